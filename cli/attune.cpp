@@ -1,0 +1,20 @@
+#include "cli/program/command.hpp"
+
+namespace attune::cli {
+
+#define ATTUNE_COMMAND(name) void declare_##name(Command& program);
+#include "commands.inc"
+#undef ATTUNE_COMMAND
+
+static void declare_commands([[maybe_unused]] Command& program) {
+#define ATTUNE_COMMAND(name) declare_##name(program);
+#include "commands.inc"
+#undef ATTUNE_COMMAND
+}
+
+}  // namespace attune::cli
+
+int main(int argc, char** argv) {
+  return attune::cli::run_program("attune", "Generates code, sets up and checks databases, and reads and writes rows.",
+                                  attune::cli::declare_commands, argc, argv);
+}

@@ -1,0 +1,45 @@
+# The flags of Attune's own targets. None of them reaches a project that links Attune.
+function(attune_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF RUNTIME_OUTPUT_DIRECTORY ${attune_BINARY_DIR}/bin)
+  target_include_directories(${target} PRIVATE ${attune_SOURCE_DIR})
+  # Designated initializers leave members at their defaults on purpose.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers
+                                           $<$<BOOL:${ATTUNE_WARNINGS_AS_ERRORS}>:-Werror>)
+  if(ATTUNE_SANITIZE)
+    target_compile_options(${target} PRIVATE -fsanitize=${ATTUNE_SANITIZE} -fno-sanitize-recover=all)
+    target_link_options(${target} PUBLIC -fsanitize=${ATTUNE_SANITIZE})
+  endif()
+endfunction()
+
+# Adds sources, each to the translation unit of its folder. Private names must therefore differ within a folder.
+function(attune_add_sources target)
+  target_sources(${target} PRIVATE ${ARGN})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${ATTUNE_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS ARGN)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(RELATIVE_PATH folder BASE_DIRECTORY ${attune_SOURCE_DIR})
+    string(MAKE_C_IDENTIFIER "${folder}" group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
+# Makes attune::NAME from every source under the current folder, with include/ as its public headers.
+function(attune_add_library name)
+  set(target attune_${name})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  if(NOT sources)
+    set(sources ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
+    file(CONFIGURE OUTPUT ${sources} CONTENT "")
+  endif()
+  add_library(${target} STATIC)
+  add_library(attune::${name} ALIAS ${target})
+  attune_configure(${target})
+  attune_add_sources(${target} ${sources})
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  install(TARGETS ${target} EXPORT attune_targets)
+  install(DIRECTORY include/ TYPE INCLUDE)
+endfunction()

@@ -1,0 +1,21 @@
+// Opens a Database. A mistake in a file throws BadFile, with every problem found.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+#include "attune/database.hpp"
+#include "attune/options.hpp"
+
+namespace attune {
+
+Options read_runtime_file(const std::filesystem::path& file);
+
+// Without a model, the class lists of the options are read.
+Database open(const Options& options, std::shared_ptr<const Model> model = nullptr);
+Database open(const std::filesystem::path& runtime_file, std::shared_ptr<const Model> model = nullptr);
+
+// Makes the pools, routers and relay without connecting to anything.
+Settings make_settings(const Options& options, const Model& model);
+
+}  // namespace attune

@@ -1,0 +1,14 @@
+// Filters as text: `country = 'UK' and accounts.balance > 1000`.
+#pragma once
+
+#include <string_view>
+
+#include "attune/filter.hpp"
+#include "attune/model.hpp"
+
+namespace attune {
+
+// Blank text matches every row. Throws Invalid, with the position and the cause.
+Filter parse_filter(const Model& model, const Class& mapped, std::string_view text);
+
+}  // namespace attune

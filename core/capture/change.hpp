@@ -1,0 +1,39 @@
+// What the change log records, and what is known of the tables that it covers. Plain values.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "attune/connection.hpp"
+
+namespace attune::detail {
+
+// Numbers, dates and times are spelt as parse_value reads them, bytes in hex, and booleans as true, false, 1 or 0.
+struct LoggedValue {
+  std::string column;
+  std::optional<std::string> text;
+  friend bool operator==(const LoggedValue&, const LoggedValue&) = default;
+};
+
+// The watched columns of one row before and after a write. With neither, any row of the table may have changed.
+struct Change {
+  TableName table;  // as the reader of the log was asked for it
+  std::vector<LoggedValue> before;
+  std::vector<LoggedValue> after;
+
+  bool whole_table() const { return before.empty() && after.empty(); }
+  friend bool operator==(const Change&, const Change&) = default;
+};
+
+struct TableState {
+  TableName table;
+  bool is_view = false;
+  std::string not_captured_because;  // empty if every write to it reaches the log
+  // Columns that do not compare as Attune does: citext, NOCASE, blank-padded, or a nondeterministic collation.
+  std::vector<std::string> inexact_columns;
+  bool writes_spread = false;  // it has triggers of its own, or foreign keys cascade from it
+  friend bool operator==(const TableState&, const TableState&) = default;
+};
+
+}  // namespace attune::detail

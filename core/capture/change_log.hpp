@@ -1,0 +1,64 @@
+// Reads a database's change log. No function here keeps state between calls.
+#pragma once
+
+#include <chrono>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "attune/connection.hpp"
+#include "attune/settings.hpp"
+#include "core/capture/change.hpp"
+
+namespace attune::detail {
+
+// What `attune init` stored beside the log.
+struct CaptureSettings {
+  std::string database_id;  // random, and the same for every process however it spells the URL
+  Mode mode = Mode::bounded;
+  std::chrono::milliseconds lease{0};
+};
+
+// Nothing if the database has no log. Throws Invalid for a format newer than this program's.
+std::optional<CaptureSettings> read_capture_settings(Connection& connection);
+
+// A position in a log. It means the same in every process, so it may travel.
+struct LogCursor {
+  std::string epoch;     // differs after a crash, a fail-over or a restore
+  std::string position;  // a snapshot, or an id and its nonce
+  friend bool operator==(const LogCursor&, const LogCursor&) = default;
+};
+
+// True if everything committed at `other` was committed at `cursor`. False across epochs and for malformed cursors.
+bool covers(const LogCursor& cursor, const LogCursor& other);
+
+struct LogBatch {
+  LogCursor to;
+  bool lost = false;  // there was no cursor, the epoch changed, or unread entries may be gone: drop everything
+  CaptureSettings settings;
+  std::vector<Change> changes;  // of bounded number: a table with too many has one whole-table entry instead
+  // For each table asked for. Where one differs from the last, drop the table's entries and inspect it again.
+  std::map<TableName, std::string> fingerprints;
+};
+
+// What has committed to `tables` since `from`, all as of one moment after the call began.
+LogBatch read_log(Connection& connection, const std::optional<LogCursor>& from, std::span<const TableName> tables);
+
+// Works without a log too. A missing table is reported as not captured.
+std::vector<TableState> inspect_tables(Connection& connection, std::span<const TableName> tables);
+
+void prune_log(Connection& connection, std::chrono::seconds older_than);
+
+// Call the first inside a transaction before it writes, and the second once it has committed. The second gives
+// at least that transaction's changes, or nothing if it cannot be sure of them.
+std::string mark_own_writes(Connection& connection);
+std::optional<std::vector<Change>> read_own_writes(Connection& connection, const std::string& mark,
+                                                   std::span<const TableName> tables);
+
+// Takes the lock that lets one server at a time serve the database, without waiting. It lasts while both the result
+// and the connection do. Null if another server has it.
+std::shared_ptr<void> try_lock_for_serving(Connection& connection);
+
+}  // namespace attune::detail

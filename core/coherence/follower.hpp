@@ -1,0 +1,33 @@
+// Keeps one process's cache of one database coherent, through a server or from the log itself. Threads may share it.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "attune/connection_source.hpp"
+#include "attune/monitoring.hpp"
+#include "attune/settings.hpp"
+#include "core/coherence/change_sink.hpp"
+
+namespace attune::detail {
+
+class Follower {
+ public:
+  virtual ~Follower() = default;  // gives up its lease; the sink is not called afterwards
+
+  // Reads the log once on the caller's thread, and then follows it in the background whatever that gave. Throws
+  // Unavailable if the database is down, and Invalid if it was set up for another mode or lease.
+  virtual void start() = 0;
+  virtual void watch(std::vector<TableName> tables) = 0;  // as well as those watched so far
+  virtual bool has_log() const = 0;                       // as far as is known
+
+  // After a commit that had ended by `when`: nudges the server, and in strict mode waits for the barrier.
+  virtual void committed(Instant when) = 0;
+  virtual FeedState state() const = 0;
+};
+
+// In local mode it reads no log: it inspects the tables, and serves for ever.
+std::unique_ptr<Follower> make_follower(std::shared_ptr<ConnectionSource> database, const Settings& settings,
+                                        ChangeSink& sink);
+
+}  // namespace attune::detail

@@ -1,0 +1,59 @@
+// How the core reaches databases. Attune's pools and routers implement these, and so may an application.
+// Implementations are called from many threads at once.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "attune/connection.hpp"
+#include "attune/value.hpp"
+
+namespace attune {
+
+// Destroying it gives the connection back.
+using ConnectionHandle = std::unique_ptr<Connection, std::function<void(Connection*)>>;
+
+struct PoolStats {
+  std::size_t open = 0;
+  std::size_t in_use = 0;
+  std::size_t waiting = 0;
+  std::uint64_t opened = 0;
+  std::uint64_t discarded = 0;
+  std::uint64_t timeouts = 0;
+};
+
+// One database. Attune takes two sources for the same database only if they are the same object.
+class ConnectionSource {
+ public:
+  virtual ~ConnectionSource() = default;
+
+  virtual Dialect dialect() const = 0;
+  virtual std::string name() const = 0;  // for messages, so without a password
+  virtual ConnectionHandle acquire() = 0;
+  // A connection outside any limit, which the caller keeps: the change log is read on one.
+  virtual std::unique_ptr<Connection> open_dedicated(std::chrono::milliseconds statement_timeout) = 0;
+  virtual PoolStats stats() const { return {}; }
+};
+
+struct Route {
+  std::shared_ptr<ConnectionSource> database;
+  std::string schema;     // overrides the class's own
+  std::string time_zone;  // of columns that convert to the database's zone; empty means UTC
+};
+
+// A source value, once routed, keeps its route for the life of a Database. New ones may appear at any time.
+class Router {
+ public:
+  virtual ~Router() = default;
+
+  // `source` is null for a class without a source attribute. Throws Invalid if it is unknown.
+  virtual Route route(const Value& source) = 0;
+  // At least one source value of this type for every route that has any.
+  virtual std::vector<Value> sources(Type type) = 0;
+};
+
+}  // namespace attune

@@ -1,0 +1,72 @@
+// A model, its databases and this process's cache of them. Any number of threads may use one at once.
+// Transactions, cursors and scopes must not outlive it; rows may.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <type_traits>
+#include <utility>
+
+#include "attune/monitoring.hpp"
+#include "attune/read_scope.hpp"
+#include "attune/session.hpp"
+#include "attune/settings.hpp"
+#include "attune/transaction.hpp"
+
+namespace attune {
+
+class Database final : public Session {
+ public:
+  Database(std::shared_ptr<const Model> model, Settings settings);
+  Database(Database&& other) noexcept;
+  Database& operator=(Database&& other) noexcept;
+  ~Database() override;
+
+  const Model& model() const override { return *model_; }
+  Row find_row(const Class& mapped, KeyView key, AsOf& dates) override;
+  Row find_by_integer(std::size_t class_index, std::int64_t key) override;
+  Rows related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
+                    const Arguments& arguments) override;
+  detail::Reader& reader() override;
+
+  ReadScope borrow() { return ReadScope(*engine_); }
+
+  // Runs `body` in a transaction, commits, and returns what it returned. After a conflict it runs again, so it
+  // should have no other effects.
+  template <class Body>
+  auto transact(const TransactionOptions& options, Body&& body) {
+    using Result = std::invoke_result_t<Body&, Transaction&>;
+    if constexpr (std::is_void_v<Result>) {
+      run_transaction(*engine_, options, body);
+    } else {
+      std::optional<Result> result;
+      run_transaction(*engine_, options, [&](Transaction& transaction) { result.emplace(body(transaction)); });
+      return std::move(*result);
+    }
+  }
+  template <class Body>
+  auto transact(Body&& body) {
+    return transact({}, std::forward<Body>(body));
+  }
+  Transaction begin(const TransactionOptions& options = {}) { return {*engine_, options}; }
+
+  void clear_cache();
+  void clear_cache(const Class& mapped);
+  // Drops what is cached about the row's key and reads it again. No row if it is gone.
+  Row refresh_row(const Row& row, AsOf dates = {});
+
+  // Listeners run on a thread of the Database, after the cache has dropped what changed.
+  [[nodiscard]] Subscription subscribe(ChangeListener listener);
+  [[nodiscard]] Subscription subscribe(const Class& mapped, ChangeListener listener);
+  Stats stats() const;
+  // Compares up to `sample` entries of each cache with the database. Takes a lease or so if any differ.
+  AuditReport audit(std::size_t sample = 100);
+
+  detail::Engine& engine() { return *engine_; }
+
+ private:
+  std::shared_ptr<const Model> model_;
+  std::unique_ptr<detail::Engine> engine_;
+};
+
+}  // namespace attune

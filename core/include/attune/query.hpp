@@ -1,0 +1,85 @@
+// Requests for rows and computed values, and their results, for code that learns its classes at run time.
+// All are plain values but the cursor, which one thread uses at a time.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "attune/as_of.hpp"
+#include "attune/filter.hpp"
+#include "attune/model.hpp"
+#include "attune/row.hpp"
+
+namespace attune {
+
+// The values of Class::identity: the source, if the class has one, and then the key.
+using KeyView = std::span<const ValueView>;
+
+// For each parameter of a relationship, its value or the values of its set.
+using Arguments = std::vector<std::vector<Value>>;
+
+// A relationship to load along with its owners, and those to load along with its rows in turn.
+struct Fetch {
+  const Relationship* relationship = nullptr;
+  Arguments arguments;
+  std::vector<Fetch> then;
+};
+
+// Sources are named by `=` or `in` on the source attribute among the filter's conjuncts. Dates are named there too,
+// or in `dates`; an axis that has neither takes the mapping's default.
+struct Query {
+  const Class* mapped = nullptr;
+  Filter filter;
+  std::vector<Order> order;
+  std::optional<std::size_t> limit;
+  std::size_t offset = 0;
+  Row after;  // keyset paging: only the rows that follow this one in the order
+  AsOf dates;
+  bool all_sources = false;
+  bool bypass_cache = false;
+  std::vector<Fetch> fetch;
+};
+
+namespace detail {
+class Fetched;
+}
+
+struct Rows {
+  RowList list;
+  AsOf dates;  // that the rows were read at; their relationships keep them
+  std::shared_ptr<const detail::Fetched> fetched;
+
+  // What the query fetched for one of these rows, as it was read then. Throws Invalid if it did not fetch that.
+  Rows fetched_for(const Row& owner, const Relationship& relationship) const;
+};
+
+enum class SetOperation { union_distinct, union_all, intersect, except };
+
+// The order, limit and offset of `from` apply to the result, and may use aggregates.
+struct Projection {
+  Query from;
+  std::vector<Expr> columns;
+  std::vector<Expr> group_by;
+  Filter having;
+  bool distinct = false;
+};
+
+using Tuple = std::vector<Value>;
+
+struct SetStep {
+  SetOperation operation = SetOperation::union_distinct;
+  Projection with;
+};
+
+// Streams a query's rows past the cache. It must not outlive its session.
+class RowCursor {
+ public:
+  virtual ~RowCursor() = default;
+  virtual Row next() = 0;  // no row at the end
+  virtual const AsOf& dates() const = 0;
+};
+
+}  // namespace attune

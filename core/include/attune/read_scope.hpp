@@ -1,0 +1,41 @@
+// Lends rows without touching their reference counts, so that a hit writes no memory that threads share.
+// A scope belongs to the thread that made it. Keep it short: while one is open, no cache frees replaced rows.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "attune/model.hpp"
+#include "attune/query.hpp"
+#include "attune/typed/borrows.hpp"
+
+namespace attune {
+
+namespace detail {
+class Engine;
+struct ThreadRecord;
+}  // namespace detail
+
+class ReadScope : public TypedBorrows<ReadScope> {
+ public:
+  explicit ReadScope(detail::Engine& engine);
+  ReadScope(const ReadScope&) = delete;
+  ReadScope& operator=(const ReadScope&) = delete;
+  ~ReadScope();
+
+  const Model& model() const;
+
+  // Null if there is no such row. Each call checks the lease anew, and its row lasts until the scope ends.
+  const detail::RowData* borrow_row(const Class& mapped, KeyView key, AsOf& dates);
+  const detail::RowData* borrow_by_integer(std::size_t class_index, std::int64_t key);
+
+ private:
+  const detail::RowData* keep(Row row);
+
+  detail::Engine& engine_;
+  detail::ThreadRecord& thread_;
+  std::vector<Row> missed_;
+};
+
+}  // namespace attune

@@ -1,0 +1,136 @@
+// A row: immutable, packed into one allocation and shared by reference count. Threads may share rows and lists.
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <memory>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "attune/value.hpp"
+
+namespace attune {
+
+// Where an attribute lies in a row. A subclass keeps its parent's fields.
+struct Field {
+  std::uint32_t offset = 0;
+  Type type = Type::int32;
+  bool has_null_flag = false;  // in the byte before `offset`; text and bytes mark null in their own slot
+  std::uint8_t scale = 0;
+};
+
+namespace detail {
+
+// The start of a row's allocation. Fields follow at `header_size`, unaligned, and then the text and bytes.
+struct RowData {
+  static constexpr std::uint32_t header_size = 6;
+  static constexpr std::uint16_t adjusted_bit = 0x8000;
+  // A slot for text is its offset << 8 | its length, or 0 for null. For longer text, it points at a LongText.
+  static constexpr std::uint32_t long_text = 0xFF;
+  struct LongText {
+    std::uint32_t offset;
+    std::uint32_t length;
+  };
+
+  mutable std::atomic<std::uint32_t> references;
+  std::uint16_t class_and_flag;
+
+  template <class T>
+  T load(std::uint32_t offset) const {
+    T value;
+    std::memcpy(&value, reinterpret_cast<const char*>(this) + offset, sizeof value);
+    return value;
+  }
+};
+
+void destroy(const RowData* data) noexcept;
+
+}  // namespace detail
+
+class Row {
+ public:
+  // A row is `adjusted` if loading changed a value (by trimming it, say), so that only the database can filter it.
+  enum class Fidelity { verbatim, adjusted };
+
+  Row() = default;  // no row
+  Row(const Row& other) noexcept : data_(other.data_) {
+    if (data_ != nullptr) {
+      data_->references.fetch_add(1, std::memory_order_relaxed);
+    }
+  }
+  Row(Row&& other) noexcept : data_(other.release()) {}
+  Row& operator=(Row other) noexcept {
+    std::swap(data_, other.data_);
+    return *this;
+  }
+  ~Row() {
+    if (data_ != nullptr && data_->references.fetch_sub(1, std::memory_order_acq_rel) == 1) {
+      detail::destroy(data_);
+    }
+  }
+
+  explicit operator bool() const { return data_ != nullptr; }
+  std::size_t class_index() const { return data_->class_and_flag & (detail::RowData::adjusted_bit - 1U); }
+  bool verbatim() const { return (data_->class_and_flag & detail::RowData::adjusted_bit) == 0; }
+
+  // Text and bytes stay valid for as long as the row is held.
+  ValueView get(const Field& field) const;
+
+  bool is_null(const Field& field) const {
+    if (is_text(field.type) || field.type == Type::bytes) {
+      return data_->load<std::uint32_t>(field.offset) == 0;
+    }
+    return field.has_null_flag && data_->load<bool>(field.offset - 1);
+  }
+
+  // For callers that know the type. A number is stored at its own width, a date as int32 days, a time or a
+  // timestamp as int64 microseconds, and a decimal as its digits. Null reads as zero or as empty.
+  template <class T>
+  T fixed(const Field& field) const {
+    return data_->load<T>(field.offset);
+  }
+  std::string_view text(const Field& field) const {
+    const auto slot = data_->load<std::uint32_t>(field.offset);
+    detail::RowData::LongText place{slot >> 8U, slot & 0xFFU};
+    if (place.length == detail::RowData::long_text) [[unlikely]] {
+      place = data_->load<detail::RowData::LongText>(place.offset);
+    }
+    return {reinterpret_cast<const char*>(data_) + place.offset, place.length};
+  }
+
+  // For the cache and for borrowed rows, which keep rows alive in their own way.
+  static Row adopt(const detail::RowData* data) noexcept { return Row(data); }
+  static Row share(const detail::RowData* data) noexcept {
+    data->references.fetch_add(1, std::memory_order_relaxed);
+    return Row(data);
+  }
+  const detail::RowData* release() noexcept { return std::exchange(data_, nullptr); }
+  const detail::RowData* data() const { return data_; }
+
+ private:
+  explicit Row(const detail::RowData* data) : data_(data) {}
+
+  const detail::RowData* data_ = nullptr;
+};
+
+// Copying a list shares it.
+class RowList {
+ public:
+  RowList() = default;
+  explicit RowList(std::vector<Row> rows)
+      : rows_(rows.empty() ? nullptr : std::make_shared<const std::vector<Row>>(std::move(rows))) {}
+
+  const Row* begin() const { return rows_ ? rows_->data() : nullptr; }
+  const Row* end() const { return begin() + size(); }
+  std::size_t size() const { return rows_ ? rows_->size() : 0; }
+  bool empty() const { return rows_ == nullptr; }
+  const Row& operator[](std::size_t position) const { return (*rows_)[position]; }
+
+ private:
+  std::shared_ptr<const std::vector<Row>> rows_;
+};
+
+}  // namespace attune

@@ -1,0 +1,47 @@
+// Something to read through: a Database, which uses its cache, or a Transaction, which sees its own writes.
+// Each says what threads may do with it.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "attune/model.hpp"
+#include "attune/query.hpp"
+#include "attune/typed/reads.hpp"
+
+namespace attune {
+
+namespace detail {
+class Reader;
+}
+
+class Session : public TypedReads<Session> {
+ public:
+  virtual ~Session() = default;
+
+  virtual const Model& model() const = 0;
+
+  // No row if there is none. For a dated class, the dates that were left out are filled in.
+  virtual Row find_row(const Class& mapped, KeyView key, AsOf& dates);
+  // The same for an undated class with one integer as its identity, by its position in the model.
+  virtual Row find_by_integer(std::size_t class_index, std::int64_t key);
+
+  Rows list_rows(const Query& query);
+  std::uint64_t count_rows(const Query& query);
+  std::vector<Tuple> project(const Projection& projection, std::span<const SetStep> then = {});
+  std::unique_ptr<RowCursor> stream_rows(const Query& query);
+
+  virtual Rows related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
+                            const Arguments& arguments);
+
+  virtual detail::Reader& reader() = 0;
+
+ protected:
+  Session() = default;
+  Session(Session&&) = default;
+  Session& operator=(Session&&) = default;
+};
+
+}  // namespace attune

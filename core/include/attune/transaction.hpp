@@ -1,0 +1,100 @@
+// A unit of work. It may read from any database and write to one. One thread uses it at a time, and one that is
+// destroyed unfinished rolls back.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "attune/function_ref.hpp"
+#include "attune/record.hpp"
+#include "attune/session.hpp"
+#include "attune/transaction_options.hpp"
+#include "attune/typed/writes.hpp"
+
+namespace attune {
+
+namespace detail {
+class Engine;
+class UnitOfWork;
+struct LiveObject;
+}  // namespace detail
+
+// A handle on the one live state that a key has in a transaction. Using it after that has ended throws Invalid.
+class RowEditor {
+ public:
+  explicit RowEditor(std::shared_ptr<detail::LiveObject> object, const AsOf& dates);
+
+  Row row() const;  // as it is now; a key that the database assigns is fetched first
+  const AsOf& dates() const { return dates_; }
+
+  void set(const Attribute& attribute, const ValueView& value);
+  void increment(const Attribute& attribute, const ValueView& amount);
+  void amend(const Attribute& attribute, const ValueView& value);         // in each segment of the range
+  void set_in_place(const Attribute& attribute, const ValueView& value);  // without new history
+
+ private:
+  std::shared_ptr<detail::LiveObject> object_;
+  AsOf dates_;
+};
+
+struct Assignment {
+  std::size_t attribute = 0;
+  Expr value;
+};
+
+// Names the database for raw SQL by a class that is stored there. It may be left out where there is only one.
+struct SqlTarget {
+  const Class* mapped = nullptr;
+  Value source;
+};
+
+class Transaction final : public Session, public TypedWrites<Transaction> {
+ public:
+  Transaction(detail::Engine& engine, const TransactionOptions& options);
+  Transaction(Transaction&& other) noexcept;
+  ~Transaction() override;
+
+  const Model& model() const override;
+  detail::Reader& reader() override;
+
+  RowEditor insert_record(const Record& record, const AsOf& dates = {});
+  RowEditor insert_record_with_increment(const Record& record, const AsOf& dates);
+  RowEditor edit_row(const Class& mapped, KeyView key, const AsOf& dates = {});  // throws NotFound
+  void remove_row(const Class& mapped, KeyView key);
+  void terminate_row(const Class& mapped, KeyView key, const AsOf& dates = {});
+  void purge_row(const Class& mapped, KeyView key, const AsOf& dates = {});
+  void move_row_start(const Class& mapped, KeyView key, Timestamp start, Timestamp earlier);
+  void restore_row(const Class& mapped, KeyView key, Timestamp processing_time);
+
+  RowEditor merge_record(const Record& record);
+  // Makes the rows that `stored` finds equal to `incoming`, matching them by key.
+  void merge_records(const Query& stored, std::span<const Record> incoming);
+
+  std::uint64_t update_rows(const Query& query, std::span<const Assignment> assignments);
+  std::uint64_t remove_rows(const Query& query);
+
+  std::uint64_t execute_sql(const Statement& statement, const SqlTarget& target = {});
+  std::vector<Tuple> query_sql(const Statement& statement, const SqlTarget& target = {});
+
+  void flush();
+  // Runs `body` under a savepoint: if it throws, only its work is undone.
+  void nested(FunctionRef<void(Transaction&)> body);
+  void after_commit(std::function<void()> hook);
+  Timestamp processing_time();
+
+  void commit();
+  void commit_and_continue();
+  void rollback();
+
+ private:
+  std::unique_ptr<detail::UnitOfWork> work_;
+};
+
+// Runs `body` and commits, again after a conflict that a retry may cure.
+void run_transaction(detail::Engine& engine, const TransactionOptions& options, FunctionRef<void(Transaction&)> body);
+
+}  // namespace attune

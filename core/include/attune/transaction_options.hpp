@@ -1,0 +1,21 @@
+// How a transaction runs.
+#pragma once
+
+#include <chrono>
+#include <optional>
+
+#include "attune/connection.hpp"
+#include "attune/value.hpp"
+
+namespace attune {
+
+struct TransactionOptions {
+  Isolation isolation = Isolation::serializable;
+  bool optimistic = false;  // read from the cache, and check on writing that the row is unchanged
+  int retries = 10;
+  std::chrono::milliseconds timeout{60'000};
+  std::optional<Timestamp> processing_time;
+  bool batch_writes = true;
+};
+
+}  // namespace attune

@@ -1,0 +1,30 @@
+// Answers a selection in memory, exactly as the database would for verbatim rows and exactly comparable columns.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "core/query/reader.hpp"
+
+namespace attune::detail {
+
+// The attributes that the selection's filter and order read, or nothing if it needs the database (it joins, say).
+std::optional<std::vector<std::size_t>> attributes_to_evaluate(const Placement& placement, const Selection& selection);
+
+// A filter made ready for many rows. Threads may share it.
+class Matcher {
+ public:
+  Matcher(const Placement& placement, const Filter& filter);
+  ~Matcher();
+  bool operator()(const Row& row) const;
+
+ private:
+  struct Compiled;
+  std::unique_ptr<const Compiled> compiled_;
+};
+
+// Applies the order, the offset and the limit.
+void arrange(const Placement& placement, const Selection& selection, std::vector<Row>& rows);
+
+}  // namespace attune::detail

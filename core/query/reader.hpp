@@ -1,0 +1,55 @@
+// The seam between planning a query and answering it. A Database answers from its cache, a Transaction on its own
+// connections, and both get planning, fan-out, merging, relationships and deep fetches from the code above this.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "attune/connection_source.hpp"
+#include "attune/filter.hpp"
+#include "attune/row.hpp"
+#include "core/topology/topology.hpp"
+
+namespace attune::detail {
+
+// A query on one placement with nothing left open. It has no parameter, Java constant, as_of, all_versions or source
+// attribute: dates have become comparisons of from and to. A constant that is compared with an attribute has that
+// attribute's type wherever it can without changing. The classes that it joins are in the same database, with the
+// placement's source unless their condition names one.
+struct Selection {
+  Filter filter;
+  std::vector<Order> order;
+  std::optional<std::size_t> limit;
+  std::size_t offset = 0;
+  bool bypass_cache = false;
+};
+
+// Selections that differ only in the values that some attributes must equal: one level of a deep fetch.
+struct SelectionBatch {
+  std::vector<std::size_t> attributes;
+  std::vector<std::vector<Value>> keys;  // distinct, without nulls, and of the attributes' types
+  Selection common;                      // without a limit or an offset
+};
+
+class Reader {
+ public:
+  virtual ~Reader() = default;
+
+  virtual Topology& topology() = 0;
+  virtual bool is_thread_safe() const = 0;  // then shards are asked in parallel
+
+  virtual RowList select(const Placement& placement, const Selection& selection) = 0;
+  // One list for each key. This version makes one call of select().
+  virtual std::vector<RowList> select_each(const Placement& placement, const SelectionBatch& batch);
+  // The rows, if they can be had without asking the database; counts and aggregates try this first.
+  virtual std::optional<RowList> select_from_memory(const Placement& /*placement*/, const Selection& /*selection*/) {
+    return std::nullopt;
+  }
+
+  // For what is not a list of rows: counts, projections and cursors. Each call counts as one database read.
+  virtual ConnectionHandle connection(const Placement& placement) = 0;
+};
+
+}  // namespace attune::detail

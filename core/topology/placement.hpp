@@ -1,0 +1,71 @@
+// One class in one schema of one database, and how its values are kept in columns there. Immutable.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "attune/connection_source.hpp"
+#include "attune/model.hpp"
+#include "attune/settings.hpp"
+
+namespace attune::detail {
+
+class Topology;
+class Zone;
+
+class Placement {
+ public:
+  Placement(Topology& topology, const Class& mapped, Route route, Value source);
+  ~Placement();
+
+  Topology& topology() const { return topology_; }
+  const Model& model() const;
+  const Class& mapped() const { return mapped_; }
+  const ClassOptions& options() const;
+  const Route& route() const { return route_; }
+  ConnectionSource& database() const { return *route_.database; }
+  Dialect dialect() const { return dialect_; }
+  // Rows are loaded with this source. Where several sources share the table, `with_source` gives them another.
+  const Value& source() const { return source_; }
+
+  // `owner` is a MappedTable's: this class or one of its hierarchy.
+  TableName table(const Class& owner) const;
+  std::string column(const Attribute& attribute) const;  // as stored, not quoted
+
+  // Between instants and the column's wall clock, and between infinity and null. A wall-clock time that occurs
+  // twice is the earlier instant, and one that is skipped takes the offset from before the change.
+  Value to_column(const Attribute& attribute, const ValueView& value) const;
+  // Also trims and rounds as the mapping says, and sets `fidelity` to adjusted if that loses anything.
+  ValueView from_column(const Attribute& attribute, const ValueView& stored, Row::Fidelity& fidelity) const;
+  Timestamp to_wall_clock(const Attribute& attribute, Timestamp instant) const;
+  bool holds_utc(const Attribute& attribute) const;
+
+  // These throw Invalid, with the line to add to the runtime file, if a constant is missing.
+  Timestamp infinity(const Axis& axis) const;
+  std::optional<Timestamp> default_date(const Axis& axis) const;
+
+ private:
+  struct AxisDates {
+    std::optional<Timestamp> infinity;
+    std::optional<Timestamp> default_date;
+  };
+
+  const Zone& zone_of(const Attribute& attribute) const;
+  const Axis* axis_ending_at(const Attribute& attribute) const;
+  const AxisDates& dates_of(const Axis& axis) const;
+
+  Topology& topology_;
+  const Class& mapped_;
+  Route route_;
+  Dialect dialect_;
+  Value source_;
+  std::unique_ptr<const Zone> database_zone_;
+  std::vector<AxisDates> axis_dates_;
+};
+
+Row with_source(const Model& model, const Row& row, const ValueView& source);
+
+}  // namespace attune::detail

@@ -1,0 +1,41 @@
+// Connection pools, and routing to them by source value. Threads may share both.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "attune/connection_source.hpp"
+#include "attune/shard_options.hpp"
+
+namespace attune {
+
+// Gives one pool for each database, however many shards and routers name it.
+class Pools {
+ public:
+  explicit Pools(Loggers loggers = {});
+  ~Pools();
+  std::shared_ptr<ConnectionSource> pool(const std::string& url, const PoolOptions& options = {});
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+class ShardRouter : public Router {
+ public:
+  explicit ShardRouter(const ShardOptions& options, std::shared_ptr<Pools> pools = std::make_shared<Pools>());
+  ~ShardRouter() override;
+
+  Route route(const Value& source) override;
+  std::vector<Value> sources(Type type) override;
+
+  // While the Database runs. Throws Invalid if that would move a source that already has a shard.
+  void add(const std::string& source, const Shard& shard);
+  void add(const ShardRange& range);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace attune
