@@ -1,0 +1,28 @@
+// Values and rows as JSON. Integers are numbers; decimals, dates, times, bytes, NaN and the infinities are strings.
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include <string>
+#include <string_view>
+
+#include "attune/model.hpp"
+
+namespace attune::detail {
+
+using Json = nlohmann::ordered_json;
+
+// Throws Invalid for text that is not JSON or is nested too deeply. A number with more digits than a double holds is
+// kept as its text, in a binary value, which value_from_json reads exactly.
+Json parse_json(std::string_view text);
+std::string dump_json(const Json& json, int indent = -1);  // bytes that are not UTF-8 become U+FFFD
+
+Json value_to_json(const ValueView& value, Type type);
+Json row_to_json(const Class& mapped, const Row& row);  // by attribute name, in the mapping's order
+
+// Null, or a value of the type. Numbers may be given as strings. Throws Invalid.
+Value value_from_json(const Json& json, Type type);
+// The same, with the class and the attribute in the message. It does not apply `fit`.
+Value value_from_json(const Json& json, const Class& mapped, const Attribute& attribute);
+
+}  // namespace attune::detail

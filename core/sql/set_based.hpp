@@ -1,0 +1,28 @@
+// Statements that change stored rows without reading them first.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "attune/connection.hpp"
+#include "attune/transaction.hpp"
+#include "core/query/reader.hpp"
+
+namespace attune::detail {
+
+// These change the rows that the selection's filter finds in one table: that of `owner`, a MappedTable's, which is the
+// placement's class or one of its hierarchy. The filter and the values may read any attribute of the placement's class.
+// Assignments are type-checked, and have to be to attributes of that table. A selection with a limit or an offset is
+// Invalid, and so is, when the statement runs, a computed value that its attribute cannot hold.
+Statement update_statement(const Placement& placement, const Class& owner, const Selection& selection,
+                           std::span<const Assignment> assignments);
+Statement delete_statement(const Placement& placement, const Class& owner, const Selection& selection);
+
+// Appends a condition that finds just this stored row, by its key and to-columns, and adds its parameters. Columns are
+// not qualified, so it suits any one table of the row's class. The caller writes the WHERE.
+void append_row_condition(Statement& statement, const Placement& placement, const Row& row);
+// Likewise, that an attribute has a value, which may be null: for a version column, say.
+void append_equality(Statement& statement, const Placement& placement, const Attribute& attribute,
+                     const ValueView& value);
+
+}  // namespace attune::detail
