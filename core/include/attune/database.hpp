@@ -12,10 +12,11 @@
 #include "attune/session.hpp"
 #include "attune/settings.hpp"
 #include "attune/transaction.hpp"
+#include "attune/typed/caches.hpp"
 
 namespace attune {
 
-class Database final : public Session {
+class Database final : public Session, public TypedCaches<Database> {
  public:
   Database(std::shared_ptr<const Model> model, Settings settings);
   Database(Database&& other) noexcept;
@@ -49,6 +50,9 @@ class Database final : public Session {
     return transact({}, std::forward<Body>(body));
   }
   Transaction begin(const TransactionOptions& options = {}) { return {*engine_, options}; }
+
+  using TypedCaches::clear_cache;
+  using TypedCaches::subscribe;
 
   void clear_cache();
   void clear_cache(const Class& mapped);

@@ -1,0 +1,36 @@
+// The members of a Database, beyond its reads, that take generated classes. Generated headers bring the definitions.
+#pragma once
+
+#include <utility>
+
+#include "attune/typed/reads.hpp"
+
+namespace attune {
+
+template <class Self>
+class TypedCaches {
+ public:
+  template <class T>
+  void clear_cache() {
+    caching().clear_cache(typed::Reads<T>::mapped(caching()));
+  }
+
+  // Reads the object from its database again, as a std::optional<T> that is empty if it is gone.
+  template <class T>
+  auto refresh(const T& object) {
+    return typed::Reads<T>::refresh(caching(), object);
+  }
+
+  // `listener` is called with a ChangeEvent for each change to an object of the class.
+  template <class T, class Listener>
+  [[nodiscard]] auto subscribe(Listener listener) {
+    return caching().subscribe(typed::Reads<T>::mapped(caching()), std::move(listener));
+  }
+
+ private:
+  friend Self;
+  TypedCaches() = default;
+  Self& caching() { return static_cast<Self&>(*this); }
+};
+
+}  // namespace attune
