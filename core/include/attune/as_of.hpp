@@ -8,10 +8,10 @@
 namespace attune {
 
 struct AsOf {
-  std::optional<Timestamp> business;
-  std::optional<Timestamp> processing;
-  std::optional<Timestamp> business_until;  // the end of an edit, which is otherwise infinity
-  bool all_business = false;                // every version along that axis
+  std::optional<Timestamp> business{};
+  std::optional<Timestamp> processing{};
+  std::optional<Timestamp> business_until{};  // the end of an edit, which is otherwise infinity
+  bool all_business = false;                  // every version along that axis
   bool all_processing = false;
 
   AsOf known_at(Timestamp time) const {
