@@ -5,8 +5,11 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
+#include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "attune/function_ref.hpp"
@@ -80,6 +83,9 @@ class Transaction final : public Session, public TypedWrites<Transaction> {
   std::uint64_t execute_sql(const Statement& statement, const SqlTarget& target = {});
   std::vector<Tuple> query_sql(const Statement& statement, const SqlTarget& target = {});
 
+  // A new value for an attribute whose strategy is a sequence, SimulatedSequence or Max, to insert later.
+  std::int64_t next_key_value(const Class& mapped, const Attribute& attribute, const ValueView& source = {});
+
   void flush();
   // Runs `body` under a savepoint: if it throws, only its work is undone.
   void nested(FunctionRef<void(Transaction&)> body);
@@ -90,11 +96,47 @@ class Transaction final : public Session, public TypedWrites<Transaction> {
   void commit_and_continue();
   void rollback();
 
+  detail::UnitOfWork& work();
+
  private:
-  std::unique_ptr<detail::UnitOfWork> work_;
+  std::shared_ptr<detail::UnitOfWork> work_;
 };
 
 // Runs `body` and commits, again after a conflict that a retry may cure.
 void run_transaction(detail::Engine& engine, const TransactionOptions& options, FunctionRef<void(Transaction&)> body);
+
+// How a helper that is handed a Session, which may be a Database or a Transaction, gets a transaction to write in.
+enum class Propagation {
+  join,    // the caller's, or a new one if the session is a Database
+  demand,  // the caller's, or Invalid
+  own,     // a new one, which commits whatever becomes of the caller's
+};
+
+namespace detail {
+
+void run_propagated(Session& session, Propagation propagation, const TransactionOptions& options,
+                    FunctionRef<void(Transaction&)> body);
+
+// Lets `run`, which may call its argument several times and returns nothing, give what `body` returned last.
+template <class Argument, class Body, class Run>
+auto returning(Body& body, Run run) {
+  using Result = std::invoke_result_t<Body&, Argument&>;
+  if constexpr (std::is_void_v<Result>) {
+    run([&](Argument& argument) { body(argument); });
+  } else {
+    std::optional<Result> result;
+    run([&](Argument& argument) { result.emplace(body(argument)); });
+    return std::move(*result);
+  }
+}
+
+}  // namespace detail
+
+// `options` apply only to a new transaction. If a joined body throws after writing, the caller cannot commit.
+template <class Body>
+auto transact(Session& session, Propagation propagation, Body&& body, const TransactionOptions& options = {}) {
+  return detail::returning<Transaction>(
+      body, [&](auto step) { detail::run_propagated(session, propagation, options, step); });
+}
 
 }  // namespace attune
