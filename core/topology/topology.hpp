@@ -51,4 +51,6 @@ class Topology {
   std::map<Place, std::unique_ptr<Placement>> placements_;
 };
 
+std::string missing_constant(std::string_view java, Type type);  // what to tell the user
+
 }  // namespace attune::detail

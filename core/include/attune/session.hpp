@@ -28,6 +28,8 @@ class Session : public TypedReads<Session> {
   // The same for an undated class with one integer as its identity, by its position in the model.
   virtual Row find_by_integer(std::size_t class_index, std::int64_t key);
 
+  // Short for a query whose whole filter is `attribute = value`. A hit plans nothing and allocates nothing.
+  virtual Rows rows_equal(const Class& mapped, std::size_t attribute, const ValueView& value);
   Rows list_rows(const Query& query);
   std::uint64_t count_rows(const Query& query);
   std::vector<Tuple> project(const Projection& projection, std::span<const SetStep> then = {});

@@ -1,0 +1,12 @@
+// Deep fetch: loads the relationships of many rows with one query for each table that they pass through.
+#pragma once
+
+#include <span>
+
+#include "attune/session.hpp"
+
+namespace attune::detail {
+
+void fetch_related(Session& session, const Class& mapped, std::span<const Fetch> fetches, Rows& rows);
+
+}  // namespace attune::detail
