@@ -1,0 +1,277 @@
+// The I/O around FollowerMachine. Batches are applied on the relay's thread and nudges are sent from the writer's;
+// the follower's own thread keeps time and reads the database.
+#include "core/coherence/follower.hpp"
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <condition_variable>
+#include <exception>
+#include <mutex>
+#include <random>
+
+#include "attune/error.hpp"
+#include "core/coherence/background_thread.hpp"
+#include "core/coherence/follower_machine.hpp"
+#include "core/coherence/log_pruner.hpp"
+#include "core/coherence/relay.hpp"
+#include "core/log/log.hpp"
+
+namespace attune::detail {
+namespace {
+
+Instant precise_now() { return std::chrono::steady_clock::now(); }
+
+FollowerTerms terms_of(const Settings& settings) {
+  timespec tick{};
+  clock_getres(CLOCK_MONOTONIC_COARSE, &tick);
+  return {.mode = settings.mode,
+          .lease = settings.lease,
+          .servers = settings.relay ? settings.relay->server_count() : 0,
+          .clock_lag = 3 * std::chrono::nanoseconds(tick.tv_nsec),  // a tick may come late
+          .seed = std::random_device()()};
+}
+
+// Shared with threads that may outlive the follower. After `stop` they touch neither the sink nor the relay.
+class FollowerShell final : public FollowerPort, public std::enable_shared_from_this<FollowerShell> {
+ public:
+  FollowerShell(std::shared_ptr<ConnectionSource> database, const Settings& settings, ChangeSink& sink)
+      : name_(database->name()),
+        log_(Log::notify(settings.loggers)),
+        relay_(settings.relay.get()),
+        mode_(settings.mode),
+        lease_(settings.lease),
+        machine_(terms_of(settings), sink, *this),
+        reader_(database, settings.mode),
+        pruner_(std::move(database), default_log_retention, log_) {}
+
+  template <class Action>
+  void update(const Action& action) {
+    const std::scoped_lock lock(mutex_);
+    if (!stopped_) {
+      action(machine_);
+      publish();
+    }
+  }
+
+  void read_for_start() {
+    // Inspecting many tables can use up the lease that the first read earns.
+    for (int attempt = 0; attempt < 3; ++attempt) {
+      read();
+      const std::scoped_lock lock(mutex_);
+      if (!machine_.mismatch().empty()) {
+        throw Invalid(fmt::format("{}: {}", name_, machine_.mismatch()));
+      }
+      if (mode_ != Mode::bounded || !machine_.has_log() || machine_.served_until() > precise_now() + lease_ / 2) {
+        return;
+      }
+    }
+  }
+
+  void run() {
+    while (wait_for_work()) {
+      try {
+        read();
+      } catch (const std::exception&) {
+        continue;  // the machine has been told, and says when to try again
+      }
+      if (has_log_ && state() != FeedState::relayed) {
+        pruner_.prune_if_due(precise_now());
+      }
+    }
+  }
+
+  void stop() {
+    const std::scoped_lock lock(mutex_);
+    machine_.stop();
+    stopped_ = true;
+    work_.notify_all();
+  }
+
+  void committed(Instant when) {
+    std::unique_lock lock(mutex_);
+    const CommitWait wait = machine_.committed(when);
+    barriers_.wait_until(lock, wait.deadline, [&] { return machine_.passed(wait.barrier); });
+  }
+
+  bool has_log() const { return has_log_; }
+
+  FeedState state() const {
+    const Instant now = precise_now();
+    if (mode_ == Mode::local || now >= served_until_.load()) {
+      return FeedState::none;
+    }
+    return mode_ == Mode::strict || now < relayed_until_.load() ? FeedState::relayed : FeedState::direct;
+  }
+
+ private:
+  class Listener final : public RelayListener {
+   public:
+    Listener(std::weak_ptr<FollowerShell> shell, std::uint64_t link) : shell_(std::move(shell)), link_(link) {}
+
+    void received(const FeedReply& reply) override {
+      tell([&](FollowerShell& shell) {
+        shell.machine_.receive(reply, precise_now());
+        if (std::holds_alternative<BarrierPassed>(reply)) {
+          shell.barriers_.notify_all();
+        }
+      });
+    }
+    void closed(const std::string& reason) override {
+      tell([&](FollowerShell& shell) { shell.machine_.link_closed(reason, precise_now()); });
+    }
+
+   private:
+    template <class Action>
+    void tell(const Action& action) {
+      if (const auto shell = shell_.lock()) {
+        shell->update([&](FollowerMachine&) {
+          if (shell->link_number_ == link_) {
+            action(*shell);
+          }
+        });
+      }
+    }
+
+    std::weak_ptr<FollowerShell> shell_;
+    std::uint64_t link_;
+  };
+
+  void connect(std::size_t server) override {
+    link_ = relay_->connect(server, std::make_shared<Listener>(weak_from_this(), link_number_));
+  }
+  void send(const FeedRequest& request) override { link_->send(request); }
+  void disconnect() override {
+    link_.reset();
+    ++link_number_;
+  }
+  void warn(const std::string& message) override { log_.warn("{}: {}", name_, message); }
+
+  void publish() {
+    has_log_ = machine_.has_log();
+    served_until_ = machine_.served_until();
+    relayed_until_ = machine_.relayed_until();
+    if (std::min(machine_.next_event(), machine_.next_read()) < sleeping_until_) {
+      work_.notify_all();
+    }
+  }
+
+  // True when a read is due, and false once stopped.
+  bool wait_for_work() {
+    std::unique_lock lock(mutex_);
+    while (!stopped_) {
+      const Instant now = precise_now();
+      machine_.advance(now);
+      publish();
+      if (machine_.next_read() <= now) {
+        return true;
+      }
+      if (connected_ && (machine_.next_read() == never || now > last_read_ + 4 * lease_)) {
+        connected_ = false;
+        lock.unlock();
+        close_connection();
+        lock.lock();
+        continue;
+      }
+      sleeping_until_ = std::min({machine_.next_event(), machine_.next_read(), now + std::chrono::hours(1)});
+      work_.wait_until(lock, sleeping_until_);
+      sleeping_until_ = long_ago;
+    }
+    return false;
+  }
+
+  // A relayed process costs the database nothing, not even a connection.
+  void close_connection() {
+    const std::scoped_lock reading(reader_mutex_);
+    reader_.disconnect();
+  }
+
+  void read() {
+    const std::scoped_lock reading(reader_mutex_);
+    ReadRequest request;
+    update([&](FollowerMachine& machine) {
+      last_read_ = precise_now();
+      connected_ = true;
+      request = machine.begin_read(last_read_);
+    });
+    try {
+      const Reading result = reader_.read(request);
+      update([&](FollowerMachine& machine) { machine.finish_read(result, precise_now()); });
+    } catch (const std::exception& error) {
+      update([&](FollowerMachine& machine) { machine.fail_read(error.what(), precise_now()); });
+      throw;
+    }
+  }
+
+  const std::string name_;
+  const Log log_;
+  Relay* const relay_;
+  const Mode mode_;
+  const Duration lease_;
+
+  std::mutex mutex_;  // guards the members down to the next blank line
+  std::condition_variable work_;
+  std::condition_variable barriers_;
+  FollowerMachine machine_;
+  std::unique_ptr<RelayLink> link_;
+  std::uint64_t link_number_ = 0;
+  Instant sleeping_until_ = long_ago;
+  Instant last_read_ = long_ago;
+  bool connected_ = false;
+  bool stopped_ = false;
+
+  std::atomic<bool> has_log_ = false;
+  std::atomic<Instant> served_until_ = long_ago;
+  std::atomic<Instant> relayed_until_ = long_ago;
+
+  std::mutex reader_mutex_;  // taken before mutex_
+  LogReader reader_;
+  LogPruner pruner_;
+};
+
+class ThreadedFollower final : public Follower {
+ public:
+  ThreadedFollower(std::shared_ptr<ConnectionSource> database, const Settings& settings, ChangeSink& sink)
+      : relay_(settings.relay), shell_(std::make_shared<FollowerShell>(std::move(database), settings, sink)) {}
+  ~ThreadedFollower() override { shell_->stop(); }
+
+  void start() override {
+    try {
+      shell_->read_for_start();
+    } catch (...) {
+      start_thread();
+      throw;
+    }
+    start_thread();
+  }
+  void watch(std::vector<TableName> tables) override {
+    shell_->update([&](FollowerMachine& machine) { machine.watch(tables); });
+  }
+  bool has_log() const override { return shell_->has_log(); }
+  void committed(Instant when) override { shell_->committed(when); }
+  FeedState state() const override { return shell_->state(); }
+
+ private:
+  void start_thread() {
+    std::call_once(started_, [this] { thread_.emplace([shell = shell_] { shell->run(); }); });
+  }
+
+  std::shared_ptr<Relay> relay_;  // held here, so that it is never destroyed on its own thread
+  std::shared_ptr<FollowerShell> shell_;
+  std::once_flag started_;
+  std::optional<BackgroundThread> thread_;
+};
+
+}  // namespace
+
+std::unique_ptr<Follower> make_follower(std::shared_ptr<ConnectionSource> database, const Settings& settings,
+                                        ChangeSink& sink) {
+  if (settings.mode == Mode::strict && (!settings.relay || settings.relay->server_count() == 0)) {
+    Log::notify(settings.loggers)
+        .warn("{}: mode strict has no server, so reads go to the database and each commit waits for one lease",
+              database->name());
+  }
+  return std::make_unique<ThreadedFollower>(std::move(database), settings, sink);
+}
+
+}  // namespace attune::detail

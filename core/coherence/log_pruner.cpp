@@ -1,0 +1,33 @@
+#include "core/coherence/log_pruner.hpp"
+
+#include <algorithm>
+#include <exception>
+#include <random>
+
+#include "core/capture/change_log.hpp"
+
+namespace attune::detail {
+
+LogPruner::LogPruner(std::shared_ptr<ConnectionSource> database, std::chrono::seconds retention, Log log)
+    : database_(std::move(database)),
+      retention_(retention),
+      log_(std::move(log)),
+      jitter_(std::random_device()()),
+      due_(std::chrono::steady_clock::now() + jitter_.up_to(std::chrono::seconds(4))) {}
+
+void LogPruner::prune_if_due(Instant now) {
+  if (now < due_ || (thread_ && !thread_->ends_within({}))) {
+    return;
+  }
+  due_ = now + jitter_.up_to(std::min<Duration>(retention_, std::chrono::minutes(1)));
+  thread_.emplace([database = database_, retention = retention_, log = log_] {
+    try {
+      prune_log(*database->open_dedicated(std::chrono::minutes(1)), retention);
+    } catch (const std::exception& error) {
+      // Usual for a process that may only read. Another will do it.
+      log.info("{}: the change log was not pruned: {}", database->name(), error.what());
+    }
+  });
+}
+
+}  // namespace attune::detail

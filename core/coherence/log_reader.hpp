@@ -1,0 +1,47 @@
+// A follower's own reads of a database, on a connection that it opens when needed. One thread uses it at a time.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "attune/connection_source.hpp"
+#include "core/coherence/feed_messages.hpp"
+
+namespace attune::detail {
+
+struct ReadRequest {
+  std::optional<LogCursor> from;
+  std::vector<TableName> tables;
+  Fingerprints inspected;  // the tables that need no inspection while their fingerprints stay so
+};
+
+struct Reading {
+  std::optional<CaptureSettings> settings;  // nothing if the database has no log
+  LogBatch batch;                           // empty without a log, and in local mode
+  std::vector<TableState> states;           // inspected after the batch was read
+};
+
+std::vector<TableName> tables_to_inspect(const ReadRequest& request, const LogBatch& batch);
+
+// Grows with each failure in a row, so that a long backlog is read in the end.
+std::chrono::milliseconds log_read_timeout(unsigned failures);
+
+class LogReader {
+ public:
+  LogReader(std::shared_ptr<ConnectionSource> database, Mode mode) : database_(std::move(database)), mode_(mode) {}
+
+  Reading read(const ReadRequest& request);
+  void disconnect() { connection_.reset(); }
+
+ private:
+  Reading read_connected(const ReadRequest& request);
+
+  std::shared_ptr<ConnectionSource> database_;
+  Mode mode_;
+  std::unique_ptr<Connection> connection_;
+  bool log_seen_ = false;  // on this connection
+  unsigned failures_ = 0;
+};
+
+}  // namespace attune::detail
