@@ -32,6 +32,8 @@ struct TableState {
   std::string not_captured_because;  // empty if every write to it reaches the log
   // Columns that do not compare as Attune does: citext, NOCASE, blank-padded, or a nondeterministic collation.
   std::vector<std::string> inexact_columns;
+  // Columns that are not of a text type (on SQLite, affinity), where unlike texts can be equal: uuid, say.
+  std::vector<std::string> non_text_columns;
   bool writes_spread = false;  // it has triggers of its own, or foreign keys cascade from it
   friend bool operator==(const TableState&, const TableState&) = default;
 };
