@@ -225,7 +225,7 @@ class FollowerShell final : public FollowerPort, public std::enable_shared_from_
   std::atomic<Instant> relayed_until_ = long_ago;
 
   std::mutex reader_mutex_;  // taken before mutex_
-  LogReader reader_;
+  DirectReader reader_;
   LogPruner pruner_;
 };
 

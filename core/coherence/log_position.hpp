@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/coherence/change_sink.hpp"
-#include "core/coherence/log_reader.hpp"
+#include "core/coherence/direct_reader.hpp"
 
 namespace attune::detail {
 

@@ -19,7 +19,12 @@ void LogPruner::prune_if_due(Instant now) {
   if (now < due_ || (thread_ && !thread_->ends_within({}))) {
     return;
   }
+  // Long overdue means that a server was doing it. All of its clients must not step in at the same moment.
+  const bool stepping_in = now > due_ + std::chrono::seconds(10);
   due_ = now + jitter_.up_to(std::min<Duration>(retention_, std::chrono::minutes(1)));
+  if (stepping_in) {
+    return;
+  }
   thread_.emplace([database = database_, retention = retention_, log = log_] {
     try {
       prune_log(*database->open_dedicated(std::chrono::minutes(1)), retention);

@@ -1,4 +1,4 @@
-#include "core/coherence/log_reader.hpp"
+#include "core/coherence/direct_reader.hpp"
 
 #include <algorithm>
 
@@ -21,7 +21,7 @@ std::chrono::milliseconds log_read_timeout(unsigned failures) {
   return std::chrono::seconds(5U << std::min(failures, 3U));
 }
 
-Reading LogReader::read(const ReadRequest& request) {
+Reading DirectReader::read(const ReadRequest& request) {
   if (connection_) {
     try {
       return read_connected(request);
@@ -43,7 +43,7 @@ Reading LogReader::read(const ReadRequest& request) {
   }
 }
 
-Reading LogReader::read_connected(const ReadRequest& request) {
+Reading DirectReader::read_connected(const ReadRequest& request) {
   Reading reading;
   if (!log_seen_) {
     reading.settings = read_capture_settings(*connection_);

@@ -27,9 +27,9 @@ std::vector<TableName> tables_to_inspect(const ReadRequest& request, const LogBa
 // Grows with each failure in a row, so that a long backlog is read in the end.
 std::chrono::milliseconds log_read_timeout(unsigned failures);
 
-class LogReader {
+class DirectReader {
  public:
-  LogReader(std::shared_ptr<ConnectionSource> database, Mode mode) : database_(std::move(database)), mode_(mode) {}
+  DirectReader(std::shared_ptr<ConnectionSource> database, Mode mode) : database_(std::move(database)), mode_(mode) {}
 
   Reading read(const ReadRequest& request);
   void disconnect() { connection_.reset(); }
