@@ -17,6 +17,7 @@ struct PoolOptions {
   std::chrono::milliseconds idle_timeout{300'000};
   std::chrono::milliseconds statement_timeout{60'000};  // outside transactions
   bool create = false;                                  // a missing SQLite file
+  std::chrono::milliseconds check_after{1000};  // a connection idle for longer is tested before it is handed out
 };
 
 struct Shard {

@@ -9,7 +9,8 @@
 
 namespace attune {
 
-// Gives one pool for each database, however many shards and routers name it.
+// Gives one pool for each database, however many shards and routers name it. The first to do so sets its options.
+// "sqlite::memory:" is one database that is private to this object's pool for it, and lasts as long as that pool.
 class Pools {
  public:
   explicit Pools(Loggers loggers = {});
@@ -20,6 +21,10 @@ class Pools {
   struct State;
   std::unique_ptr<State> state_;
 };
+
+// The bucket of a source value, which never changes between versions or machines: the 64-bit FNV-1a hash of its text
+// (an integer's in decimal), with the upper half XORed into the lower, modulo the count.
+std::size_t bucket_of(const Value& source, std::size_t bucket_count);
 
 class ShardRouter : public Router {
  public:

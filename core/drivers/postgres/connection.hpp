@@ -1,0 +1,67 @@
+// A connection to PostgreSQL. One thread uses it at a time.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "attune/connection.hpp"
+#include "core/drivers/postgres/pipeline.hpp"
+#include "core/drivers/postgres/session.hpp"
+
+namespace attune::detail {
+
+class PgConnection final : public Connection {
+ public:
+  PgConnection(const std::string& url, const ConnectOptions& options);
+
+  bool pooled() const { return session_.pooled; }
+  bool answers_within(std::chrono::milliseconds timeout);
+
+  Dialect dialect() const override { return Dialect::postgres; }
+  bool usable() override { return pipeline_.busy() || wire_.still_open(); }
+  bool in_transaction() const override;
+
+  void query(const Statement& statement, FunctionRef<void(const ResultRow&)> each_row) override;
+  std::unique_ptr<ResultStream> stream(const Statement& statement) override;
+  std::uint64_t execute(const Statement& statement) override;
+  std::vector<std::uint64_t> execute_batch(std::span<const Statement> statements) override;
+  void execute_script(const std::string& sql) override;
+  void insert_rows(const TableName& table, std::span<const std::string> columns, std::span<const Value> cells) override;
+
+  void begin(const BeginOptions& options) override;
+  void commit() override;
+  void rollback() noexcept override;
+
+ private:
+  class Stream;
+
+  struct OpenTransaction {
+    std::vector<Statement> opening;  // sent along with the first statement, which saves a round trip
+    DriverDeadline deadline = no_deadline;
+    bool read_only = false;
+    std::string id;  // asked for along with each write until there is one, in case the commit's answer is lost
+  };
+
+  void start_call();
+  void set_deadline();
+  void run(std::span<const Statement> statements, FunctionRef<void(std::size_t, PgResult)> each);
+  std::vector<PgCommand> opening_commands() const;
+  bool wants_id(std::span<const Statement> statements) const;
+  void note_id(const PGresult* result);
+  [[noreturn]] void fail(const PgFailure& failure);
+
+  void run_simple(const std::string& sql, FunctionRef<void()> send_copy_data);
+  bool takes_copy(const TableName& table);
+  void copy_rows(const TableName& table, std::span<const std::string> columns, std::span<const Value> cells);
+
+  std::string url_;
+  ConnectOptions options_;
+  PgWire wire_;
+  PgPipeline pipeline_{wire_};
+  PgSession session_;
+  std::optional<OpenTransaction> transaction_;
+  const Statement id_query_{"SELECT pg_catalog.pg_current_xact_id_if_assigned()"};
+};
+
+}  // namespace attune::detail

@@ -1,0 +1,44 @@
+// libpq's results: their rows, which arrive in binary, and their errors.
+#pragma once
+
+#include <libpq-fe.h>
+
+#include <memory>
+#include <string_view>
+
+#include "core/drivers/cells.hpp"
+
+namespace attune::detail {
+
+struct ClearResult {
+  void operator()(PGresult* result) const { PQclear(result); }
+};
+using PgResult = std::unique_ptr<PGresult, ClearResult>;
+
+class PgRow final : public ConvertingRow {
+ public:
+  const PgRow& at(const PGresult* result, int row) {
+    result_ = result;
+    row_ = row;
+    return *this;
+  }
+
+  std::size_t size() const override { return static_cast<std::size_t>(PQnfields(result_)); }
+  std::string_view name(std::size_t column) const override;
+  ValueView get(std::size_t column, Type type) const override { return as_type(column, read(column, type), type); }
+  ValueView get(std::size_t column) const override { return read(column, Type::decimal); }
+
+ private:
+  ValueView read(std::size_t column, Type numeric_as) const;
+  ValueView read_as_text(std::size_t column, Oid type, std::string_view bytes) const;
+
+  const PGresult* result_ = nullptr;
+  int row_ = 0;
+};
+
+bool is_failure(const PGresult* result);
+std::string_view error_field(const PGresult* result, int field);
+std::string error_text(const PGresult* result);
+[[noreturn]] void throw_error(const PGresult* result, const std::string& database);
+
+}  // namespace attune::detail

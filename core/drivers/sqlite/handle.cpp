@@ -1,0 +1,128 @@
+#include "core/drivers/sqlite/handle.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <thread>
+
+#include "attune/error.hpp"
+#include "core/drivers/drivers.hpp"
+#include "core/drivers/sqlite/storage.hpp"
+
+namespace attune::detail {
+namespace {
+
+// A URI only where this file makes one: a user's path is always a path.
+std::string name_to_open(const std::string& path) {
+  if (path.starts_with(sqlite_memory) && path != sqlite_memory) {
+    return "file:/" + path.substr(sqlite_memory.size()) + "?vfs=memdb";
+  }
+  return path.starts_with("file:") ? "./" + path : path;
+}
+
+}  // namespace
+
+SqliteHandle::SqliteHandle(const std::string& path, const ConnectOptions& options)
+    : name_(std::string(sqlite_scheme) + path), options_(options) {
+  if (path.empty()) {
+    throw Invalid("the URL 'sqlite:' names no file");
+  }
+  const bool in_memory = path.starts_with(sqlite_memory);
+  int flags = SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_URI | SQLITE_OPEN_EXRESCODE;
+  if (options.read_only) {
+    flags |= SQLITE_OPEN_READONLY;
+  } else {
+    flags |= SQLITE_OPEN_READWRITE | (options.create || in_memory ? SQLITE_OPEN_CREATE : 0);
+  }
+  sqlite3* opened = nullptr;
+  const int code = sqlite3_open_v2(name_to_open(path).c_str(), &opened, flags, nullptr);
+  database_.reset(opened);
+  if (code != SQLITE_OK) {
+    std::error_code error;
+    const bool missing = !std::filesystem::exists(path, error) && !error;
+    const char* absent = options.create ? "its folder does not exist or cannot be written to"
+                                        : "the file does not exist (attune init creates it)";
+    throw Unavailable(fmt::format("cannot open {}: {}", name_, missing ? absent : sqlite3_errstr(code)));
+  }
+  configure();
+}
+
+void SqliteHandle::configure() {
+  constexpr int steps_between_looks = 20'000;
+  sqlite3_busy_handler(
+      get(), [](void* self, int attempts) { return static_cast<SqliteHandle*>(self)->wait_for_lock(attempts) ? 1 : 0; },
+      this);
+  sqlite3_progress_handler(
+      get(), steps_between_looks, [](void* self) { return static_cast<SqliteHandle*>(self)->out_of_time() ? 1 : 0; },
+      this);
+  for (const int code : {sqlite3_db_config(get(), SQLITE_DBCONFIG_ENABLE_FKEY, 1, nullptr),
+                         sqlite3_db_config(get(), SQLITE_DBCONFIG_DQS_DML, 0, nullptr),
+                         sqlite3_db_config(get(), SQLITE_DBCONFIG_DQS_DDL, 0, nullptr), register_arrays(get())}) {
+    if (code != SQLITE_OK) {
+      throw Unavailable(fmt::format("cannot set up {}: {}", name_, sqlite3_errstr(code)));
+    }
+  }
+}
+
+bool SqliteHandle::usable() const {
+  int moved = 0;
+  sqlite3_file_control(get(), "main", SQLITE_FCNTL_HAS_MOVED, &moved);
+  return !broken_ && moved == 0;
+}
+
+// SQLite has no queue for its lock. Waits stay short, so that one who has waited long is not overtaken for ever.
+bool SqliteHandle::wait_for_lock(int attempts) {
+  if (attempts == 0) {
+    lock_deadline_ = deadline_after(options_.timeout);
+  }
+  if (has_passed(lock_deadline_) || out_of_time()) {
+    return false;
+  }
+  const unsigned longest = 100U << static_cast<unsigned>(std::min(attempts, 5));
+  std::this_thread::sleep_for(std::chrono::microseconds(1 + jitter_() % longest));
+  return true;
+}
+
+bool SqliteHandle::out_of_time() {
+  if (transaction_deadline_) {
+    return transaction_expired();
+  }
+  if (!statement_deadline_) {
+    statement_deadline_ = deadline_after(options_.statement_timeout);
+  }
+  return has_passed(*statement_deadline_);
+}
+
+void SqliteHandle::fail(int code, std::string_view context) {
+  constexpr int primary_bits = 0xff;
+  const std::string message = sqlite3_errmsg(get());
+  if (code == SQLITE_CONSTRAINT_UNIQUE || code == SQLITE_CONSTRAINT_PRIMARYKEY || code == SQLITE_CONSTRAINT_ROWID) {
+    throw Conflict(message);
+  }
+  switch (code & primary_bits) {
+    case SQLITE_BUSY:
+    case SQLITE_PROTOCOL:
+      throw Conflict(fmt::format("{} is locked by another connection", name_), Conflict::Retry::may_succeed);
+    case SQLITE_INTERRUPT:
+      throw Unavailable(fmt::format("{}: the {} timed out", name_, transaction_deadline_ ? "transaction" : "statement"));
+    case SQLITE_CONSTRAINT:
+      throw Invalid(context.empty() ? message : fmt::format("{} ({})", message, context));
+    case SQLITE_IOERR:
+    case SQLITE_CORRUPT:
+    case SQLITE_NOTADB:
+    case SQLITE_CANTOPEN:
+      broken_ = true;
+      [[fallthrough]];
+    case SQLITE_FULL:
+    case SQLITE_NOMEM:
+      throw Unavailable(fmt::format("{}: {}", name_, message));
+    default:
+      if (code == SQLITE_READONLY_DBMOVED) {
+        throw Unavailable(fmt::format("{} was moved or removed", name_));
+      }
+      throw Invalid(message);
+  }
+}
+
+}  // namespace attune::detail

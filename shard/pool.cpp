@@ -1,0 +1,187 @@
+#include "shard/pool.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <random>
+#include <vector>
+
+#include "attune/error.hpp"
+#include "core/drivers/drivers.hpp"
+
+namespace attune::detail {
+namespace {
+
+// A path is made absolute now, so that later connections do not depend on the working directory.
+std::string url_to_open(const std::string& url) {
+  if (dialect_of(url) != Dialect::sqlite) {
+    return url;
+  }
+  const std::string path = url.substr(sqlite_scheme.size());
+  if (path == sqlite_memory) {
+    std::random_device random;
+    return fmt::format("{}pool-{:x}-{:x}-{:x}", url, random(), random(), random());
+  }
+  if (path.empty() || path.starts_with(sqlite_memory)) {
+    return url;
+  }
+  return std::string(sqlite_scheme) + std::filesystem::absolute(path).string();
+}
+
+// Clocks overflow if centuries are added to them.
+std::chrono::milliseconds capped(std::chrono::milliseconds time) {
+  return std::min<std::chrono::milliseconds>(time, std::chrono::years(1));
+}
+
+}  // namespace
+
+Pool::Pool(const std::string& url, const PoolOptions& options, const Loggers& loggers)
+    : dialect_(dialect_of(url)),
+      name_(without_password(url)),
+      url_(url_to_open(url)),
+      options_(options),
+      connect_options_{.timeout = options.connect_timeout,
+                       .statement_timeout = options.statement_timeout,
+                       .create = options.create,
+                       .loggers = loggers} {
+  if (options.max_connections == 0) {
+    throw Invalid(fmt::format("the pool of {} must allow at least one connection", name_));
+  }
+  if (dialect_ == Dialect::sqlite && url.substr(sqlite_scheme.size()).starts_with(sqlite_memory)) {
+    keeper_ = connect(url_, connect_options_);
+  }
+}
+
+Pool::~Pool() {
+  {
+    const std::lock_guard lock(mutex_);
+    closing_ = true;
+  }
+  wake_reaper_.notify_one();
+  if (reaper_.joinable()) {
+    reaper_.join();
+  }
+}
+
+ConnectionHandle Pool::acquire() {
+  Slot slot = take_slot();
+  try {
+    if (slot.connection && !is_healthy(slot)) {
+      discard(slot.connection);
+    }
+    if (!slot.connection) {
+      slot.connection = connect(url_, connect_options_);
+      const std::lock_guard lock(mutex_);
+      ++counts_.opened;
+      ++counts_.open;
+      if (!reaper_.joinable() && options_.idle_timeout.count() > 0) {
+        reaper_ = std::thread([this] { reap_idle(); });
+      }
+    }
+  } catch (...) {
+    give_back(std::move(slot.connection));
+    throw;
+  }
+  return {slot.connection.release(), [pool = shared_from_this()](Connection* connection) {
+            pool->give_back(std::unique_ptr<Connection>(connection));
+          }};
+}
+
+// Waiters are served in the order that they came in.
+Pool::Slot Pool::take_slot() {
+  std::unique_lock lock(mutex_);
+  if (taken_ < options_.max_connections) {
+    ++taken_;
+    if (idle_.empty()) {
+      return {};
+    }
+    Slot slot = std::move(idle_.back());
+    idle_.pop_back();
+    return slot;
+  }
+  Waiter waiter;
+  waiters_.push_back(&waiter);
+  if (!waiter.wake.wait_for(lock, capped(options_.wait_timeout), [&] { return waiter.served; })) {
+    std::erase(waiters_, &waiter);
+    ++counts_.timeouts;
+    throw Unavailable(fmt::format("{}: all {} connections of the pool were still in use after {} ms", name_,
+                                  options_.max_connections, options_.wait_timeout.count()));
+  }
+  return std::move(waiter.slot);
+}
+
+void Pool::give_back(std::unique_ptr<Connection> connection) noexcept {
+  if (connection && connection->in_transaction()) {
+    connection->rollback();
+    if (connection->in_transaction() || !connection->usable()) {
+      discard(connection);
+    }
+  }
+  Slot slot{std::move(connection), Clock::now()};
+  const std::lock_guard lock(mutex_);
+  if (!waiters_.empty()) {
+    Waiter& waiter = *waiters_.front();
+    waiters_.pop_front();
+    waiter.slot = std::move(slot);
+    waiter.served = true;
+    waiter.wake.notify_one();
+    return;
+  }
+  --taken_;
+  if (slot.connection) {
+    idle_.push_back(std::move(slot));
+  }
+}
+
+// A server that went away without a word shows only when it is spoken to.
+bool Pool::is_healthy(const Slot& slot) const {
+  Connection& connection = *slot.connection;
+  if (!connection.usable()) {
+    return false;
+  }
+  if (dialect_ == Dialect::sqlite || Clock::now() - slot.idle_since < capped(options_.check_after)) {
+    return true;
+  }
+  return answers_within(connection, options_.connect_timeout);
+}
+
+void Pool::discard(std::unique_ptr<Connection>& connection) {
+  connection.reset();
+  const std::lock_guard lock(mutex_);
+  --counts_.open;
+  ++counts_.discarded;
+}
+
+void Pool::reap_idle() {
+  const auto timeout = capped(options_.idle_timeout);
+  std::unique_lock lock(mutex_);
+  while (!closing_) {
+    const Clock::time_point now = Clock::now();
+    if (idle_.empty() || now < idle_.front().idle_since + timeout) {
+      wake_reaper_.wait_until(lock, (idle_.empty() ? now : idle_.front().idle_since) + timeout);
+      continue;
+    }
+    Slot expired = std::move(idle_.front());
+    idle_.pop_front();
+    lock.unlock();
+    discard(expired.connection);
+    lock.lock();
+  }
+}
+
+std::unique_ptr<Connection> Pool::open_dedicated(std::chrono::milliseconds statement_timeout) {
+  ConnectOptions options = connect_options_;
+  options.statement_timeout = statement_timeout;
+  return connect(url_, options);
+}
+
+PoolStats Pool::stats() const {
+  const std::lock_guard lock(mutex_);
+  PoolStats stats = counts_;
+  stats.in_use = taken_;
+  stats.waiting = waiters_.size();
+  return stats;
+}
+
+}  // namespace attune::detail

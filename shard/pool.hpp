@@ -1,0 +1,68 @@
+// The connections to one database. Threads share it.
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <deque>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <thread>
+
+#include "attune/connection_source.hpp"
+#include "attune/shard_options.hpp"
+
+namespace attune::detail {
+
+// A handle keeps its pool alive. No lock is held while a database is spoken to.
+class Pool final : public ConnectionSource, public std::enable_shared_from_this<Pool> {
+ public:
+  Pool(const std::string& url, const PoolOptions& options, const Loggers& loggers);
+  ~Pool() override;
+
+  Dialect dialect() const override { return dialect_; }
+  std::string name() const override { return name_; }
+  ConnectionHandle acquire() override;
+  std::unique_ptr<Connection> open_dedicated(std::chrono::milliseconds statement_timeout) override;
+  PoolStats stats() const override;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  // The right to one connection, which is yet to be opened if it is null.
+  struct Slot {
+    std::unique_ptr<Connection> connection;
+    Clock::time_point idle_since;
+  };
+
+  struct Waiter {
+    std::condition_variable wake;
+    bool served = false;
+    Slot slot;
+  };
+
+  Slot take_slot();
+  void give_back(std::unique_ptr<Connection> connection) noexcept;
+  bool is_healthy(const Slot& slot) const;
+  void discard(std::unique_ptr<Connection>& connection);
+  void reap_idle();
+
+  Dialect dialect_;
+  std::string name_;
+  std::string url_;
+  PoolOptions options_;
+  ConnectOptions connect_options_;
+  std::unique_ptr<Connection> keeper_;  // holds an in-memory database open
+
+  // taken_ + idle_.size() never exceeds the limit, and nothing is idle or free while anyone waits.
+  mutable std::mutex mutex_;
+  std::deque<Slot> idle_;  // the longest idle first
+  std::deque<Waiter*> waiters_;
+  std::size_t taken_ = 0;
+  PoolStats counts_;
+  bool closing_ = false;
+  std::condition_variable wake_reaper_;
+  std::thread reaper_;  // started with the first connection
+};
+
+}  // namespace attune::detail
