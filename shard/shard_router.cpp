@@ -31,11 +31,6 @@ std::pair<std::int64_t, std::int64_t> limits_of(Type type) {
   return {-highest - 1, highest};
 }
 
-struct RoutedRange {
-  std::int64_t last = 0;
-  Route route;
-};
-
 }  // namespace
 
 std::size_t bucket_of(const Value& source, std::size_t bucket_count) {
@@ -50,6 +45,11 @@ std::size_t bucket_of(const Value& source, std::size_t bucket_count) {
 }
 
 struct ShardRouter::State {
+  struct RoutedRange {
+    std::int64_t last = 0;
+    Route route;
+  };
+
   std::shared_ptr<Pools> pools;
   PoolOptions pool_options;
   Route unsharded;

@@ -9,6 +9,7 @@
 #include "attune/error.hpp"
 #include "core/drivers/drivers.hpp"
 #include "core/drivers/sqlite/storage.hpp"
+#include "core/sql/sqlite_functions.hpp"
 
 namespace attune::detail {
 namespace {
@@ -63,6 +64,7 @@ void SqliteHandle::configure() {
       throw Unavailable(fmt::format("cannot set up {}: {}", name_, sqlite3_errstr(code)));
     }
   }
+  register_sqlite_functions(get());
 }
 
 bool SqliteHandle::usable() const {
@@ -105,7 +107,8 @@ void SqliteHandle::fail(int code, std::string_view context) {
     case SQLITE_PROTOCOL:
       throw Conflict(fmt::format("{} is locked by another connection", name_), Conflict::Retry::may_succeed);
     case SQLITE_INTERRUPT:
-      throw Unavailable(fmt::format("{}: the {} timed out", name_, transaction_deadline_ ? "transaction" : "statement"));
+      throw Unavailable(
+          fmt::format("{}: the {} timed out", name_, transaction_deadline_ ? "transaction" : "statement"));
     case SQLITE_CONSTRAINT:
       throw Invalid(context.empty() ? message : fmt::format("{} ({})", message, context));
     case SQLITE_IOERR:
