@@ -1,0 +1,183 @@
+// Finding and filling the entries of a ClassCache.
+#include "core/cache/class_cache.hpp"
+
+#include <algorithm>
+
+#include "core/cache/table_topic.hpp"
+#include "core/topology/watched_tables.hpp"
+
+namespace attune::detail {
+
+bool ClassCache::Exactness::covers(std::span<const std::size_t> attributes) const {
+  return known && std::ranges::find_first_of(attributes, inexact) == attributes.end();
+}
+
+ClassCache::ClassCache(const Placement& placement)
+    : placement_(placement),
+      entries_(placement, placement.options().cache_bytes),
+      columns_(placement),
+      tables_(own_tables(placement)),
+      base_tables_(base_tables(placement)),
+      exactness_(std::make_shared<const Exactness>()),
+      expiry_(placement.options().time_to_live.count() == 0 ? Instant::max() : Instant::min()) {
+  const Class& mapped = placement.mapped();
+  tables_.insert(tables_.end(), base_tables_.begin(), base_tables_.end());
+  if (!mapped.key.empty()) {
+    first_key_ = mapped.key.front();
+    first_key_field_ = mapped.attributes[first_key_].field;
+  }
+  key_may_be_adjusted_ = columns_.loading_may_adjust(mapped.key);
+  if (placement.options().cache == CacheType::full) {
+    full_ = std::make_unique<FullTable>(placement, columns_);
+  }
+}
+
+std::optional<const RowData*> ClassCache::find_key(std::span<const ValueView> key) const {
+  const Class& mapped = placement_.mapped();
+  const auto found = find_slot(hash_values(mapped.key, key), [&](const Slot& slot) {
+    return has_values(mapped, slot.item<RowData>(), mapped.key, key);
+  });
+  if (found && *found == nullptr) {
+    // A full table knows nothing of a key of another type, or of one that loading would have changed.
+    for (std::size_t i = 0; i < key.size(); ++i) {
+      if (!is_of_type(key[i], mapped.attributes[mapped.key[i]].type) ||
+          (key_may_be_adjusted_ && !same(columns_.as_loaded(mapped.key[i], key[i]), key[i]))) {
+        return std::nullopt;
+      }
+    }
+  }
+  return found;
+}
+
+bool ClassCache::asks_for_one_row(const Request& request) const {
+  const Class& mapped = placement_.mapped();
+  return !request.rest && !mapped.is_dated() && !mapped.is_abstract() && !mapped.key.empty() &&
+         std::ranges::equal(request.attributes, mapped.key);
+}
+
+std::optional<RowList> ClassCache::find(const Request& request, Instant now) const {
+  const ReadGuard guard;
+  if (!serves(now)) {
+    return std::nullopt;
+  }
+  const Views values = request.views();
+  if (const auto row = asks_for_one_row(request) ? find_key(values) : std::nullopt) {
+    return *row != nullptr ? RowList({Row::share(*row)}) : RowList();
+  }
+  const RowList* rows = rows_in(entries_.find_result(request.hash(), request.attributes, values, request.rest_text));
+  return rows != nullptr ? std::optional(*rows) : std::nullopt;
+}
+
+std::shared_ptr<const ClassCache::Exactness> ClassCache::exactness() const {
+  const std::lock_guard lock(mutex_);
+  return exactness_;
+}
+
+ClassCache::Ticket ClassCache::begin_fill(Request request, std::span<const TableName> joined, Instant now) {
+  const std::uint64_t hash = request.hash();
+  const std::lock_guard lock(mutex_);
+  // Joining is a hit, so it needs a lease as well as a token that is still good.
+  if (auto open = serves(now) ? fills_.find(request, hash) : nullptr) {
+    return {std::move(open), false};
+  }
+  auto fill = std::make_shared<Fill>(std::move(request));
+  fill->hash_ = hash;
+  const auto is_followed = [this](const TableName& table) {
+    const auto state = states_.find(table);
+    return state != states_.end() && state->second.not_captured_because.empty();
+  };
+  if (trusted_ && std::ranges::all_of(joined, is_followed)) {
+    choose_topics(*fill, joined);
+    fills_.open(fill);
+  }
+  return {std::move(fill), true};
+}
+
+void ClassCache::choose_topics(Fill& fill, std::span<const TableName> joined) {
+  const Request& request = fill.request_;
+  // Every other row is ruled out by the key alone, and each table of a hierarchy logs that.
+  const std::vector<std::size_t>& key = placement_.mapped().key;
+  const bool by_key = exactness_->key_pinnable && std::ranges::includes(request.attributes, key);
+  Shape shape;
+  Values pins;
+  for (const std::size_t attribute : by_key ? std::span<const std::size_t>(key) : exactness_->pinnable) {
+    if (const Value* value = request.value_of(attribute)) {
+      shape.push_back(attribute);
+      pins.push_back(columns_.as_loaded(attribute, *value));
+    }
+  }
+  std::ranges::transform(joined, std::back_inserter(fill.topics_), table_topic);
+  if (shape.empty()) {
+    std::ranges::transform(tables_, std::back_inserter(fill.topics_), table_topic);
+    return;
+  }
+  fill.is_row_ = by_key && asks_for_one_row(request) && std::ranges::equal(pins, request.values);
+  fill.topics_.push_back(hash_values(shape, Views(pins.begin(), pins.end())));
+  if (!by_key && std::ranges::find(pinned_shapes_, shape) == pinned_shapes_.end()) {
+    pinned_shapes_.push_back(std::move(shape));
+  }
+}
+
+void ClassCache::finish(Fill& fill, RowList rows, Origin origin) {
+  fill.rows_ = std::move(rows);
+  fill.done_ = true;
+  fill.done_.notify_all();
+  const std::lock_guard lock(mutex_);
+  if (fills_.close(fill) && origin != Origin::unsure) {
+    store(fill, fill.rows_, origin);
+  }
+}
+
+void ClassCache::fail(Fill& fill, std::exception_ptr error) {
+  {
+    const std::lock_guard lock(mutex_);
+    fills_.close(fill);
+  }
+  if (!fill.done_) {
+    fill.error_ = std::move(error);
+    fill.done_ = true;
+    fill.done_.notify_all();
+  }
+}
+
+void ClassCache::store(const Fill& fill, const RowList& rows, Origin origin) {
+  const Class& mapped = placement_.mapped();
+  if (fill.is_row_ && rows.size() <= 1) {
+    if (origin == Origin::database) {
+      rows.empty() ? entries_.put_absence(fill.request_.views()) : entries_.put_row(rows[0]);
+    }
+    return;
+  }
+  // A change to any of these rows would have voided the fill, so each is as good as if it had been asked for.
+  constexpr std::size_t most_rows_kept_by_key = 1000;
+  if (origin == Origin::database && !fill.is_row_ && exactness_->key_pinnable && !mapped.is_dated() &&
+      !mapped.is_abstract() && rows.size() <= most_rows_kept_by_key) {
+    for (const Row& row : rows) {
+      if (row.verbatim() || !key_may_be_adjusted_) {
+        entries_.put_row(row);
+      }
+    }
+  }
+  entries_.put_result(fill.request_, fill.topics_, rows, origin == Origin::full_table);
+}
+
+std::vector<Request> ClassCache::sample(std::size_t count, std::uint64_t seed) const {
+  std::vector<Request> requests = full_ ? full_->sample(count, seed) : std::vector<Request>();
+  const std::lock_guard lock(mutex_);
+  std::ranges::move(entries_.sample(count, seed), std::back_inserter(requests));
+  return requests;
+}
+
+void ClassCache::add_to(ClassStats& stats) const {
+  stats.hits += hits_.total();
+  stats.misses += misses_.load();
+  stats.entries += full_ ? full_->entries() : 0;
+  stats.bytes += full_ ? full_->bytes() : 0;
+  const std::lock_guard lock(mutex_);
+  stats.entries += entries_.entries();
+  stats.bytes += entries_.bytes();
+  stats.evictions += entries_.evictions();
+  stats.invalidations += entries_.invalidations();
+}
+
+}  // namespace attune::detail

@@ -1,0 +1,157 @@
+// How a ClassCache takes changes, leases and news of its tables.
+#include <algorithm>
+
+#include "core/cache/class_cache.hpp"
+#include "core/cache/table_topic.hpp"
+#include "core/sql/names.hpp"
+
+namespace attune::detail {
+
+void ClassCache::apply(const Change& change) {
+  const std::lock_guard lock(mutex_);
+  const bool own = columns_.is_own(change.table);
+  if (std::ranges::count(base_tables_, change.table) != 0 || (own && change.whole_table())) {
+    drop_locked();
+    return;
+  }
+  for (const auto* logged : {&change.before, &change.after}) {
+    if (own && !logged->empty()) {
+      invalidate_row(change.table, *logged);
+    }
+  }
+  invalidate(table_topic(change.table));
+}
+
+void ClassCache::invalidate(std::uint64_t topic) {
+  fills_.void_topic(topic);
+  entries_.drop_topic(topic);
+}
+
+void ClassCache::invalidate_row(const TableName& table, std::span<const LoggedValue> logged) {
+  const std::vector<std::size_t>& key_attributes = placement_.mapped().key;
+  if (exactness_->key_pinnable) {
+    const auto key = columns_.read(table, logged, key_attributes);
+    if (!key) {
+      drop_locked();
+      return;
+    }
+    if (full_) {
+      full_->mark_key(*key);
+    }
+    entries_.drop_row(key->views());
+    invalidate(hash_values(key_attributes, key->views()));
+  } else if (full_) {
+    full_->mark_all();
+  }
+  for (const Shape& shape : pinned_shapes_) {
+    const auto pins = columns_.read(table, logged, shape);
+    if (!pins) {
+      fills_.void_all();
+      entries_.drop_results();
+      pinned_shapes_.clear();
+      return;
+    }
+    invalidate(hash_values(shape, pins->views()));
+  }
+}
+
+void ClassCache::drop_everything() {
+  const std::lock_guard lock(mutex_);
+  drop_locked();
+}
+
+void ClassCache::drop_locked() {
+  if (full_) {
+    full_->mark_all();
+  }
+  fills_.void_all();
+  entries_.drop_all();
+  pinned_shapes_.clear();
+  entries_.collect_garbage();
+}
+
+void ClassCache::reset_table(const TableState& state) {
+  const std::lock_guard lock(mutex_);
+  states_[state.table] = state;
+  if (std::ranges::count(tables_, state.table) == 0) {
+    invalidate(table_topic(state.table));
+    return;
+  }
+  deadline_ = Instant::min();
+  drop_locked();
+  learn_exactness();
+  trusted_ = is_enabled() && exactness_->known && !obstacle();
+  publish_deadline();
+}
+
+void ClassCache::learn_exactness() {
+  const Class& mapped = placement_.mapped();
+  Exactness exactness{
+      .known = std::ranges::all_of(tables_, [this](const TableName& table) { return states_.contains(table); })};
+  for (const auto& [table, state] : states_) {
+    if (columns_.is_own(table)) {
+      std::ranges::copy(columns_.inexact_attributes(state), std::back_inserter(exactness.inexact));
+    }
+  }
+  for (const std::size_t attribute : mapped.watched) {
+    if (exactness.covers({&attribute, 1}) && !is_floating(mapped.attributes[attribute].type)) {
+      exactness.pinnable.push_back(attribute);
+    }
+  }
+  exactness.key_pinnable = !mapped.key.empty() && std::ranges::includes(exactness.pinnable, mapped.key);
+  key_pinnable_ = exactness.key_pinnable;
+  exactness_ = std::make_shared<const Exactness>(std::move(exactness));
+}
+
+std::optional<std::string> ClassCache::obstacle() const {
+  for (const TableName& table : base_tables_.empty() ? tables_ : base_tables_) {
+    const auto found = states_.find(table);
+    if (found == states_.end() || found->second.not_captured_because.empty()) {
+      continue;
+    }
+    if (!found->second.is_view) {
+      return to_text(table) + ": " + found->second.not_captured_because;
+    }
+    if (placement_.options().time_to_live.count() == 0) {
+      return to_text(table) + " is a view; name its base tables in the runtime file, or give it a time to live";
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<std::string> ClassCache::not_cached_because() const {
+  const std::lock_guard lock(mutex_);
+  return is_enabled() ? obstacle() : std::nullopt;
+}
+
+bool ClassCache::is_trusted() const {
+  const std::lock_guard lock(mutex_);
+  return trusted_;
+}
+
+void ClassCache::serve_until(Instant deadline) {
+  const std::lock_guard lock(mutex_);
+  lease_ = deadline;
+  publish_deadline();
+  entries_.collect_garbage();
+  if (full_) {
+    full_->collect_garbage();
+  }
+}
+
+// All entries share one time to live, so none has to carry its age.
+void ClassCache::expire(Instant now) {
+  if (placement_.options().time_to_live.count() == 0) {
+    return;
+  }
+  const std::lock_guard lock(mutex_);
+  if (now >= expiry_) {
+    drop_locked();
+    expiry_ = now + placement_.options().time_to_live;
+    publish_deadline();
+  }
+}
+
+void ClassCache::publish_deadline() { deadline_ = trusted_ ? std::min(lease_, expiry_) : Instant::min(); }
+
+}  // namespace attune::detail

@@ -1,0 +1,207 @@
+#include "core/cache/entry_store.hpp"
+
+namespace attune::detail {
+namespace {
+
+constexpr std::size_t bytes_per_slot = 16;  // a table is about half full
+
+// Being odd, it visits every slot. Going in order would empty one stretch of the table and crowd the next.
+constexpr std::uint64_t hand_stride = 0x9E37'79B9'7F4A'7C15;
+
+Value zero_of(Type type) {
+  switch (type) {
+    case Type::boolean:
+      return false;
+    case Type::character:
+    case Type::string:
+      return "";
+    case Type::date:
+    case Type::timestamp:
+      return convert(Date(), type);
+    case Type::time:
+      return TimeOfDay();
+    case Type::bytes:
+      return Bytes();
+    default:
+      return convert(0, type);
+  }
+}
+
+}  // namespace
+
+EntryStore::EntryStore(const Placement& placement, std::size_t budget)
+    : model_(placement.model()), mapped_(placement.mapped()), budget_(budget) {}
+
+EntryStore::~EntryStore() { drop_all(); }
+
+Slot EntryStore::find_row(std::span<const ValueView> key) const {
+  return rows_.find(hash_values(mapped_.key, key),
+                    [&](const Slot& slot) { return has_values(mapped_, slot.item<RowData>(), mapped_.key, key); });
+}
+
+std::size_t EntryStore::cost(const RowData* row) const { return bytes_of(model_, row) + bytes_per_slot; }
+
+void EntryStore::put_row(const Row& row) { insert_row(row, 0); }
+
+// An absence is a row that holds only its key.
+void EntryStore::put_absence(std::span<const ValueView> key) {
+  std::vector<Value> values;
+  values.reserve(mapped_.attributes.size());
+  for (const Attribute& attribute : mapped_.attributes) {
+    values.push_back(zero_of(attribute.type));
+  }
+  for (std::size_t i = 0; i < key.size(); ++i) {
+    values[mapped_.key[i]] = key[i];
+  }
+  insert_row(make_row(mapped_, values), Slot::not_a_row);
+}
+
+// An entry that is already there is as valid as the new one, and keeps its marks.
+void EntryStore::insert_row(Row row, std::uint64_t marks) {
+  const Views key = values_at(mapped_, row.data(), mapped_.key);
+  const std::size_t size = cost(row.data());
+  if (find_row(key) || !make_room(size)) {
+    return;
+  }
+  const auto hash_of_row = [this](const RowData* held) { return hash_row(mapped_, held, mapped_.key); };
+  rows_.insert(hash_values(mapped_.key, key), row.data(), marks, hash_of_row, garbage_);
+  row.release();
+  row_usage_.on_probation += size;
+  garbage_.collect_if_large();
+}
+
+void EntryStore::put_result(Request request, Topics topics, RowList rows, bool rows_are_held_elsewhere) {
+  constexpr std::size_t list_and_index = 96;
+  std::size_t size = sizeof(CachedResult) + list_and_index + bytes_per_slot + request.bytes();
+  for (const Row& row : rows) {
+    size += sizeof(Row) + (rows_are_held_elsewhere ? 0 : bytes_of(model_, row.data()));
+  }
+  const std::uint64_t hash = request.hash();
+  if (find_result(hash, request.attributes, request.views(), request.rest_text) || !make_room(size)) {
+    return;
+  }
+  auto result = std::make_unique<const CachedResult>(
+      CachedResult{std::move(rows), std::move(request), std::move(topics), hash, size});
+  dependents_.add(result->topics, result.get());
+  results_.insert(hash, result.release(), 0, [](const CachedResult* held) { return held->hash; }, garbage_);
+  result_usage_.on_probation += size;
+  garbage_.collect_if_large();
+}
+
+void EntryStore::erase(SlotTable<RowData>& table, const Slot& slot) {
+  const std::size_t size = cost(slot.item<RowData>());
+  table.erase(slot);
+  row_usage_.of(slot) -= size;
+  garbage_.add(slot.item<RowData>(), size, release_row);
+}
+
+void EntryStore::erase(SlotTable<CachedResult>& table, const Slot& slot) {
+  const auto* result = slot.item<CachedResult>();
+  table.erase(slot);
+  dependents_.remove(result->topics, result);
+  result_usage_.of(slot) -= result->bytes;
+  garbage_.add(result, result->bytes);
+}
+
+void EntryStore::drop_row(std::span<const ValueView> key) {
+  if (const Slot slot = find_row(key)) {
+    erase(rows_, slot);
+    ++invalidations_;
+  }
+}
+
+void EntryStore::drop_topic(std::uint64_t topic) {
+  for (const CachedResult* result : dependents_.dependents(topic)) {
+    erase(results_, results_.find(result->hash, [&](const Slot& slot) { return slot.item<CachedResult>() == result; }));
+    ++invalidations_;
+  }
+}
+
+void EntryStore::drop_results() {
+  invalidations_ += results_.size();
+  results_.for_each(
+      [&](const Slot& slot) { garbage_.add(slot.item<CachedResult>(), slot.item<CachedResult>()->bytes); });
+  results_.clear(garbage_);
+  dependents_.clear();
+  result_usage_ = {};
+}
+
+void EntryStore::drop_all() {
+  drop_results();
+  invalidations_ += rows_.size();
+  rows_.for_each([&](const Slot& slot) { garbage_.add(slot.item<RowData>(), mapped_.fixed_size, release_row); });
+  rows_.clear(garbage_);
+  row_usage_ = {};
+}
+
+// An entry that would take more than a quarter of the budget is not kept.
+bool EntryStore::make_room(std::size_t needed) {
+  if (needed > budget_ / 4) {
+    return false;
+  }
+  while (bytes() + needed > budget_) {
+    const std::size_t on_probation = row_usage_.on_probation + result_usage_.on_probation;
+    if (on_probation <= budget_ / 10) {
+      row_usage_.proven > result_usage_.proven ? demote_one(rows_, row_usage_) : demote_one(results_, result_usage_);
+    } else if (row_usage_.on_probation > result_usage_.on_probation) {
+      evict_one(rows_, row_usage_);
+    } else {
+      evict_one(results_, result_usage_);
+    }
+  }
+  return true;
+}
+
+// Evicts or promotes the next entry on probation.
+template <class T>
+void EntryStore::evict_one(SlotTable<T>& table, Usage& usage) {
+  Slot slot;
+  do {
+    slot = table.at(usage.hand += hand_stride);
+  } while (!slot || slot.has(Slot::proven));
+  if (slot.has(Slot::used)) {
+    slot.change_marks(Slot::proven, Slot::used);
+    usage.on_probation -= cost(slot.item<T>());
+    usage.proven += cost(slot.item<T>());
+  } else {
+    erase(table, slot);
+    ++evictions_;
+  }
+}
+
+// Puts the next proven entry that has not been used lately back on probation. Readers may mark entries as fast as
+// this clears them, so it gives up looking after one round.
+template <class T>
+void EntryStore::demote_one(SlotTable<T>& table, Usage& usage) {
+  for (std::size_t steps = 0;; ++steps) {
+    const Slot slot = table.at(usage.hand += hand_stride);
+    if (!slot || !slot.has(Slot::proven)) {
+      continue;
+    }
+    const bool idle = !slot.has(Slot::used) || steps > table.capacity();
+    slot.change_marks(0, idle ? Slot::proven | Slot::used : Slot::used);
+    if (idle) {
+      usage.proven -= cost(slot.item<T>());
+      usage.on_probation += cost(slot.item<T>());
+      return;
+    }
+  }
+}
+
+std::vector<Request> EntryStore::sample(std::size_t count, std::uint64_t seed) const {
+  std::vector<Request> requests;
+  for (std::size_t step = 0; step < results_.capacity() && requests.size() < (rows_.size() == 0 ? count : count / 2);
+       ++step) {
+    if (const Slot slot = results_.at(seed + step)) {
+      requests.push_back(slot.item<CachedResult>()->request);
+    }
+  }
+  for (std::size_t step = 0; step < rows_.capacity() && requests.size() < count; ++step) {
+    if (const Slot slot = rows_.at(seed + step)) {
+      requests.push_back(Request::for_values(mapped_.key, values_at(mapped_, slot.item<RowData>(), mapped_.key)));
+    }
+  }
+  return requests;
+}
+
+}  // namespace attune::detail

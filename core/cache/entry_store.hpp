@@ -1,0 +1,91 @@
+// The rows, known absences and query results of one cache, within a budget of bytes.
+// The find functions need only a ReadGuard; everything else is for the one writer.
+//
+// A new entry is on probation, and is proven once it is found again. Only entries on probation are evicted, and
+// proven ones go back on probation only when they fill most of the budget, so a scan cannot push them out.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "core/cache/request.hpp"
+#include "core/cache/slot_table.hpp"
+#include "core/cache/topic_index.hpp"
+
+namespace attune::detail {
+
+struct CachedResult {
+  RowList rows;
+  Request request;
+  Topics topics;
+  std::uint64_t hash = 0;
+  std::size_t bytes = 0;
+};
+
+class EntryStore {
+ public:
+  EntryStore(const Placement& placement, std::size_t budget);
+  EntryStore(const EntryStore&) = delete;
+  EntryStore& operator=(const EntryStore&) = delete;
+  ~EntryStore();
+
+  const SlotTable<RowData>& rows() const { return rows_; }
+  Slot find_row(std::span<const ValueView> key) const;
+  Slot find_result(std::uint64_t hash, std::span<const std::size_t> attributes, std::span<const ValueView> values,
+                   std::string_view rest) const {
+    return results_.find(
+        hash, [&](const Slot& slot) { return slot.item<CachedResult>()->request.is(attributes, values, rest); });
+  }
+
+  void put_row(const Row& row);
+  void put_absence(std::span<const ValueView> key);
+  void put_result(Request request, Topics topics, RowList rows, bool rows_are_held_elsewhere);
+
+  void drop_row(std::span<const ValueView> key);
+  void drop_topic(std::uint64_t topic);
+  void drop_results();
+  void drop_all();
+  void collect_garbage() { garbage_.collect(); }
+
+  std::vector<Request> sample(std::size_t count, std::uint64_t seed) const;
+  std::size_t entries() const { return rows_.size() + results_.size(); }
+  std::size_t bytes() const { return row_usage_.total() + result_usage_.total(); }
+  std::uint64_t evictions() const { return evictions_; }
+  std::uint64_t invalidations() const { return invalidations_; }
+
+ private:
+  struct Usage {
+    std::size_t on_probation = 0;
+    std::size_t proven = 0;
+    std::uint64_t hand = 0;
+
+    std::size_t total() const { return on_probation + proven; }
+    std::size_t& of(const Slot& slot) { return slot.has(Slot::proven) ? proven : on_probation; }
+  };
+
+  std::size_t cost(const RowData* row) const;
+  static std::size_t cost(const CachedResult* result) { return result->bytes; }
+  void insert_row(Row row, std::uint64_t marks);
+  void erase(SlotTable<RowData>& table, const Slot& slot);
+  void erase(SlotTable<CachedResult>& table, const Slot& slot);
+  bool make_room(std::size_t needed);
+  template <class T>
+  void evict_one(SlotTable<T>& table, Usage& usage);
+  template <class T>
+  void demote_one(SlotTable<T>& table, Usage& usage);
+
+  SlotTable<RowData> rows_;
+  SlotTable<CachedResult> results_;
+  const Model& model_;
+  const Class& mapped_;
+  std::size_t budget_;
+  alignas(64) TopicIndex<const CachedResult> dependents_;
+  Usage row_usage_;
+  Usage result_usage_;
+  std::uint64_t evictions_ = 0;
+  std::uint64_t invalidations_ = 0;
+  Garbage garbage_;
+};
+
+}  // namespace attune::detail

@@ -1,0 +1,91 @@
+// A read of the database on behalf of a cache entry. It is the token that says whether its rows may be stored, and
+// the place where other threads that want the same entry wait for them.
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include <atomic>
+#include <exception>
+#include <memory>
+
+#include "core/cache/request.hpp"
+#include "core/cache/topic_index.hpp"
+
+namespace attune::detail {
+
+class Fill {
+ public:
+  explicit Fill(Request request) : request_(std::move(request)) {}
+
+  const Request& request() const { return request_; }
+
+  // For a thread that joined. Gives the leader's rows, or throws its error.
+  RowList wait() const {
+    done_.wait(false);
+    if (error_) {
+      std::rethrow_exception(error_);
+    }
+    return rows_;
+  }
+
+ private:
+  friend class ClassCache;
+  friend class OpenFills;
+
+  Request request_;
+  std::uint64_t hash_ = 0;
+  Topics topics_;
+  bool is_row_ = false;  // it asks for one key of an undated class
+  bool good_ = false;    // nothing that it depends on has changed since it began; under the cache's lock
+  RowList rows_;
+  std::exception_ptr error_;
+  std::atomic<bool> done_{false};
+};
+
+// The fills whose tokens are still good. The cache's lock guards it.
+class OpenFills {
+ public:
+  std::shared_ptr<Fill> find(const Request& request, std::uint64_t hash) const {
+    const auto found = joinable_.find(hash);
+    return found != joinable_.end() && found->second->request_ == request ? found->second : nullptr;
+  }
+
+  // A fill whose hash is taken stays void: another is under way.
+  void open(const std::shared_ptr<Fill>& fill) {
+    if (joinable_.emplace(fill->hash_, fill).second) {
+      fill->good_ = true;
+      dependents_.add(fill->topics_, fill.get());
+    }
+  }
+
+  // True if its token was still good.
+  bool close(Fill& fill) {
+    if (!fill.good_) {
+      return false;
+    }
+    fill.good_ = false;
+    dependents_.remove(fill.topics_, &fill);
+    joinable_.erase(joinable_.find(fill.hash_));
+    return true;
+  }
+
+  void void_topic(std::uint64_t topic) {
+    for (Fill* fill : dependents_.dependents(topic)) {
+      close(*fill);
+    }
+  }
+
+  void void_all() {
+    for (const auto& [hash, fill] : joinable_) {
+      fill->good_ = false;
+    }
+    joinable_.clear();
+    dependents_.clear();
+  }
+
+ private:
+  absl::flat_hash_map<std::uint64_t, std::shared_ptr<Fill>> joinable_;
+  TopicIndex<Fill> dependents_;
+};
+
+}  // namespace attune::detail

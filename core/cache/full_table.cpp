@@ -1,0 +1,231 @@
+#include "core/cache/full_table.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace attune::detail {
+namespace {
+
+constexpr std::size_t most_marked_keys = 100'000;
+
+Shape shape_of(std::vector<std::size_t> attributes) {
+  std::ranges::sort(attributes);
+  return {attributes.begin(), attributes.end()};
+}
+
+}  // namespace
+
+FullTable::FullTable(const Placement& placement, const Columns& columns)
+    : placement_(placement),
+      mapped_(placement.mapped()),
+      key_(shape_of(mapped_.key)),
+      is_filtered_(!placement.options().load_filter.empty()),
+      key_may_be_adjusted_(columns.loading_may_adjust(key_)) {
+  if (mapped_.is_dated()) {
+    indices_.push_back({key_, {}});
+  }
+  for (const Index& index : mapped_.indices) {
+    std::vector<std::size_t> attributes = index.attributes;
+    std::erase(attributes, mapped_.source);
+    if (Shape shape = shape_of(attributes); !shape.empty() && shape != key_ && index_on(shape) == nullptr) {
+      indices_.push_back({std::move(shape), {}});
+    }
+  }
+}
+
+FullTable::~FullTable() {
+  rows_.for_each([](const Slot& slot) { release_row(slot.item<RowData>()); });
+}
+
+// The versions of a dated key are found through an index, and here only have to be spread out.
+std::uint64_t FullTable::slot_hash(const RowData* row) const {
+  return mapped_.is_dated() || key_.empty() ? mix(1, reinterpret_cast<std::uintptr_t>(row))
+                                            : hash_row(mapped_, row, key_);
+}
+
+std::vector<Slot> FullTable::slots_of(std::span<const ValueView> key) const {
+  std::vector<Slot> slots;
+  visit_equal(key_, key, [&](const RowData* row) {
+    slots.push_back(rows_.find(slot_hash(row), [&](const Slot& slot) { return slot.item<RowData>() == row; }));
+  });
+  return slots;
+}
+
+void FullTable::flag_changed(std::span<const ValueView> key) {
+  if (!mapped_.is_dated()) {
+    for (const Slot& slot : slots_of(key)) {
+      slot.change_marks(Slot::not_a_row);
+    }
+  }
+}
+
+void FullTable::mark_key(const LoggedKey& key) {
+  const std::lock_guard lock(marking_);
+  const bool findable = key.fidelity == Row::Fidelity::verbatim && std::ranges::none_of(key.values, &Value::is_null);
+  if (!findable || marked_keys_.size() >= most_marked_keys) {
+    marked_keys_.clear();
+    reload_marked_ = ++marked_;
+    return;
+  }
+  ++marked_;
+  auto& keys = marked_keys_[hash_values(key_, key.views())];
+  if (std::ranges::find(keys, key.values) == keys.end()) {
+    keys.push_back(key.values);
+  }
+  flag_changed(key.views());
+}
+
+void FullTable::mark_all() {
+  const std::lock_guard lock(marking_);
+  marked_keys_.clear();
+  reload_marked_ = ++marked_;
+}
+
+void FullTable::refresh(const Filter& held, Read read) {
+  const std::uint64_t needed = marked_.load();
+  wanted_ = true;
+  if (refreshed_.load() >= needed) {
+    return;
+  }
+  const std::lock_guard refreshing(refreshing_);
+  if (refreshed_.load() >= needed) {
+    return;
+  }
+  std::unique_lock marking(marking_);
+  const std::uint64_t marked = marked_.load();
+  const bool whole = loaded_.load() < reload_marked_.load();
+  const MarkedKeys keys = std::exchange(marked_keys_, {});
+  marking.unlock();
+  try {
+    if (whole || !patch(held, read, keys)) {
+      reload(held, read, marked);
+    }
+  } catch (...) {
+    mark_all();
+    throw;
+  }
+  marking.lock();
+  refreshed_ = marked;
+  garbage_.collect_if_large();
+}
+
+void FullTable::reload(const Filter& held, Read read, std::uint64_t marked) {
+  std::vector<Row> rows = read({.filter = held});
+  const auto hash_of_row = [this](const RowData* row) { return slot_hash(row); };
+  SlotTable<RowData> table;
+  Garbage unshared;
+  table.reserve(rows.size(), hash_of_row, unshared);
+  std::size_t adjusted = 0;
+  std::size_t bytes = 0;
+  for (const Row& row : rows) {
+    table.insert(slot_hash(row.data()), row.data(), 0, hash_of_row, unshared);
+    adjusted += row.verbatim() ? 0 : 1;
+    bytes += bytes_of(placement_.model(), row.data());
+  }
+
+  const std::lock_guard contents(contents_);
+  for (RowIndex& index : indices_) {
+    index.buckets.clear();
+    for (const Row& row : rows) {
+      add_to_index(index, row.data());
+    }
+  }
+  adjusted_rows_ = adjusted;
+  row_bytes_ = bytes;
+  const std::lock_guard marking(marking_);
+  rows_.for_each([&](const Slot& slot) { garbage_.add(slot.item<RowData>(), mapped_.fixed_size, release_row); });
+  for (const auto& [hash, keys] : marked_keys_) {  // those that changed while the rows were read
+    table.find(hash, [&, hash = hash](const Slot& slot) {
+      slot.change_marks(slot_hash(slot.item<RowData>()) == hash ? Slot::not_a_row : 0);
+      return false;
+    });
+  }
+  rows_.take(table, garbage_);
+  std::ranges::for_each(rows, &Row::release);
+  loaded_ = marked;
+}
+
+// False if the table has to be loaded whole after all.
+bool FullTable::patch(const Filter& held, Read read, const MarkedKeys& keys) {
+  std::vector<Expr> tuple;
+  std::ranges::transform(key_, std::back_inserter(tuple), expr::attribute);
+  std::vector<Value> values;
+  for (const auto& [hash, alike] : keys) {
+    for (const Values& key : alike) {
+      values.insert(values.end(), key.begin(), key.end());
+    }
+  }
+  std::vector<Row> rows = read({.filter = expr::all_of({expr::in(std::move(tuple), values), held})});
+
+  const std::lock_guard contents(contents_);
+  const std::lock_guard marking(marking_);
+  const Views views(values.begin(), values.end());
+  std::vector<Slot> replaced;
+  for (std::size_t at = 0; at < views.size(); at += key_.size()) {
+    std::ranges::copy(slots_of(std::span(views).subspan(at, key_.size())), std::back_inserter(replaced));
+  }
+  const auto is_adjusted = [](const Slot& slot) { return !RowView(slot.item<RowData>())->verbatim(); };
+  if (key_may_be_adjusted_ && std::ranges::any_of(replaced, is_adjusted)) {
+    return false;  // its stored key may be another, which was not read
+  }
+  for (const Slot& slot : replaced) {
+    remove(slot);
+  }
+  for (Row& row : rows) {
+    const bool changed_again = marked_keys_.contains(hash_row(mapped_, row.data(), key_));
+    rows_.insert(
+        slot_hash(row.data()), row.data(), changed_again ? Slot::not_a_row : 0,
+        [this](const RowData* other) { return slot_hash(other); }, garbage_);
+    adjusted_rows_ += row.verbatim() ? 0 : 1;
+    row_bytes_ += bytes_of(placement_.model(), row.data());
+    const RowData* kept = row.release();
+    for (RowIndex& index : indices_) {
+      add_to_index(index, kept);
+    }
+  }
+  return true;
+}
+
+void FullTable::add_to_index(RowIndex& index, const RowData* row) const {
+  index.buckets[hash_row(mapped_, row, index.attributes)].push_back(row);
+}
+
+void FullTable::remove(const Slot& slot) {
+  const auto* row = slot.item<RowData>();
+  for (RowIndex& index : indices_) {
+    const auto found = index.buckets.find(hash_row(mapped_, row, index.attributes));
+    Bucket& bucket = found->second;
+    *std::ranges::find(bucket, row) = bucket.back();
+    bucket.pop_back();
+    if (bucket.empty()) {
+      index.buckets.erase(found);
+    }
+  }
+  const std::size_t size = bytes_of(placement_.model(), row);
+  adjusted_rows_ -= RowView(row)->verbatim() ? 0 : 1;
+  row_bytes_ -= size;
+  rows_.erase(slot);
+  garbage_.add(row, size, release_row);
+}
+
+void FullTable::collect_garbage() {
+  if (const std::unique_lock lock(marking_, std::try_to_lock); lock) {
+    garbage_.collect();
+  }
+}
+
+std::size_t FullTable::entries() const {
+  const std::shared_lock lock(contents_);
+  return rows_.size();
+}
+
+std::size_t FullTable::bytes() const {
+  const std::shared_lock lock(contents_);
+  std::size_t size = row_bytes_ + rows_.capacity() * sizeof(std::uint64_t);
+  for (const RowIndex& index : indices_) {
+    size += index.buckets.capacity() * (sizeof(Bucket) + sizeof(std::uint64_t)) + rows_.size() * sizeof(const RowData*);
+  }
+  return size;
+}
+
+}  // namespace attune::detail

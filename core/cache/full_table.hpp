@@ -1,0 +1,106 @@
+// Every row of a class, in memory. Threads may share it.
+//
+// A change only marks its key, so applying a batch never waits for the database. Whoever next needs the table, or a
+// background thread, re-reads the marked keys; until then neither they nor the table as a whole answer anything.
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include <atomic>
+#include <mutex>
+#include <optional>
+#include <shared_mutex>
+#include <vector>
+
+#include "core/cache/columns.hpp"
+#include "core/cache/request.hpp"
+#include "core/cache/slot_table.hpp"
+
+namespace attune::detail {
+
+class FullTable {
+ public:
+  using Read = FunctionRef<std::vector<Row>(const Selection&)>;
+
+  FullTable(const Placement& placement, const Columns& columns);
+  FullTable(const FullTable&) = delete;
+  FullTable& operator=(const FullTable&) = delete;
+  ~FullTable();
+
+  // Under a ReadGuard, for an undated class whose key compares exactly. `matches` tests a slot's key.
+  // Gives the row, null for a known absence, or nothing.
+  template <class Matches>
+  std::optional<const RowData*> find(std::uint64_t hash, const Matches& matches) const {
+    const std::uint64_t marked = marked_.load();
+    if (loaded_.load() < reload_marked_.load()) {
+      return std::nullopt;
+    }
+    const bool complete = refreshed_.load() == marked;
+    if (const Slot slot = rows_.find(hash, matches)) [[likely]] {
+      return slot.has(Slot::not_a_row) ? std::nullopt : std::optional(slot.item<RowData>());
+    }
+    return complete && !is_filtered_ && marked_.load() == marked ? std::optional<const RowData*>(nullptr)
+                                                                 : std::nullopt;
+  }
+
+  void mark_key(const LoggedKey& key);
+  void mark_all();
+
+  bool is_current() const { return refreshed_.load() >= marked_.load(); }
+  bool was_ever_wanted() const { return wanted_.load(); }
+  // Re-reads what was marked before the call. `held` is the load filter, as a selection has it.
+  void refresh(const Filter& held, Read read);
+
+  // The rows that meet the request's filter, in no order. Conditions on `indexable` attributes go through an
+  // index. Nothing if `needs_verbatim` and loading has adjusted a row.
+  std::optional<std::vector<Row>> select(const Request& request, const Shape& indexable, bool needs_verbatim);
+
+  std::vector<Request> sample(std::size_t count, std::uint64_t seed) const;
+  void collect_garbage();
+  std::size_t entries() const;
+  std::size_t bytes() const;
+
+ private:
+  using Bucket = absl::InlinedVector<const RowData*, 2>;
+  struct RowIndex {
+    Shape attributes;
+    absl::flat_hash_map<std::uint64_t, Bucket> buckets;
+  };
+  using MarkedKeys = absl::flat_hash_map<std::uint64_t, absl::InlinedVector<Values, 1>>;
+
+  std::uint64_t slot_hash(const RowData* row) const;
+  std::vector<Slot> slots_of(std::span<const ValueView> key) const;
+  void flag_changed(std::span<const ValueView> key);
+  void reload(const Filter& held, Read read, std::uint64_t marked);
+  bool patch(const Filter& held, Read read, const MarkedKeys& keys);
+  void add_to_index(RowIndex& index, const RowData* row) const;
+  void remove(const Slot& slot);
+  const RowIndex* index_on(const Shape& attributes) const;
+  void build_index(const Shape& attributes);
+  void visit_equal(const Shape& attributes, std::span<const ValueView> values,
+                   FunctionRef<void(const RowData*)> visit) const;
+
+  // Marks are numbered. The table holds every change up to `refreshed_`, and was last loaded whole at `loaded_`.
+  std::atomic<std::uint64_t> marked_{1};
+  std::atomic<std::uint64_t> reload_marked_{1};
+  std::atomic<std::uint64_t> refreshed_{0};
+  std::atomic<std::uint64_t> loaded_{0};
+  std::atomic<bool> wanted_{false};
+  const Placement& placement_;
+  const Class& mapped_;
+  const Shape key_;
+  const bool is_filtered_;
+  const bool key_may_be_adjusted_;
+  SlotTable<RowData> rows_;  // holds a reference to each; changed under both locks below, flagged under the second
+
+  std::mutex refreshing_;               // taken first
+  mutable std::shared_mutex contents_;  // guards the indices and the counts
+  mutable std::mutex marking_;          // taken last; guards the marked keys and the garbage
+  std::vector<RowIndex> indices_;
+  std::size_t adjusted_rows_ = 0;
+  std::size_t row_bytes_ = 0;
+  MarkedKeys marked_keys_;
+  Garbage garbage_;
+};
+
+}  // namespace attune::detail

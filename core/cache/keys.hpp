@@ -1,0 +1,77 @@
+// Hashing and matching rows by the values of some attributes. Values have to be of their attributes' types.
+#pragma once
+
+#include <absl/container/inlined_vector.h>
+
+#include <cstdint>
+#include <span>
+
+#include "attune/model.hpp"
+
+namespace attune::detail {
+
+using Views = absl::InlinedVector<ValueView, 4>;
+using Shape = absl::InlinedVector<std::size_t, 4>;  // attributes, in ascending order
+
+inline std::uint64_t mix(std::uint64_t state, std::uint64_t more) {
+  __extension__ using Wide = unsigned __int128;
+  const Wide product = static_cast<Wide>(state ^ more) * 0x9E37'79B9'7F4A'7C15U;
+  return static_cast<std::uint64_t>(product) ^ static_cast<std::uint64_t>(product >> 64U);
+}
+
+inline std::uint64_t hash_integer(std::uint64_t state, std::size_t attribute, std::int64_t value) {
+  return mix(state + (attribute + 1) * 0xC2B2'AE3D'27D4'EB4FU, static_cast<std::uint64_t>(value));
+}
+
+inline std::uint64_t hash_values(std::span<const std::size_t> attributes, std::span<const ValueView> values) {
+  std::uint64_t hash = 0;
+  for (std::size_t i = 0; i < attributes.size(); ++i) {
+    const auto* integer = values[i].get_if<std::int64_t>();
+    hash = hash_integer(hash, attributes[i],
+                        integer != nullptr ? *integer : static_cast<std::int64_t>(hash_of(values[i])));
+  }
+  return hash;
+}
+
+inline bool same_value(const ValueView& left, const ValueView& right) {
+  const auto* left_integer = left.get_if<std::int64_t>();
+  const auto* right_integer = right.get_if<std::int64_t>();
+  return left_integer != nullptr && right_integer != nullptr ? *left_integer == *right_integer : same(left, right);
+}
+
+// Reads a row that something else keeps alive.
+class RowView {
+ public:
+  explicit RowView(const RowData* data) : row_(Row::adopt(data)) {}
+  RowView(const RowView&) = delete;
+  RowView& operator=(const RowView&) = delete;
+  ~RowView() { row_.release(); }
+
+  const Row& operator*() const { return row_; }
+  const Row* operator->() const { return &row_; }
+
+ private:
+  Row row_;
+};
+
+inline bool has_integer(const RowData* row, const Field& field, std::int64_t value) {
+  if (field.type == Type::int32 && !field.has_null_flag) [[likely]] {
+    return row->load<std::int32_t>(field.offset) == value;
+  }
+  if (field.type == Type::int64 && !field.has_null_flag) {
+    return row->load<std::int64_t>(field.offset) == value;
+  }
+  return same_value(RowView(row)->get(field), value);
+}
+
+Views values_at(const Class& mapped, const RowData* row, std::span<const std::size_t> attributes);
+std::uint64_t hash_row(const Class& mapped, const RowData* row, std::span<const std::size_t> attributes);
+bool has_values(const Class& mapped, const RowData* row, std::span<const std::size_t> attributes,
+                std::span<const ValueView> values);
+
+bool is_of_type(const ValueView& value, Type type);  // false for null
+bool same_contents(const Model& model, const Row& left, const Row& right);
+std::size_t bytes_of(const Model& model, const RowData* row);  // with the allocator's overhead
+void release_row(const void* row);
+
+}  // namespace attune::detail
