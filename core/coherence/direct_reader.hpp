@@ -13,7 +13,8 @@ namespace attune::detail {
 struct ReadRequest {
   std::optional<LogCursor> from;
   std::vector<TableName> tables;
-  Fingerprints inspected;  // the tables that need no inspection while their fingerprints stay so
+  Fingerprints inspected;     // the tables that need no inspection while their fingerprints stay so
+  bool backs_promise = true;  // a lease or a barrier rests on it, so its fingerprints have to be current
 };
 
 struct Reading {

@@ -1,0 +1,51 @@
+#include "notify/serving/locked_log.hpp"
+
+#include "attune/error.hpp"
+
+namespace attune::detail {
+namespace {
+
+// A server that is frozen or cut off would keep its lock, and its standbys waiting, for as long as TCP lets it.
+constexpr const char* drop_when_silent =
+    "SELECT set_config(name, '5000', false) FROM pg_catalog.pg_settings WHERE name = 'idle_session_timeout'";
+
+}  // namespace
+
+LockedLog::Attempt LockedLog::try_lock() {
+  try {
+    if (!connection_) {
+      connection_ = database_->open_dedicated(log_read_timeout(failures_));
+    }
+    const auto settings = read_capture_settings(*connection_);
+    if (!settings) {
+      throw Invalid("it has no change log; run `attune init`");
+    }
+    lock_ = try_lock_for_serving(*connection_);
+    if (lock_ && connection_->dialect() == Dialect::postgres) {
+      connection_->query({drop_when_silent}, [](const ResultRow&) {});
+    }
+    return {*settings, lock_ != nullptr};
+  } catch (...) {
+    let_go();
+    throw;
+  }
+}
+
+LogBatch LockedLog::read(const ReadRequest& request) {
+  try {
+    LogBatch batch = read_log(*connection_, request.from, request.tables);
+    failures_ = 0;
+    return batch;
+  } catch (...) {
+    ++failures_;
+    let_go();
+    throw;
+  }
+}
+
+void LockedLog::let_go() {
+  lock_.reset();
+  connection_.reset();
+}
+
+}  // namespace attune::detail

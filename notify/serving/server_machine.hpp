@@ -1,0 +1,106 @@
+// A server's rules for one database: when to read, what to push, and when a lease or a barrier is answered. It is
+// handed the time and the results of I/O, and does none itself. One thread uses it at a time.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "core/coherence/direct_reader.hpp"
+#include "notify/serving/barrier_ledger.hpp"
+#include "notify/wire/status.hpp"
+
+namespace attune::detail {
+
+// None of these may call back into the machine.
+class ServerPort {
+ public:
+  virtual ~ServerPort() = default;
+  virtual void send(ClientId client, FeedReply reply) = 0;
+  virtual bool congested(ClientId client) const = 0;
+  virtual void dismiss(ClientId client, const std::string& reason) = 0;  // the machine has forgotten it
+  virtual void describe(ClientId client, ClientStatus& status) const = 0;
+};
+
+class ServerMachine {
+ public:
+  ServerMachine(std::string name, Duration poll_interval, ServerPort& port);
+
+  // `now` is a time after the lock was taken.
+  void took_lock(const CaptureSettings& settings, Instant now);
+  void stand_by(const CaptureSettings& settings);
+  void went_down(const std::string& problem);  // the lock is gone too
+
+  Role role() const { return role_; }
+  const CaptureSettings& settings() const { return settings_; }
+  bool serves(const Subscribe& subscribe) const;
+
+  // A client's first request is a Subscribe that `serves` accepts.
+  void receive(ClientId id, const FeedRequest& request, Instant now);
+  void disconnected(ClientId client);
+
+  // Call `advance` at `next_event`, and read the log at `next_read`. Any call may bring either forward.
+  Instant next_event() const { return ledger_.next_change(); }
+  void advance(Instant now);
+  Instant next_read() const;
+
+  // One read at a time, which starts after `begin_read`, on the connection that holds the lock.
+  ReadRequest begin_read(Instant now);
+  void finish_read(const LogBatch& read, Instant now);
+
+  DatabaseStatus status(Instant now) const;
+
+ private:
+  struct Questions {
+    std::uint64_t lease = 0;
+    Instant lease_asked_at = long_ago;
+    std::uint64_t barrier = 0;
+  };
+
+  struct Client {
+    std::set<TableName> tables;
+    Questions waiting;  // for a read to begin
+    Questions in_read;  // arrived before the running read began
+    bool tables_in_read = false;
+    std::optional<LogCursor> sent_to;  // the end of its stream, if it has one
+    bool overflowed = false;
+    Instant lease_end = long_ago;  // of the last lease granted, however slow the client's clock is
+    Instant current_as_of = long_ago;
+  };
+
+  struct Round {
+    const LogBatch& read;
+    Fingerprints changed_fingerprints;
+    bool settings_changed = false;
+  };
+
+  bool strict() const { return settings_.mode == Mode::strict; }
+  bool settled() const { return settings_.lease.count() > 0; }  // not while the mode or the lease is being changed
+  void dismiss_all(const std::string& reason);
+  void serve(ClientId id, Client& client, const Round& round, Instant now);
+  FeedBatch batch_for(const Client& client, const Round& round) const;
+
+  std::string name_;
+  Duration poll_interval_;
+  ServerPort& port_;
+
+  Role role_ = Role::down;
+  std::string problem_ = "not connected yet";
+  CaptureSettings settings_;
+  std::optional<LogCursor> cursor_;
+  Fingerprints fingerprints_;
+
+  std::map<ClientId, Client> clients_;
+  std::optional<std::vector<TableName>> tables_;  // of all clients; nothing while it has to be worked out again
+  BarrierLedger ledger_;
+
+  std::uint64_t round_ = 0;
+  bool read_wanted_ = false;
+  Instant read_began_ = long_ago;
+  Instant current_as_of_ = long_ago;
+  ServingCounts counts_;
+};
+
+}  // namespace attune::detail
