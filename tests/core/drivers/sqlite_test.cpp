@@ -1,0 +1,71 @@
+#include "tests/core/drivers/connected.hpp"
+
+namespace attune::test {
+namespace {
+
+using namespace std::chrono_literals;
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+class SqliteDriver : public testing::Test, protected Connected {
+ protected:
+  SqliteDriver() : Connected(Dialect::sqlite) {}
+};
+
+TEST_F(SqliteDriver, StoresValuesInTheirDocumentedForms) {
+  for (const auto& [value, stored] :
+       std::vector<std::pair<Value, std::string>>{{true, "1"},
+                                                  {Decimal("1.50"), "'1.50'"},
+                                                  {at("2020-01-05T18:30:00Z"), "'2020-01-05 18:30:00'"},
+                                                  {at("2020-01-05T18:30:00.250Z"), "'2020-01-05 18:30:00.25'"},
+                                                  {parse_value(Type::float64, "NaN"), "'NaN'"}}) {
+    EXPECT_THAT(column({"SELECT quote($1)", {value}}, Type::string), ElementsAre(Value(stored)));
+  }
+}
+
+TEST_F(SqliteDriver, AWriterHoldsTheLockFromItsBeginning) {
+  connection->begin({});
+  const auto other = connect(database.url(), {.timeout = 20ms});
+  try {
+    other->begin({});
+    FAIL() << "two writers began";
+  } catch (const Conflict& conflict) {
+    EXPECT_TRUE(conflict.retryable());
+  }
+  connection->commit();
+  other->begin({});
+  EXPECT_TRUE(other->in_transaction());
+}
+
+TEST_F(SqliteDriver, NothingRunsOnAfterSqliteHasRolledBackByItself) {
+  connection->begin({});
+  connection->execute(insert(1));
+  EXPECT_THROW(connection->execute({"INSERT OR ROLLBACK INTO t VALUES (1)"}), Conflict);
+  EXPECT_THROW(connection->execute(insert(2)), Invalid);
+  connection->rollback();
+  EXPECT_THAT(ids(), ElementsAre());
+}
+
+TEST_F(SqliteDriver, AStatementCanRunInsideItsOwnRows) {
+  connection->execute_batch(std::vector{insert(1), insert(2)});
+  const Statement all{"SELECT id FROM t"};
+  std::size_t seen = 0;
+  connection->query(all, [&](const ResultRow&) { seen += column(all, Type::int32).size(); });
+  EXPECT_EQ(seen, 4);
+}
+
+TEST(SqliteFiles, AreNotCreatedUnaskedAndAreNoticedWhenReplaced) {
+  const TempFolder folder;
+  const std::string path = folder.path() / "a.db";
+  EXPECT_THAT(error_of<Unavailable>([&] { connect("sqlite:" + path); }), HasSubstr("does not exist"));
+  const auto connection = connect("sqlite:" + path, {.create = true});
+  connection->execute({"CREATE TABLE t (id int)"});
+  EXPECT_TRUE(connection->usable());
+  std::filesystem::rename(folder.write("b.db", "this is not a database, though it is long enough for one"), path);
+  EXPECT_FALSE(connection->usable());
+  EXPECT_THAT(error_of<Unavailable>([&] { connect("sqlite:" + path)->execute({"SELECT * FROM t"}); }),
+              HasSubstr("not a database"));
+}
+
+}  // namespace
+}  // namespace attune::test
