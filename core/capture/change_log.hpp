@@ -1,8 +1,10 @@
-// Reads a database's change log. No function here keeps state between calls.
+// Reads a database's change log, outside any transaction. No free function here keeps state between calls.
 #pragma once
 
 #include <chrono>
+#include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -18,7 +20,7 @@ namespace attune::detail {
 struct CaptureSettings {
   std::string database_id;  // random, and the same for every process however it spells the URL
   Mode mode = Mode::bounded;
-  std::chrono::milliseconds lease{0};
+  std::chrono::milliseconds lease{0};  // 0 while the mode or the lease is being changed
 };
 
 // Nothing if the database has no log. Throws Invalid for a format newer than this program's.
@@ -43,8 +45,34 @@ struct LogBatch {
   std::map<TableName, std::string> fingerprints;
 };
 
-// What has committed to `tables` since `from`, all as of one moment after the call began.
+// What has committed to `tables` since `from`, as of one moment after the call began. The fingerprints are no older
+// than that moment. Throws Invalid if the database has no log.
 LogBatch read_log(Connection& connection, const std::optional<LogCursor>& from, std::span<const TableName> tables);
+
+enum class CatalogCheck {
+  always,
+  skip,  // the last fingerprints will do, since the batch backs no lease and no barrier
+};
+
+// read_log for a caller that follows one log. On PostgreSQL, fingerprints cost a second query that grows with the
+// number of tables, which this leaves out while nothing has committed. One thread uses it at a time.
+class LogTail {
+ public:
+  LogBatch read(Connection& connection, const std::optional<LogCursor>& from, std::span<const TableName> tables,
+                CatalogCheck check = CatalogCheck::always);
+
+ private:
+  LogBatch read_postgres(Connection& connection, const std::optional<LogCursor>& from,
+                         std::span<const TableName> tables, CatalogCheck check);
+  void read_fingerprints(Connection& connection, std::span<const TableName> tables);
+
+  // What the catalog said of `tables_`, no earlier than `checked_at_`.
+  std::vector<TableName> tables_;
+  std::map<TableName, std::string> fingerprints_;
+  std::multimap<std::int64_t, TableName> tables_by_relation_;
+  std::string relations_;  // the keys of that map, as an array literal
+  std::string checked_at_;
+};
 
 // Works without a log too. A missing table is reported as not captured.
 std::vector<TableState> inspect_tables(Connection& connection, std::span<const TableName> tables);
@@ -52,7 +80,7 @@ std::vector<TableState> inspect_tables(Connection& connection, std::span<const T
 void prune_log(Connection& connection, std::chrono::seconds older_than);
 
 // Call the first inside a transaction before it writes, and the second once it has committed. The second gives
-// at least that transaction's changes, or nothing if it cannot be sure of them.
+// at least that transaction's changes to captured tables, or nothing if it cannot be sure of them.
 std::string mark_own_writes(Connection& connection);
 std::optional<std::vector<Change>> read_own_writes(Connection& connection, const std::string& mark,
                                                    std::span<const TableName> tables);

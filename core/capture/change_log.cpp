@@ -1,0 +1,89 @@
+#include "core/capture/change_log.hpp"
+
+#include <algorithm>
+
+#include "attune/error.hpp"
+#include "core/capture/dialects.hpp"
+#include "core/capture/stored_settings.hpp"
+
+namespace attune::detail {
+namespace {
+
+bool on_postgres(const Connection& connection) { return connection.dialect() == Dialect::postgres; }
+
+TableState state_of(Dialect dialect, const CatalogTable& table, const std::string& log_problem) {
+  const TableCapture capture = judge_capture(dialect, table);
+  TableState state{.table = table.name,
+                   .is_view = table.kind == TableKind::view,
+                   .not_captured_because = capture.not_captured_because,
+                   .writes_spread = table.writes_spread || !std::ranges::all_of(table.triggers, is_capture_trigger)};
+  if (table.is_table() && !log_problem.empty()) {
+    state.not_captured_because = log_problem;
+  } else if (!state.not_captured_because.empty() && capture.init_mends_it) {
+    state.not_captured_because += "; run `attune init`";
+  }
+  for (const CatalogColumn& column : table.columns) {
+    if (!column.exact) {
+      state.inexact_columns.push_back(column.name);
+    }
+    if (!column.is_text) {
+      state.non_text_columns.push_back(column.name);
+    }
+  }
+  return state;
+}
+
+}  // namespace
+
+std::optional<CaptureSettings> read_capture_settings(Connection& connection) {
+  const std::optional<StoredSettings> stored = read_stored_settings(connection);
+  if (!stored) {
+    return std::nullopt;
+  }
+  return stored->for_readers(on_postgres(connection) ? postgres_capture::place(connection)
+                                                     : sqlite_capture::place(connection));
+}
+
+LogBatch read_log(Connection& connection, const std::optional<LogCursor>& from, std::span<const TableName> tables) {
+  return LogTail().read(connection, from, tables);
+}
+
+LogBatch LogTail::read(Connection& connection, const std::optional<LogCursor>& from, std::span<const TableName> tables,
+                       CatalogCheck check) {
+  return on_postgres(connection) ? read_postgres(connection, from, tables, check)
+                                 : sqlite_capture::read(connection, from, tables);
+}
+
+std::vector<TableState> inspect_tables(Connection& connection, std::span<const TableName> tables) {
+  const std::string log_problem = judge_log(connection);
+  std::vector<TableState> states;
+  for (const CatalogTable& table : read_catalog(connection, tables)) {
+    states.push_back(state_of(connection.dialect(), table, log_problem));
+  }
+  return states;
+}
+
+void prune_log(Connection& connection, std::chrono::seconds older_than) {
+  (on_postgres(connection) ? postgres_capture::prune : sqlite_capture::prune)(connection, older_than);
+}
+
+std::string mark_own_writes(Connection& connection) {
+  return on_postgres(connection) ? postgres_capture::mark_own_writes(connection)
+                                 : sqlite_capture::mark_own_writes(connection);
+}
+
+std::optional<std::vector<Change>> read_own_writes(Connection& connection, const std::string& mark,
+                                                   std::span<const TableName> tables) {
+  try {
+    return on_postgres(connection) ? postgres_capture::read_own_writes(connection, mark, tables)
+                                   : sqlite_capture::read_own_writes(connection, mark, tables);
+  } catch (const Error&) {
+    return std::nullopt;  // the commit stands, whatever has become of the log or the connection
+  }
+}
+
+std::shared_ptr<void> try_lock_for_serving(Connection& connection) {
+  return on_postgres(connection) ? postgres_capture::try_lock(connection) : sqlite_capture::try_lock(connection);
+}
+
+}  // namespace attune::detail

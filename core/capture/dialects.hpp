@@ -1,0 +1,55 @@
+// Each database's side of change_log.hpp and install.hpp.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/capture/change_log.hpp"
+#include "core/capture/install.hpp"
+
+namespace attune::detail {
+
+inline bool is_capture_trigger(const CatalogTrigger& trigger) { return trigger.name.starts_with(capture_prefix); }
+
+// The columns that the table's triggers log, and then the others of `wanted`, as far as the table has them.
+std::vector<WatchedColumn> columns_to_watch(Dialect dialect, const CatalogTable& table,
+                                            std::span<const std::string> wanted);
+
+// Entries are pruned this many at a time, so that no statement is long.
+inline constexpr std::int64_t prune_batch = 20'000;
+
+namespace postgres_capture {
+
+std::string place(Connection& connection);
+std::string mark_own_writes(Connection& connection);
+std::optional<std::vector<Change>> read_own_writes(Connection& connection, const std::string& mark,
+                                                   std::span<const TableName> tables);
+void prune(Connection& connection, std::chrono::seconds older_than);
+std::shared_ptr<void> try_lock(Connection& connection);
+
+std::vector<std::string> install_log_sql(Connection& connection);
+TableCapture judge(const CatalogTable& table);
+std::vector<std::string> install_triggers_sql(const CatalogTable& table, std::span<const std::string> columns);
+
+}  // namespace postgres_capture
+
+namespace sqlite_capture {
+
+std::string place(Connection& connection);
+LogBatch read(Connection& connection, const std::optional<LogCursor>& from, std::span<const TableName> tables);
+std::string mark_own_writes(Connection& connection);
+std::optional<std::vector<Change>> read_own_writes(Connection& connection, const std::string& mark,
+                                                   std::span<const TableName> tables);
+void prune(Connection& connection, std::chrono::seconds older_than);
+std::shared_ptr<void> try_lock(Connection& connection);
+
+std::vector<std::string> install_log_sql(Connection& connection);
+std::vector<std::string> remove_sql(Connection& connection);
+TableCapture judge(const CatalogTable& table);
+std::vector<std::string> install_triggers_sql(const CatalogTable& table, std::span<const std::string> columns);
+
+}  // namespace sqlite_capture
+}  // namespace attune::detail

@@ -1,0 +1,116 @@
+#include "core/capture/install.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/capture/dialects.hpp"
+#include "core/capture/stored_settings.hpp"
+#include "core/catalog/cells.hpp"
+#include "core/sql/names.hpp"
+
+namespace attune::detail {
+namespace {
+
+std::string why_never_captured(const CatalogTable& table) {
+  switch (table.kind) {
+    case TableKind::missing:
+      return "it does not exist";
+    case TableKind::view:
+      return "it is a view";
+    case TableKind::materialized_view:
+      return "it is a materialized view, which is refreshed without firing triggers";
+    case TableKind::foreign:
+      return "its rows are kept outside the database";
+    default:
+      break;
+  }
+  const auto foreign = std::ranges::find(table.descendants, TableKind::foreign, &CatalogTable::kind);
+  return foreign == table.descendants.end()
+             ? ""
+             : fmt::format("the rows of {} are kept outside the database", to_text(foreign->qualified));
+}
+
+bool asks_true(Connection& connection, const char* query) {
+  bool answer = false;
+  connection.query({query}, [&](const ResultRow& row) { answer = flag_cell(row, 0); });
+  return answer;
+}
+
+}  // namespace
+
+std::vector<WatchedColumn> columns_to_watch(Dialect dialect, const CatalogTable& table,
+                                            std::span<const std::string> wanted) {
+  std::vector<WatchedColumn> columns;
+  const auto add = [&](const std::string& name) {
+    const auto is_it = [&](const WatchedColumn& column) { return same_name(dialect, column.name, name); };
+    if (table.find_column(dialect, name) != nullptr && std::ranges::none_of(columns, is_it)) {
+      columns.push_back({name});
+    }
+  };
+  for (const CatalogTrigger& trigger : table.triggers) {
+    if (is_capture_trigger(trigger) && !trigger.cloned) {
+      for (const WatchedColumn& column :
+           columns_in_trigger(dialect == Dialect::postgres ? trigger.function_body : trigger.definition)) {
+        add(column.name);
+      }
+    }
+  }
+  std::ranges::for_each(wanted, add);
+  return columns;
+}
+
+TableCapture judge_capture(Dialect dialect, const CatalogTable& table) {
+  if (std::string reason = why_never_captured(table); !reason.empty()) {
+    return {.not_captured_because = std::move(reason), .init_mends_it = !table.exists()};
+  }
+  if (table.hides_rows) {
+    return {.not_captured_because = "its row security policies can change what it shows without a write to it",
+            .init_mends_it = false};
+  }
+  return dialect == Dialect::postgres ? postgres_capture::judge(table) : sqlite_capture::judge(table);
+}
+
+std::vector<std::string> install_log_sql(Connection& connection) {
+  return connection.dialect() == Dialect::postgres ? postgres_capture::install_log_sql(connection)
+                                                   : sqlite_capture::install_log_sql(connection);
+}
+
+std::vector<std::string> install_triggers_sql(Dialect dialect, const CatalogTable& table,
+                                              std::span<const std::string> columns) {
+  if (!why_never_captured(table).empty()) {
+    return {};
+  }
+  return dialect == Dialect::postgres ? postgres_capture::install_triggers_sql(table, columns)
+                                      : sqlite_capture::install_triggers_sql(table, columns);
+}
+
+std::vector<std::string> remove_capture_sql(Connection& connection) {
+  if (connection.dialect() == Dialect::sqlite) {
+    return sqlite_capture::remove_sql(connection);
+  }
+  if (!asks_true(connection, "SELECT true FROM pg_namespace WHERE nspname = 'attune_capture'")) {
+    return {};
+  }
+  return {"DROP SCHEMA attune_capture CASCADE"};  // the triggers go with their functions
+}
+
+std::string judge_log(Connection& connection) {
+  if (!read_stored_settings(connection)) {
+    return "the database has no change log; run `attune init`";
+  }
+  if (connection.dialect() == Dialect::postgres && asks_true(connection, "SELECT pg_is_in_recovery()")) {
+    return "the database is a read replica, which cannot prove that it has every commit";
+  }
+  return install_log_sql(connection).empty() ? "" : "the change log or its functions were altered; run `attune init`";
+}
+
+std::string short_digest(std::string_view text) {
+  std::uint64_t hash = 0xCBF29CE484222325U;  // FNV-1a
+  for (const unsigned char letter : text) {
+    hash = (hash ^ letter) * 0x100000001B3U;
+  }
+  return fmt::format("{:016x}", hash);
+}
+
+}  // namespace attune::detail

@@ -1,0 +1,205 @@
+#include <absl/strings/numbers.h>
+#include <absl/strings/str_join.h>
+#include <absl/strings/str_split.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "core/capture/dialects.hpp"
+#include "core/capture/position.hpp"
+#include "core/capture/stored_settings.hpp"
+#include "core/catalog/cells.hpp"
+#include "core/catalog/dialects.hpp"
+
+namespace attune::detail {
+namespace {
+
+// Crash recovery resets the statistics, even when the postmaster lives on, so readers learn of it without writing.
+#define ATTUNE_SERVER_RUN \
+  "extract(epoch FROM pg_postmaster_start_time()), extract(epoch FROM pg_stat_get_bgwriter_stat_reset_time())"
+
+// The row without a relation describes the moment of the read.
+constexpr const char* read_postgres_log = R"(
+  SELECT NULL::int8, pg_current_snapshot()::text,
+         concat_ws('/', )" ATTUNE_SERVER_RUN R"(, d.oid, 'attune_capture.log'::regclass::oid,
+                   pg_relation_filenode('attune_capture.log'), pg_is_in_recovery()),
+         d.oid::text, pg_stat_get_tuples_deleted('pg_inherits'::regclass), format, random_id, mode, lease_ms, changing
+  FROM attune_capture.settings, pg_database d WHERE d.datname = current_database()
+  UNION ALL
+  SELECT changed::int8, watched, old_text, new_text, NULL, NULL, NULL, NULL, NULL, NULL
+  FROM attune_capture.changes($1::text::xid8, NULL, $2::text::xid8[], $3::text::oid[]))";
+
+constexpr const char* mark_postgres_transaction = "SELECT concat_ws('/', pg_current_xact_id(), " ATTUNE_SERVER_RUN ")";
+
+// Entries, then the names of their relations and of the tables above those, then the mark as it would be now.
+constexpr const char* read_postgres_transaction = R"(
+  WITH RECURSIVE entries AS MATERIALIZED (
+    SELECT * FROM attune_capture.changes($1::int8::text::xid8, ($1::int8 + 1)::text::xid8, '{}', NULL)
+  ), above(changed, member) AS (
+    SELECT changed, changed FROM entries
+    UNION
+    SELECT a.changed, unnest(ARRAY(SELECT inhparent FROM pg_inherits WHERE inhrelid = a.member)) FROM above a)
+  SELECT 0::int8, changed::int8, watched, old_text, new_text FROM entries
+  UNION ALL
+  SELECT 1, a.changed::int8, o.object_names[1], o.object_names[2], pg_table_is_visible(a.member)::text
+  FROM above a, pg_identify_object_as_address('pg_class'::regclass, a.member, 0) o
+  UNION ALL
+  SELECT 2, NULL, concat_ws('/', $1::int8, )" ATTUNE_SERVER_RUN "), NULL, NULL";
+
+#undef ATTUNE_SERVER_RUN
+
+constexpr std::int64_t pruned_relation = 0;
+
+using RelationEntries = std::vector<std::pair<std::int64_t, StoredEntry>>;
+
+bool was_pruned(const RelationEntries& entries) {
+  return std::ranges::any_of(entries, [](const auto& entry) { return entry.first == pruned_relation; });
+}
+
+void collect(ChangeCollector& changes, const RelationEntries& entries,
+             const std::multimap<std::int64_t, TableName>& tables) {
+  for (const auto& [relation, entry] : entries) {
+    for (auto [table, end] = tables.equal_range(relation); table != end; ++table) {
+      changes.add(table->second, entry);
+    }
+  }
+}
+
+}  // namespace
+
+void LogTail::read_fingerprints(Connection& connection, std::span<const TableName> tables) {
+  std::map<TableName, std::string> fingerprints;
+  std::multimap<std::int64_t, TableName> tables_by_relation;
+  std::vector<std::int64_t> relations;
+  connection.query({"SELECT * FROM attune_capture.fingerprints($1::text[], $2::text[])", name_arrays(tables)},
+                   [&](const ResultRow& row) {
+                     const TableName& table = tables[number_cell(row, 0) - 1];
+                     fingerprints[table] = text_cell(row, 2);
+                     const std::string members = text_cell(row, 1);
+                     for (const absl::string_view member : absl::StrSplit(members, ',')) {
+                       if (std::int64_t relation = 0; absl::SimpleAtoi(member, &relation)) {
+                         tables_by_relation.emplace(relation, table);
+                         relations.push_back(relation);
+                       }
+                     }
+                   });
+  tables_.assign(tables.begin(), tables.end());
+  fingerprints_ = std::move(fingerprints);
+  tables_by_relation_ = std::move(tables_by_relation);
+  relations_ = "{" + absl::StrJoin(relations, ",") + "}";
+}
+
+LogBatch LogTail::read_postgres(Connection& connection, const std::optional<LogCursor>& from,
+                                std::span<const TableName> tables, CatalogCheck check) {
+  const auto since = from ? SnapshotPosition::parse(from->position) : std::nullopt;
+  const bool known = !checked_at_.empty() && std::ranges::equal(tables, tables_);
+  LogBatch batch;
+  RelationEntries entries;
+  std::string moment;
+  connection.query(
+      {read_postgres_log,
+       {since ? Value(std::to_string(since->xmax)) : Value(),
+        since ? Value("{" + absl::StrJoin(since->running, ",") + "}") : Value(), known ? Value(relations_) : Value()}},
+      [&](const ResultRow& row) {
+        if (row.get(0).is_null()) {
+          batch.to = {.epoch = text_cell(row, 2), .position = text_cell(row, 1)};
+          batch.settings = settings_in_row(row, 5).for_readers(text_cell(row, 3));
+          moment = fmt::format("{} {} {}", batch.to.epoch, batch.to.position, number_cell(row, 4));
+        } else {
+          entries.emplace_back(number_cell(row, 0),
+                               StoredEntry{text_cell(row, 1), text_cell(row, 2), text_cell(row, 3)});
+        }
+      });
+  batch.lost = !since || !covers(batch.to, *from) || was_pruned(entries);
+
+  ChangeCollector changes(Dialect::postgres);
+  if (!known || (moment != checked_at_ && (check == CatalogCheck::always || batch.lost))) {
+    const std::string old_relations = relations_;
+    const std::map<TableName, std::string> old_fingerprints = fingerprints_;
+    read_fingerprints(connection, tables);
+    checked_at_ = moment;
+    // The entries were asked for by the old relations, so those of a new partition were left out.
+    if (known && relations_ != old_relations) {
+      for (const auto& [table, fingerprint] : fingerprints_) {
+        if (old_fingerprints.at(table) != fingerprint) {
+          changes.add_whole_table(table);
+        }
+      }
+    }
+  }
+  batch.fingerprints = fingerprints_;
+  if (!batch.lost) {
+    collect(changes, entries, tables_by_relation_);
+    batch.changes = changes.take();
+  }
+  return batch;
+}
+
+namespace postgres_capture {
+
+std::string place(Connection& connection) {
+  std::string oid;
+  connection.query({"SELECT oid::text FROM pg_database WHERE datname = current_database()"},
+                   [&](const ResultRow& row) { oid = text_cell(row, 0); });
+  return oid;
+}
+
+std::string mark_own_writes(Connection& connection) {
+  std::string mark;
+  connection.query({mark_postgres_transaction}, [&](const ResultRow& row) { mark = text_cell(row, 0); });
+  return mark;
+}
+
+std::optional<std::vector<Change>> read_own_writes(Connection& connection, const std::string& mark,
+                                                   std::span<const TableName> tables) {
+  std::int64_t transaction = 0;
+  if (!absl::SimpleAtoi(mark.substr(0, mark.find('/')), &transaction)) {
+    return std::nullopt;
+  }
+  RelationEntries entries;
+  std::multimap<std::int64_t, TableName> tables_by_relation;
+  bool same_server_run = false;
+  const auto add_names = [&](const ResultRow& row) {
+    const TableName found{text_cell(row, 2), text_cell(row, 3)};
+    const bool visible = text_cell(row, 4) == "true";
+    for (const TableName& table : tables) {
+      if (table.name == found.name && (table.schema.empty() ? visible : table.schema == found.schema)) {
+        tables_by_relation.emplace(number_cell(row, 1), table);
+      }
+    }
+  };
+  connection.query({read_postgres_transaction, {Value(transaction)}}, [&](const ResultRow& row) {
+    const std::int64_t kind = number_cell(row, 0);
+    if (kind == 0) {
+      entries.emplace_back(number_cell(row, 1), StoredEntry{text_cell(row, 2), text_cell(row, 3), text_cell(row, 4)});
+    } else if (kind == 1) {
+      add_names(row);
+    } else {
+      same_server_run = text_cell(row, 2) == mark;
+    }
+  });
+  if (!same_server_run || was_pruned(entries)) {
+    return std::nullopt;
+  }
+  ChangeCollector changes(Dialect::postgres);
+  collect(changes, entries, tables_by_relation);
+  return changes.take();
+}
+
+void prune(Connection& connection, std::chrono::seconds older_than) {
+  for (std::int64_t removed = prune_batch; removed == prune_batch;) {
+    connection.query({"SELECT attune_capture.prune($1::int8)", {Value(std::int64_t{older_than.count()})}},
+                     [&](const ResultRow& row) { removed = number_cell(row, 0); });
+  }
+}
+
+std::shared_ptr<void> try_lock(Connection& connection) {
+  bool taken = false;
+  connection.query({"SELECT pg_try_advisory_lock(1635021941, 1)"},
+                   [&](const ResultRow& row) { taken = flag_cell(row, 0); });
+  return taken ? std::make_shared<bool>() : nullptr;  // the session holds it
+}
+
+}  // namespace postgres_capture
+}  // namespace attune::detail

@@ -1,0 +1,203 @@
+// The log and the functions that all tables share. Inspection compares a function's body with the text here, so a
+// change to one needs a new format version.
+#include <fmt/core.h>
+
+#include <map>
+
+#include "core/capture/dialects.hpp"
+#include "core/catalog/cells.hpp"
+#include "core/catalog/dialects.hpp"
+
+namespace attune::detail::postgres_capture {
+namespace {
+
+// Both are unlogged: writers pay for no WAL, no publication takes them, and a crash starts a new epoch anyway.
+constexpr const char* create_log = R"(CREATE UNLOGGED TABLE attune_capture.log (
+  xid xid8 NOT NULL DEFAULT pg_current_xact_id(),
+  logged_at timestamptz NOT NULL DEFAULT statement_timestamp(),
+  relation oid NOT NULL,
+  columns text,
+  old_values text,
+  new_values text
+))";
+constexpr const char* create_log_index = "CREATE INDEX log_xid ON attune_capture.log (xid)";
+constexpr const char* create_pruned = "CREATE UNLOGGED TABLE attune_capture.pruned (xid xid8 NOT NULL)";
+
+constexpr const char* log_table_body = R"(
+BEGIN
+  INSERT INTO attune_capture.log (relation) VALUES (changed);
+END
+)";
+
+constexpr const char* log_truncate_body = R"(
+BEGIN
+  INSERT INTO attune_capture.log (relation) VALUES (tg_relid);
+  RETURN NULL;
+END
+)";
+
+// As a trigger's condition it runs while the statement does, so the rows past the limit queue no trigger at all.
+// The count and the entry that ends it are undone together by a rollback.
+constexpr const char* admit_body = R"(
+DECLARE
+  counter CONSTANT text := 'attune_capture.rows_' || changed::text;
+  seen CONSTANT text := pg_catalog.current_setting(counter, true);
+BEGIN
+  IF seen = 'many' THEN
+    RETURN false;
+  ELSIF seen = '{limit}' THEN
+    PERFORM attune_capture.log_table(changed);
+    RETURN pg_catalog.set_config(counter, 'many', true) IS NULL;
+  END IF;
+  RETURN pg_catalog.set_config(counter, (coalesce(nullif(seen, ''), '0')::int + 1)::text, true) IS NOT NULL;
+END
+)";
+
+// Relation 0 says that some of the entries asked for may have been pruned. Transaction ids beyond the snapshot can
+// only have come from another cluster's dump.
+constexpr const char* changes_body = R"(
+DECLARE
+  xmax_now CONSTANT xid8 := pg_snapshot_xmax(pg_current_snapshot());
+BEGIN
+  IF first IS NULL OR pg_is_in_recovery() OR (first >= xmax_now AND running = '{{}}') THEN
+    RETURN;
+  END IF;
+  RETURN QUERY
+  WITH fresh AS MATERIALIZED (
+    SELECT l.relation, l.columns, l.old_values, l.new_values FROM attune_capture.log l
+    WHERE ((l.xid >= first AND l.xid < least(beyond, xmax_now)) OR l.xid = ANY (running))
+      AND (wanted IS NULL OR l.relation = ANY (wanted))
+  ), coarse AS MATERIALIZED (
+    SELECT f.relation FROM fresh f GROUP BY f.relation
+    HAVING count(*) > {limit} OR NOT EXISTS (
+      SELECT FROM pg_class c WHERE c.oid = coalesce(pg_partition_root(f.relation), f.relation)
+        AND has_table_privilege(session_user, c.oid, 'SELECT')
+        AND (NOT c.relrowsecurity OR pg_has_role(session_user, c.relowner, 'USAGE')))
+  )
+  SELECT f.* FROM fresh f WHERE f.relation <> ALL (ARRAY(SELECT c.relation FROM coarse c))
+  UNION ALL
+  SELECT c.relation, NULL, NULL, NULL FROM coarse c
+  UNION ALL
+  SELECT 0::oid, NULL, NULL, NULL FROM attune_capture.pruned p
+  WHERE p.xid < xmax_now AND (p.xid >= first OR p.xid >= ANY (running));
+END
+)";
+
+// It stays below the oldest running transaction, or every cursor would be behind the mark until that one ended.
+constexpr const char* prune_body = R"(
+DECLARE
+  snapshot CONSTANT pg_snapshot := pg_current_snapshot();
+  removed bigint;
+  highest xid8;
+BEGIN
+  IF pg_is_in_recovery() OR NOT pg_try_advisory_xact_lock(1635021941, 3) THEN
+    RETURN 0;
+  END IF;
+  WITH gone AS (
+    DELETE FROM attune_capture.log WHERE ctid = ANY (ARRAY(
+      SELECT oldest.ctid FROM (SELECT l.ctid, l.logged_at FROM attune_capture.log l
+                               WHERE l.xid < pg_snapshot_xmin(snapshot) ORDER BY l.xid LIMIT {batch}) oldest
+      WHERE oldest.logged_at <= statement_timestamp() - make_interval(secs => seconds)))
+    RETURNING xid)
+  SELECT count(*), (SELECT g.xid FROM gone g ORDER BY g.xid DESC LIMIT 1) INTO removed, highest FROM gone;
+  IF removed > 0 THEN
+    DELETE FROM attune_capture.pruned WHERE xid <= highest OR xid >= pg_snapshot_xmax(pg_current_snapshot());
+    INSERT INTO attune_capture.pruned SELECT highest WHERE NOT EXISTS (SELECT FROM attune_capture.pruned);
+  END IF;
+  DELETE FROM attune_capture.log WHERE xid > (SELECT pg_snapshot_xmax(pg_current_snapshot()));
+  RETURN removed;
+END
+)";
+
+// The xmin of a catalog row changes with every update of it, even one that is later undone by another.
+// A partition that comes and goes between two reads leaves no row, but it does count as a deletion from pg_inherits.
+// Where there are no triggers, the rules stand in: they hold views' definitions, and the settings that init rewrites.
+constexpr const char* fingerprints_body = R"(
+BEGIN
+  RETURN QUERY {families}
+  SELECT f.position, string_agg(f.oid::text, ',' ORDER BY f.oid), to_hex(hashtextextended(concat(
+    pg_is_in_recovery(),
+    (SELECT string_agg(p.xmin::text, ',' ORDER BY p.oid) FROM pg_proc p
+     WHERE p.proname IN ('admit', 'log_table', 'changes') AND p.pronamespace = 'attune_capture'::regnamespace),
+    string_agg((
+      SELECT concat_ws(':', c.oid, c.xmin, c.relfilenode,
+        coalesce((SELECT string_agg(concat(t.xmin, '.', (SELECT p.xmin FROM pg_proc p WHERE p.oid = t.tgfoid)), ','
+                                    ORDER BY t.oid)
+                  FROM pg_trigger t WHERE t.tgrelid = c.oid AND starts_with(t.tgname, 'attune_capture_')),
+                 (SELECT sum(hashtext(concat(r.oid, '.', r.xmin))) FROM pg_rewrite r)::text),
+        (SELECT concat(sum(hashint8extended(a.xmin::text::int8, a.attnum)), '.', CASE WHEN max(a.atttypid) >= 16384
+                  THEN (SELECT sum(hashtext(concat(e.oid, '.', e.xmin))) FROM pg_enum e) END)
+         FROM pg_attribute a WHERE a.attrelid = c.oid AND a.attnum > 0 AND f.is_root),
+        CASE WHEN NOT f.is_root THEN (SELECT sum(i.xmin::text::int8) FROM pg_inherits i WHERE i.inhrelid = c.oid) END,
+        CASE WHEN c.relhassubclass THEN pg_stat_get_tuples_deleted('pg_inherits'::regclass) END)
+      FROM pg_class c WHERE c.oid = f.oid), ';' ORDER BY f.oid),
+    CASE WHEN count(f.oid) = 0 THEN (SELECT sum(hashtext(concat(r.oid, '.', r.xmin))) FROM pg_rewrite r) END), 0))
+  FROM family f GROUP BY f.position;
+END
+)";
+
+struct SharedFunction {
+  std::string name;
+  std::string arguments;
+  std::string traits;
+  const char* body;
+  bool for_everyone = true;
+};
+
+std::vector<SharedFunction> shared_functions() {
+  const std::string definer = " SECURITY DEFINER SET search_path = pg_catalog, pg_temp";
+  // One plan has to serve an empty log and a long one.
+  const std::string planned_once = " SET jit = off SET plan_cache_mode = force_generic_plan";
+  const std::string indexed = planned_once + " SET enable_seqscan = off";
+  return {
+      {"log_table", "changed oid", "void" + definer, log_table_body},
+      {"log_truncate", "", "trigger" + definer, log_truncate_body, false},
+      {"admit", "changed oid", "boolean", admit_body},
+      {"changes", "first xid8, beyond xid8, running xid8[], wanted oid[]",
+       "TABLE (changed oid, watched text, old_text text, new_text text) STABLE" + definer + indexed, changes_body},
+      {"prune", "seconds bigint", "bigint" + definer + indexed, prune_body},
+      {"fingerprints", "text[], text[]", "TABLE (asked_at bigint, members text, digest text) STABLE" + planned_once,
+       fingerprints_body},
+  };
+}
+
+constexpr const char* installed_objects = R"(
+  SELECT 'schema', '' FROM pg_namespace WHERE nspname = 'attune_capture'
+  UNION ALL
+  SELECT c.relname::text, '' FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+  WHERE n.nspname = 'attune_capture'
+  UNION ALL
+  SELECT p.proname::text, p.prosrc FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace
+  WHERE n.nspname = 'attune_capture')";
+
+}  // namespace
+
+std::vector<std::string> install_log_sql(Connection& connection) {
+  std::map<std::string, std::string> installed;
+  connection.query({installed_objects},
+                   [&](const ResultRow& row) { installed[text_cell(row, 0)] = text_cell(row, 1); });
+  std::vector<std::string> statements;
+  for (const auto& [name, statement] : {std::pair{"schema", "CREATE SCHEMA attune_capture"},
+                                        {"schema", "GRANT USAGE ON SCHEMA attune_capture TO PUBLIC"},
+                                        {"log", create_log},
+                                        {"log_xid", create_log_index},
+                                        {"pruned", create_pruned}}) {
+    if (!installed.contains(name)) {
+      statements.emplace_back(statement);
+    }
+  }
+  for (const SharedFunction& function : shared_functions()) {
+    const std::string body = fmt::format(fmt::runtime(function.body), fmt::arg("limit", max_entries_per_table),
+                                         fmt::arg("batch", prune_batch), fmt::arg("families", postgres_families));
+    if (installed[function.name] != body) {
+      const std::string signature = fmt::format("FUNCTION attune_capture.{}({})", function.name, function.arguments);
+      statements.push_back(fmt::format("CREATE OR REPLACE {}\nRETURNS {}\nLANGUAGE plpgsql AS $${}$$", signature,
+                                       function.traits, body));
+      statements.push_back(function.for_everyone ? fmt::format("GRANT EXECUTE ON {} TO PUBLIC", signature)
+                                                 : fmt::format("REVOKE ALL ON {} FROM PUBLIC", signature));
+    }
+  }
+  return statements;
+}
+
+}  // namespace attune::detail::postgres_capture

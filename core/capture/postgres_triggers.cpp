@@ -1,0 +1,224 @@
+// Row triggers fire wherever a row changes: through a parent, straight in a partition, or by logical replication.
+// Statement triggers miss all of those.
+#include <absl/strings/str_join.h>
+#include <absl/strings/str_replace.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "core/capture/dialects.hpp"
+#include "core/sql/names.hpp"
+
+namespace attune::detail::postgres_capture {
+namespace {
+
+// There are two because a condition may name only the sides that all of its events have.
+struct RowTrigger {
+  std::string_view word;
+  std::string_view events;  // as pg_get_triggerdef spells them
+  std::string_view side;
+};
+constexpr std::array<RowTrigger, 2> row_triggers{{{"insert", "INSERT", "new"}, {"change", "DELETE OR UPDATE", "old"}}};
+constexpr std::string_view truncate_trigger = "attune_capture_truncate";
+
+// A record is printed by its types' own output functions, so no user's cast runs with the definer's rights.
+// If a column was dropped, renamed or retyped, the writer goes on and the entry stands for the whole table.
+constexpr const char* row_function_body = R"(
+DECLARE
+  old_text text;
+  new_text text;
+BEGIN
+  BEGIN
+    IF tg_op <> 'INSERT' THEN old_text := {}; END IF;
+    IF tg_op <> 'DELETE' THEN new_text := {}; END IF;
+  EXCEPTION WHEN OTHERS THEN
+    old_text := NULL;
+    new_text := NULL;
+  END;
+  INSERT INTO attune_capture.log (relation, columns, old_values, new_values)
+  VALUES (tg_relid, {}, old_text, new_text);
+  RETURN NULL;
+END
+)";
+
+Spelling spelling_of(const CatalogColumn& column) {
+  constexpr std::string_view plain = " int2 int4 int8 numeric text varchar bpchar citext uuid enum ";
+  if (plain.find(" " + column.base + " ") != std::string_view::npos) {
+    return Spelling::plain;
+  }
+  if (column.base == "timestamptz") {
+    return Spelling::zoned;
+  }
+  return column.base == "bool" ? Spelling::boolean : column.base == "bytea" ? Spelling::bytes : Spelling::styled;
+}
+
+std::string record_text(std::string_view side, std::span<const WatchedColumn> columns) {
+  const auto field = [&](std::string* out, const WatchedColumn& column) {
+    *out += fmt::format("{}.{}", side, quote_name(column.name));
+  };
+  return columns.empty() ? "NULL" : "ROW(" + absl::StrJoin(columns, ", ", field) + ")::text";
+}
+
+std::string function_body(std::span<const WatchedColumn> columns) {
+  return fmt::format(fmt::runtime(row_function_body), record_text("old", columns), record_text("new", columns),
+                     columns_literal(columns));
+}
+
+// As pg_proc.proconfig has them. Each costs the writer time, so plain columns go without.
+std::string function_settings(std::span<const WatchedColumn> columns) {
+  const bool styled = std::ranges::any_of(columns, [](const WatchedColumn& column) {
+    return column.spelling != Spelling::plain && column.spelling != Spelling::boolean;
+  });
+  return std::string("search_path=pg_catalog, pg_temp") +
+         (styled ? ";DateStyle=iso;TimeZone=utc;bytea_output=hex;extra_float_digits=3" : "");
+}
+
+bool is_sound(const CatalogTrigger& trigger, const RowTrigger& expected, const CatalogTable& root) {
+  const std::vector<WatchedColumn> columns = columns_in_trigger(trigger.function_body);
+  const std::string definition = absl::StrReplaceAll(trigger.definition, {{"attune_capture.", ""}});
+  const auto has = [&](const std::string& text) { return definition.find(text) != std::string::npos; };
+  const auto spelt_right = [&](const WatchedColumn& watched) {
+    const CatalogColumn* column = root.find_column(Dialect::postgres, watched.name);
+    return column == nullptr || spelling_of(*column) == watched.spelling;
+  };
+  return is_capture_trigger(trigger) && trigger.always_fires && trigger.function_is_definer &&
+         has(fmt::format(" AFTER {} ON ", expected.events)) &&
+         has(fmt::format(" FOR EACH ROW WHEN (admit({}.tableoid)) EXECUTE ", expected.side)) &&
+         trigger.function_body == function_body(columns) && trigger.function_settings == function_settings(columns) &&
+         std::ranges::all_of(columns, spelt_right);
+}
+
+bool logs_truncation(const CatalogTable& member) {
+  return std::ranges::any_of(member.triggers, [](const CatalogTrigger& trigger) {
+    return trigger.name == truncate_trigger && trigger.always_fires &&
+           trigger.definition.find(" AFTER TRUNCATE ON ") != std::string::npos &&
+           trigger.definition.ends_with("log_truncate()");
+  });
+}
+
+// A partition has a copy of each row trigger of the table above it, and that may be enough. The log is read by
+// relation, so it does not matter whose trigger wrote an entry.
+bool logs_rows(const CatalogTable& member, const CatalogTable& root, FunctionRef<bool(const CatalogTrigger&)> suits) {
+  return std::ranges::all_of(row_triggers, [&](const RowTrigger& expected) {
+    return std::ranges::any_of(member.triggers, [&](const CatalogTrigger& trigger) {
+      return is_sound(trigger, expected, root) && suits(trigger);
+    });
+  });
+}
+
+std::vector<const CatalogTable*> members_of(const CatalogTable& root) {
+  std::vector<const CatalogTable*> members{&root};
+  for (const CatalogTable& descendant : root.descendants) {
+    members.push_back(&descendant);
+  }
+  return members;
+}
+
+std::string describe_fault(const CatalogTable& member, const CatalogTable& root) {
+  const std::string whose = &member == &root ? "its triggers" : "the triggers of " + to_text(member.qualified);
+  if (std::ranges::none_of(member.triggers, is_capture_trigger)) {
+    return whose + " are missing";
+  }
+  const bool disabled = std::ranges::any_of(member.triggers, [](const CatalogTrigger& trigger) {
+    return is_capture_trigger(trigger) && !trigger.always_fires;
+  });
+  return whose + (disabled ? " are disabled, or not ENABLE ALWAYS" : " are incomplete, altered or out of date");
+}
+
+void add_trigger(std::vector<std::string>& statements, const CatalogTable& member, std::string_view name,
+                 std::string_view events, std::string_view action) {
+  const std::string table = quote_table(member.qualified);
+  statements.push_back(fmt::format("CREATE TRIGGER {} AFTER {} ON {}\n  {}", name, events, table, action));
+  statements.push_back(fmt::format("ALTER TABLE {} ENABLE ALWAYS TRIGGER {}", table, name));
+}
+
+void drop_triggers(std::vector<std::string>& statements, const CatalogTable& member, bool for_truncation) {
+  for (const CatalogTrigger& trigger : member.triggers) {
+    if (is_capture_trigger(trigger) && !trigger.cloned && (trigger.name == truncate_trigger) == for_truncation) {
+      statements.push_back(
+          fmt::format("DROP TRIGGER {} ON {}", quote_name(trigger.name), quote_table(member.qualified)));
+    }
+  }
+}
+
+void replace_row_triggers(std::vector<std::string>& statements, const CatalogTable& member,
+                          std::span<const WatchedColumn> columns) {
+  // Named after its text, so that tables may share it, and replacing it changes nothing for any of them.
+  const std::string body = function_body(columns);
+  const std::string function = fmt::format("FUNCTION attune_capture.log_{}()", short_digest(body));
+  statements.push_back(
+      fmt::format("CREATE OR REPLACE {} RETURNS trigger SECURITY DEFINER\nSET {}\nLANGUAGE plpgsql AS {}", function,
+                  absl::StrReplaceAll(function_settings(columns), {{";", " SET "}}),
+                  body.find('$') == std::string::npos ? "$$" + body + "$$" : quote_text(body)));
+  statements.push_back(fmt::format("REVOKE ALL ON {} FROM PUBLIC", function));
+  drop_triggers(statements, member, false);
+  for (const RowTrigger& trigger : row_triggers) {
+    // The digest keeps the name clear of the copies that come from a table above, now or after an ATTACH.
+    add_trigger(
+        statements, member,
+        fmt::format("{}{}_{}", capture_prefix, trigger.word, short_digest(quote_table(member.qualified))),
+        trigger.events,
+        fmt::format("FOR EACH ROW WHEN (attune_capture.admit({}.tableoid)) EXECUTE {}", trigger.side, function));
+  }
+}
+
+}  // namespace
+
+TableCapture judge(const CatalogTable& table) {
+  TableCapture capture;
+  for (const CatalogColumn& column : table.columns) {
+    capture.logged_columns.push_back(column.name);
+  }
+  const auto narrow_to = [&](const CatalogTrigger& trigger) {
+    const std::vector<WatchedColumn> logged = columns_in_trigger(trigger.function_body);
+    const bool gives_values = std::ranges::all_of(logged, [&](const WatchedColumn& column) {
+      return table.find_column(Dialect::postgres, column.name) != nullptr;
+    });
+    // A mapped partition answers for its own triggers, whatever the table above it logs.
+    if (!trigger.cloned || !table.is_partition) {
+      std::erase_if(capture.logged_columns, [&](const std::string& name) {
+        return !gives_values || std::ranges::find(logged, name, &WatchedColumn::name) == logged.end();
+      });
+    }
+    return true;
+  };
+  for (const CatalogTable* member : members_of(table)) {
+    // A new partition has no TRUNCATE trigger, but truncation changes its fingerprint.
+    if (!logs_rows(*member, table, narrow_to) || (!member->is_partition && !logs_truncation(*member))) {
+      return {.not_captured_because = describe_fault(*member, table)};
+    }
+  }
+  return capture;
+}
+
+std::vector<std::string> install_triggers_sql(const CatalogTable& table, std::span<const std::string> columns) {
+  const std::vector<const CatalogTable*> members = members_of(table);
+  const auto is_copy = [&](const CatalogTable* member) { return member != &table && member->is_partition; };
+  const bool copies_sound = std::ranges::all_of(members, [&](const CatalogTable* member) {
+    return !is_copy(member) || logs_rows(*member, table, [](const CatalogTrigger&) { return true; });
+  });
+  std::vector<std::string> statements;
+  for (const CatalogTable* member : members) {
+    CatalogTable described = *member;
+    described.columns = member->columns.empty() ? table.columns : member->columns;
+    std::vector<WatchedColumn> watched = columns_to_watch(Dialect::postgres, described, columns);
+    for (WatchedColumn& column : watched) {
+      column.spelling = spelling_of(*described.find_column(Dialect::postgres, column.name));
+    }
+    const std::string body = function_body(watched);
+    const auto is_current = [&](const CatalogTrigger& trigger) {
+      return !trigger.cloned && trigger.function_body == body;
+    };
+    if (!is_copy(member) && !(copies_sound && logs_rows(*member, described, is_current))) {
+      replace_row_triggers(statements, *member, watched);
+    }
+    if (!logs_truncation(*member)) {
+      drop_triggers(statements, *member, true);
+      add_trigger(statements, *member, truncate_trigger, "TRUNCATE", "EXECUTE FUNCTION attune_capture.log_truncate()");
+    }
+  }
+  return statements;
+}
+
+}  // namespace attune::detail::postgres_capture

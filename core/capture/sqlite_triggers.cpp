@@ -1,0 +1,172 @@
+// Other programs fire these triggers, so they use nothing but SQLite's own functions. Inspection compares their
+// stored text with what would be written now, so a change to that text needs a new format version.
+#include <absl/strings/ascii.h>
+#include <absl/strings/match.h>
+#include <absl/strings/str_join.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "core/capture/dialects.hpp"
+#include "core/sql/names.hpp"
+
+namespace attune::detail::sqlite_capture {
+namespace {
+
+using TriggerTexts = std::map<std::string, std::string>;  // by name
+
+class TriggerWriter {
+ public:
+  TriggerWriter(const CatalogTable& table, std::span<const WatchedColumn> columns)
+      : table_(table), columns_(columns), logged_name_(absl::AsciiStrToLower(table.qualified.name)) {}
+
+  TriggerTexts all() const {
+    TriggerTexts triggers;
+    const auto add = [&](std::string_view word, std::string_view when, const std::string& body) {
+      const std::string name = fmt::format("{}{}_{}", capture_prefix, word, logged_name_);
+      triggers[name] = fmt::format("CREATE TRIGGER {} {} ON {} BEGIN\n{}END", quote_name(name), when,
+                                   quote_table(table_.qualified), body);
+    };
+    add("insert", "AFTER INSERT", log("NULL", values("new"), ""));
+    add("update", "AFTER UPDATE", log(values("old"), values("new"), ""));
+    add("delete", "AFTER DELETE", log(values("old"), "NULL", ""));
+    // REPLACE deletes the rows in its way without firing delete triggers, so those are logged beforehand.
+    if (!columns_.empty()) {
+      add("preinsert", "BEFORE INSERT", log_rows_in_the_way(false));
+      add("preupdate", "BEFORE UPDATE", log_rows_in_the_way(true));
+    }
+    return triggers;
+  }
+
+ private:
+  std::string log(const std::string& before, const std::string& after, const std::string& clauses) const {
+    return fmt::format(
+        "  INSERT INTO attune_capture_log (table_name, columns, old_values, new_values)\n"
+        "  SELECT {}, {}, {}, {}{};\n",
+        quote_text(logged_name_), columns_literal(columns_), before, after, clauses);
+  }
+
+  // quote() would cut text at a NUL.
+  std::string values(const std::string& row) const {
+    const auto value = [&](std::string* out, const WatchedColumn& column) {
+      *out += fmt::format(
+          "CASE typeof({0}) WHEN 'text' THEN '''' || replace({0}, '''', '''''') || '''' ELSE quote({0}) END",
+          row + "." + quote_name(column.name));
+    };
+    return columns_.empty() ? "NULL" : absl::StrJoin(columns_, " || ',' || ", value);
+  }
+
+  std::string log_rows_in_the_way(bool updating) const {
+    std::set<std::string> statements;  // sorted, so that the text does not depend on the order of the indices
+    bool row_id_is_named = !table_.has_row_id;
+    for (const CatalogIndex& index : table_.indices) {
+      row_id_is_named = row_id_is_named || index.name.empty();
+      if (index.unique) {
+        statements.insert(log_conflicts(index, updating));
+      }
+    }
+    for (const char* name : {"rowid", "_rowid_", "oid"}) {
+      if (!row_id_is_named && table_.find_column(Dialect::sqlite, name) == nullptr) {
+        statements.insert(log_conflicts({.parts = {{name, "BINARY"}}}, updating));
+        row_id_is_named = true;
+      }
+    }
+    return absl::StrJoin(statements, "");
+  }
+
+  std::string log_conflicts(const CatalogIndex& index, bool updating) const {
+    const std::string table = quote_table(table_.qualified);
+    const bool shadows_a_side = logged_name_ == "old" || logged_name_ == "new";
+    const std::string present = shadows_a_side ? "present" : table;
+    std::vector<std::string> conditions;
+    std::vector<std::string> changes;
+    std::string defaulted;
+    for (const CatalogIndex::Part& part : index.parts) {
+      const CatalogColumn* column = table_.find_column(Dialect::sqlite, part.column);
+      if (part.column.empty() || (column != nullptr && column->computed)) {
+        return log("NULL", "NULL", "");  // the new row's place in this index cannot be worked out
+      }
+      const std::string name = quote_name(part.column);
+      conditions.push_back(fmt::format("{0}.{1} = new.{1} COLLATE {2}", present, name, quote_name(part.collation)));
+      changes.push_back(fmt::format("new.{0} IS NOT old.{0} COLLATE BINARY", name));
+      // REPLACE also puts the default in place of a null, after this trigger has run.
+      if (column != nullptr && column->not_null && column->has_default && !column->identity) {
+        defaulted += log("NULL", "NULL", fmt::format(" WHERE new.{} IS NULL", name));
+      }
+    }
+    if (!index.predicate.empty()) {
+      conditions.push_back(fmt::format("({}\n)", index.predicate));
+    } else if (updating) {
+      conditions.push_back("(" + absl::StrJoin(changes, " OR ") + ")");
+    }
+    return defaulted + log(values(present), "NULL",
+                           fmt::format("\n  FROM {}{} WHERE {}", table, shadows_a_side ? " AS present" : "",
+                                       absl::StrJoin(conditions, " AND ")));
+  }
+
+  const CatalogTable& table_;
+  std::span<const WatchedColumn> columns_;
+  std::string logged_name_;
+};
+
+TriggerTexts installed_triggers(const CatalogTable& table) {
+  TriggerTexts triggers;
+  for (const CatalogTrigger& trigger : table.triggers) {
+    if (is_capture_trigger(trigger)) {
+      triggers[trigger.name] = trigger.definition;
+    }
+  }
+  return triggers;
+}
+
+// RAISE(IGNORE) and RAISE(FAIL) keep the row's change, and abandon the triggers that have not run yet.
+bool can_skip_capture(const CatalogTrigger& trigger) {
+  std::string text = absl::AsciiStrToLower(trigger.definition);
+  std::erase_if(text, [](unsigned char letter) { return absl::ascii_isspace(letter); });
+  const auto has = [&](const char* words) { return absl::StrContains(text, words); };
+  return (has("afterinsert") || has("afterupdate") || has("afterdelete")) && (has("raise(ignore") || has("raise(fail"));
+}
+
+}  // namespace
+
+TableCapture judge(const CatalogTable& table) {
+  if (const auto skips = std::ranges::find_if(table.triggers, can_skip_capture); skips != table.triggers.end()) {
+    return {.not_captured_because = fmt::format("RAISE in its trigger {} can keep a write out of the log", skips->name),
+            .init_mends_it = false};
+  }
+  const TriggerTexts installed = installed_triggers(table);
+  const std::vector<WatchedColumn> columns = columns_to_watch(Dialect::sqlite, table, {});
+  if (installed != TriggerWriter(table, columns).all()) {
+    return {.not_captured_because =
+                installed.empty() ? "its triggers are missing"
+                                  : "its triggers are incomplete, altered, or older than its names or unique indices"};
+  }
+  TableCapture capture;
+  for (const WatchedColumn& column : columns) {
+    capture.logged_columns.push_back(column.name);
+  }
+  return capture;
+}
+
+std::vector<std::string> install_triggers_sql(const CatalogTable& table, std::span<const std::string> columns) {
+  const std::vector<WatchedColumn> watched = columns_to_watch(Dialect::sqlite, table, columns);
+  const TriggerTexts wanted = TriggerWriter(table, watched).all();
+  TriggerTexts in_the_way = installed_triggers(table);
+  if (in_the_way == wanted) {
+    return {};
+  }
+  // A renamed table keeps its triggers, and with them names that this one needs.
+  in_the_way.insert(wanted.begin(), wanted.end());
+  std::vector<std::string> statements;
+  for (const auto& [name, text] : in_the_way) {
+    statements.push_back("DROP TRIGGER IF EXISTS " + quote_name(name));
+  }
+  for (const auto& [name, text] : wanted) {
+    statements.push_back(text);
+  }
+  return statements;
+}
+
+}  // namespace attune::detail::sqlite_capture

@@ -1,0 +1,35 @@
+// The format version, mode and lease that are kept beside the log.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/capture/change_log.hpp"
+
+namespace attune::detail {
+
+inline constexpr std::int64_t capture_format = 1;
+
+struct StoredSettings {
+  std::string random_id;
+  Mode mode = Mode::bounded;
+  std::chrono::milliseconds lease{0};
+  bool changing = false;  // no process may cache, while the leases of this mode run out
+
+  // `place` tells this database from copies of it.
+  CaptureSettings for_readers(std::string_view place) const;
+};
+
+// The columns that settings_in_row reads.
+inline constexpr std::string_view settings_columns = "format, random_id, mode, lease_ms, changing";
+StoredSettings settings_in_row(const ResultRow& row, std::size_t first);
+
+std::optional<StoredSettings> read_stored_settings(Connection& connection);
+std::vector<std::string> store_settings_sql(Dialect dialect, const StoredSettings& settings);
+
+std::string describe_coherence(Mode mode, std::chrono::milliseconds lease);  // mode="bounded" lease="1000"
+
+}  // namespace attune::detail

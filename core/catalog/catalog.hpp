@@ -1,0 +1,93 @@
+// What a database says about its tables. Plain values.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "attune/connection.hpp"
+
+namespace attune::detail {
+
+struct CatalogColumn {
+  std::string name;
+  std::string declared;  // "character varying(40)", or the name of a domain
+  // In lower case and without arguments. On PostgreSQL it is the internal name ("int4") of the type under any domains.
+  std::string base;
+  std::optional<int> size;  // a length or a precision
+  int scale = 0;
+  bool not_null = false;
+  bool has_default = false;
+  bool identity = false;  // the database numbers new rows here
+  bool computed = false;  // it cannot be written
+  bool is_text = false;   // of a text type, or on SQLite of TEXT affinity
+  bool exact = true;      // it compares as Attune does
+};
+
+struct CatalogIndex {
+  struct Part {
+    std::string column;     // empty for an expression
+    std::string collation;  // SQLite only
+  };
+
+  std::string name;  // empty for SQLite's row id
+  std::vector<Part> parts;
+  std::string predicate;  // of a partial index
+  bool unique = false;
+  bool primary = false;
+  bool valid = true;
+  bool nulls_distinct = true;
+};
+
+struct CatalogForeignKey {
+  std::vector<std::string> columns;
+  TableName target;                         // with its schema, on PostgreSQL
+  std::vector<std::string> target_columns;  // empty for the target's primary key
+};
+
+struct CatalogTrigger {
+  std::string name;
+  std::string definition;
+  // PostgreSQL only.
+  std::string function_body;
+  std::string function_settings;
+  bool function_is_definer = false;
+  bool always_fires = false;
+  bool cloned = false;  // from the partitioned table above
+};
+
+enum class TableKind { missing, table, partitioned, view, materialized_view, foreign };
+
+struct CatalogTable {
+  TableName name;       // as it was asked for
+  TableName qualified;  // as the catalog has it
+  TableKind kind = TableKind::missing;
+  bool is_partition = false;
+  bool has_row_id = false;     // SQLite only
+  bool hides_rows = false;     // row-level security applies to the connection's role
+  bool writes_spread = false;  // by rules, REPLACE or cascading foreign keys
+  std::vector<CatalogColumn> columns;
+  std::vector<CatalogIndex> indices;
+  std::vector<CatalogForeignKey> foreign_keys;
+  std::vector<CatalogTrigger> triggers;
+  std::vector<CatalogTable> descendants;  // partitions and inheriting tables at any depth, with their triggers only
+
+  bool exists() const { return kind != TableKind::missing; }
+  bool is_table() const { return kind == TableKind::table || kind == TableKind::partitioned; }
+  const CatalogColumn* find_column(Dialect dialect, std::string_view column_name) const;
+};
+
+enum class Affinity { integer, text, blob, real, numeric };
+Affinity sqlite_affinity(const CatalogColumn& column);
+
+// One for each name, in order. The number of queries does not grow with the number of tables.
+std::vector<CatalogTable> read_catalog(Connection& connection, std::span<const TableName> tables);
+
+// The tables and views of a schema, without partitions and those of Attune and SQLite.
+std::vector<TableName> list_tables(Connection& connection, const std::string& schema);
+
+}  // namespace attune::detail

@@ -1,0 +1,199 @@
+#include <map>
+
+#include "core/catalog/cells.hpp"
+#include "core/catalog/dialects.hpp"
+
+namespace attune::detail {
+
+// A qualified name is looked up in the catalog itself, because to_regclass refuses a schema that the role may not use.
+const char* const postgres_families = R"(
+  WITH RECURSIVE family(position, oid, is_root) AS (
+    SELECT asked.position,
+           CASE WHEN asked.schema = '' THEN to_regclass(quote_ident(asked.name))::oid
+                ELSE (SELECT c.oid FROM pg_class c WHERE c.relname = asked.name::name AND c.relnamespace =
+                        (SELECT n.oid FROM pg_namespace n WHERE n.nspname = asked.schema::name)) END,
+           true
+    FROM unnest($1::text[], $2::text[]) WITH ORDINALITY AS asked(schema, name, position)
+    UNION
+    SELECT f.position, i.inhrelid, false FROM family f JOIN pg_inherits i ON i.inhparent = f.oid)
+)";
+
+std::vector<Parameter> name_arrays(std::span<const TableName> tables) {
+  ValueArray schemas{Type::string, {}};
+  ValueArray names{Type::string, {}};
+  for (const TableName& table : tables) {
+    schemas.values.emplace_back(table.schema);
+    names.values.emplace_back(table.name);
+  }
+  return {std::move(schemas), std::move(names)};
+}
+
+namespace {
+
+constexpr const char* postgres_relations = R"(
+  SELECT f.position, f.is_root, c.oid::int8, n.nspname::text, c.relname::text, c.relkind::text, c.relispartition,
+         row_security_active(c.oid),
+         c.relhasrules OR c.oid IN (SELECT confrelid FROM pg_constraint WHERE contype = 'f'
+                                    AND (confdeltype IN ('c', 'n', 'd') OR confupdtype IN ('c', 'n', 'd')))
+  FROM family f JOIN pg_class c ON c.oid = f.oid JOIN pg_namespace n ON n.oid = c.relnamespace
+  ORDER BY f.position, f.is_root DESC, c.oid)";
+
+constexpr const char* postgres_columns = R"(
+  WITH RECURSIVE typed(relation, number, type, modifier, not_null, has_default) AS (
+    SELECT attrelid, attnum, atttypid, atttypmod, attnotnull, atthasdef FROM pg_attribute
+    WHERE attrelid = ANY ($1::int8[]::oid[]) AND attnum > 0 AND NOT attisdropped
+    UNION ALL
+    SELECT d.relation, d.number, t.typbasetype, greatest(d.modifier, t.typtypmod), d.not_null OR t.typnotnull,
+           d.has_default OR t.typdefault IS NOT NULL
+    FROM typed d JOIN pg_type t ON t.oid = d.type AND t.typtype = 'd')
+  SELECT d.relation::int8, a.attname::text, format_type(a.atttypid, a.atttypmod),
+         CASE WHEN t.typtype = 'e' THEN 'enum' ELSE t.typname::text END, d.modifier::int8, d.not_null,
+         d.has_default OR a.attidentity <> '',
+         a.attidentity <> '' OR coalesce(pg_get_expr(e.adbin, e.adrelid) LIKE 'nextval(%', false),
+         a.attgenerated <> '', coalesce(o.collisdeterministic, true)
+  FROM typed d JOIN pg_type t ON t.oid = d.type AND t.typtype <> 'd'
+  JOIN pg_attribute a ON a.attrelid = d.relation AND a.attnum = d.number
+  LEFT JOIN pg_attrdef e ON e.adrelid = d.relation AND e.adnum = d.number
+  LEFT JOIN pg_collation o ON o.oid = a.attcollation
+  ORDER BY d.relation, d.number)";
+
+// NULLS NOT DISTINCT is read from the definition, because older servers lack the column for it.
+constexpr const char* postgres_indices = R"(
+  SELECT i.indrelid::int8, k.n = 0, (SELECT relname::text FROM pg_class WHERE oid = i.indexrelid),
+         pg_get_expr(i.indpred, i.indrelid), i.indisunique, i.indisprimary, i.indisvalid,
+         pg_get_indexdef(i.indexrelid) NOT LIKE '%) NULLS NOT DISTINCT%',
+         (SELECT attname::text FROM pg_attribute WHERE attrelid = i.indrelid AND attnum = i.indkey[k.n])
+  FROM pg_index i CROSS JOIN generate_series(0, 31) AS k(n)
+  WHERE i.indrelid = ANY ($1::int8[]::oid[]) AND k.n < i.indnkeyatts
+  ORDER BY i.indrelid, i.indexrelid, k.n)";
+
+constexpr const char* postgres_foreign_keys = R"(
+  SELECT c.conrelid::int8, k.n = 1, n.nspname::text, t.relname::text,
+         (SELECT attname::text FROM pg_attribute WHERE attrelid = c.conrelid AND attnum = k.near),
+         (SELECT attname::text FROM pg_attribute WHERE attrelid = c.confrelid AND attnum = k.far)
+  FROM pg_constraint c JOIN pg_class t ON t.oid = c.confrelid JOIN pg_namespace n ON n.oid = t.relnamespace
+  CROSS JOIN unnest(c.conkey, c.confkey) WITH ORDINALITY AS k(near, far, n)
+  WHERE c.conrelid = ANY ($1::int8[]::oid[]) AND c.contype = 'f' AND c.conparentid = 0
+  ORDER BY c.conrelid, c.oid, k.n)";
+
+constexpr const char* postgres_triggers = R"(
+  SELECT t.tgrelid::int8, t.tgname::text, pg_get_triggerdef(t.oid), p.prosrc, array_to_string(p.proconfig, ';'),
+         p.prosecdef, t.tgenabled = 'A', t.tgparentid <> 0
+  FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid
+  WHERE t.tgrelid = ANY ($1::int8[]::oid[]) AND (NOT t.tgisinternal OR t.tgconstraint = 0)
+  ORDER BY t.tgrelid, t.tgname)";
+
+TableKind postgres_table_kind(const std::string& letter) {
+  const std::map<std::string, TableKind> kinds{{"r", TableKind::table},
+                                               {"p", TableKind::partitioned},
+                                               {"v", TableKind::view},
+                                               {"m", TableKind::materialized_view},
+                                               {"f", TableKind::foreign}};
+  const auto found = kinds.find(letter);
+  return found == kinds.end() ? TableKind::missing : found->second;
+}
+
+bool postgres_type_is_exact(const std::string& base) {
+  constexpr std::string_view exact =
+      " bool int2 int4 int8 float4 float8 numeric text varchar date time timestamp timestamptz bytea ";
+  return exact.find(" " + base + " ") != std::string_view::npos;
+}
+
+void apply_type_modifier(CatalogColumn& column, int modifier) {
+  constexpr int header = 4;
+  if (modifier < 0) {
+    return;
+  }
+  if (column.base == "numeric") {
+    const auto packed = static_cast<unsigned>(modifier - header);
+    column.size = static_cast<int>(packed >> 16U);
+    column.scale = static_cast<int>((packed & 0x7FFU) ^ 0x400U) - 0x400;  // eleven bits, with a sign
+  } else {
+    column.size = column.base == "varchar" || column.base == "bpchar" ? modifier - header : modifier;
+  }
+}
+
+void add_postgres_column(CatalogTable& table, const ResultRow& row) {
+  CatalogColumn column{.name = text_cell(row, 1),
+                       .declared = text_cell(row, 2),
+                       .base = text_cell(row, 3),
+                       .not_null = flag_cell(row, 5),
+                       .has_default = flag_cell(row, 6),
+                       .identity = flag_cell(row, 7),
+                       .computed = flag_cell(row, 8)};
+  column.is_text = column.base == "text" || column.base == "varchar";
+  column.exact = flag_cell(row, 9) && postgres_type_is_exact(column.base);
+  apply_type_modifier(column, static_cast<int>(number_cell(row, 4)));
+  table.columns.push_back(std::move(column));
+}
+
+void add_postgres_index_part(CatalogTable& table, const ResultRow& row) {
+  if (flag_cell(row, 1)) {
+    table.indices.push_back({.name = text_cell(row, 2),
+                             .predicate = text_cell(row, 3),
+                             .unique = flag_cell(row, 4),
+                             .primary = flag_cell(row, 5),
+                             .valid = flag_cell(row, 6),
+                             .nulls_distinct = flag_cell(row, 7)});
+  }
+  table.indices.back().parts.push_back({.column = text_cell(row, 8)});
+}
+
+void add_postgres_foreign_key_part(CatalogTable& table, const ResultRow& row) {
+  if (flag_cell(row, 1)) {
+    table.foreign_keys.push_back({.target = {text_cell(row, 2), text_cell(row, 3)}});
+  }
+  table.foreign_keys.back().columns.push_back(text_cell(row, 4));
+  table.foreign_keys.back().target_columns.push_back(text_cell(row, 5));
+}
+
+void add_postgres_trigger(CatalogTable& table, const ResultRow& row) {
+  table.triggers.push_back({.name = text_cell(row, 1),
+                            .definition = text_cell(row, 2),
+                            .function_body = text_cell(row, 3),
+                            .function_settings = text_cell(row, 4),
+                            .function_is_definer = flag_cell(row, 5),
+                            .always_fires = flag_cell(row, 6),
+                            .cloned = flag_cell(row, 7)});
+}
+
+}  // namespace
+
+std::vector<CatalogTable> read_postgres_catalog(Connection& connection, std::span<const TableName> tables) {
+  std::map<std::int64_t, CatalogTable> by_oid;
+  std::vector<std::vector<std::int64_t>> families(tables.size());  // each with its root first
+  ValueArray roots;
+  ValueArray members;
+  connection.query({std::string(postgres_families) + postgres_relations, name_arrays(tables)},
+                   [&](const ResultRow& row) {
+                     const std::int64_t oid = number_cell(row, 2);
+                     by_oid[oid] = {.qualified = {text_cell(row, 3), text_cell(row, 4)},
+                                    .kind = postgres_table_kind(text_cell(row, 5)),
+                                    .is_partition = flag_cell(row, 6),
+                                    .hides_rows = flag_cell(row, 7),
+                                    .writes_spread = flag_cell(row, 8)};
+                     families.at(number_cell(row, 0) - 1).push_back(oid);
+                     members.values.emplace_back(oid);
+                     if (flag_cell(row, 1)) {
+                       roots.values.emplace_back(oid);
+                     }
+                   });
+  const auto read = [&](const char* query, const ValueArray& oids, void (*add)(CatalogTable&, const ResultRow&)) {
+    connection.query({query, {oids}}, [&](const ResultRow& row) { add(by_oid.at(number_cell(row, 0)), row); });
+  };
+  read(postgres_columns, roots, add_postgres_column);
+  read(postgres_indices, roots, add_postgres_index_part);
+  read(postgres_foreign_keys, roots, add_postgres_foreign_key_part);
+  read(postgres_triggers, members, add_postgres_trigger);
+
+  std::vector<CatalogTable> found(tables.size());
+  for (std::size_t position = 0; position < tables.size(); ++position) {
+    for (const std::int64_t oid : families[position]) {
+      (oid == families[position].front() ? found[position] : found[position].descendants.emplace_back()) = by_oid[oid];
+    }
+    found[position].name = tables[position];
+  }
+  return found;
+}
+
+}  // namespace attune::detail

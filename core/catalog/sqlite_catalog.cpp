@@ -1,0 +1,234 @@
+#include <absl/strings/ascii.h>
+#include <absl/strings/match.h>
+#include <absl/strings/numbers.h>
+#include <absl/strings/str_split.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "attune/error.hpp"
+#include "core/catalog/cells.hpp"
+#include "core/catalog/dialects.hpp"
+#include "core/sql/names.hpp"
+
+namespace attune::detail {
+namespace {
+
+constexpr const char* sqlite_objects = R"(SELECT type, name, tbl_name, sql, rootpage FROM main.sqlite_master)";
+constexpr const char* sqlite_without_row_id = R"(SELECT name FROM pragma_table_list WHERE schema = 'main' AND wr)";
+
+constexpr const char* sqlite_columns = R"(
+  SELECT m.name, c.name, c.type, c."notnull", c.dflt_value IS NOT NULL AND upper(c.dflt_value) <> 'NULL', c.hidden, c.pk
+  FROM main.sqlite_master m, pragma_table_xinfo(m.name) c WHERE m.type = 'table' AND m.rootpage > 0
+  ORDER BY m.name, c.cid)";
+
+constexpr const char* sqlite_view_columns = R"(SELECT $1, name, type, 0, 0, 0, 0 FROM pragma_table_info($1))";
+
+constexpr const char* sqlite_indices = R"(
+  SELECT m.name, p.seqno = 0, i.name, i."unique", i.origin = 'pk', i.partial, p.name, p.coll
+  FROM main.sqlite_master m, pragma_index_list(m.name) i, pragma_index_xinfo(i.name) p
+  WHERE m.type = 'table' AND m.rootpage > 0 AND p.key ORDER BY m.name, i.name, p.seqno)";
+
+constexpr const char* sqlite_foreign_keys = R"(
+  SELECT m.name, k.seq = 0, k."table", k."from", k."to",
+         k.on_update NOT IN ('NO ACTION', 'RESTRICT') OR k.on_delete NOT IN ('NO ACTION', 'RESTRICT')
+  FROM main.sqlite_master m, pragma_foreign_key_list(m.name) k WHERE m.type = 'table' AND m.rootpage > 0
+  ORDER BY m.name, k.id DESC, k.seq)";
+
+// The position after the quoted text or the comment that starts at `at`, or else after that one character.
+std::size_t past_token(std::string_view sql, std::size_t at) {
+  using Marks = std::pair<std::string_view, std::string_view>;
+  for (const auto& [open, close] :
+       {Marks{"'", "'"}, Marks{"\"", "\""}, Marks{"`", "`"}, Marks{"[", "]"}, Marks{"--", "\n"}, Marks{"/*", "*/"}}) {
+    if (sql.substr(at).starts_with(open)) {
+      const std::size_t end = sql.find(close, at + open.size());
+      return end == std::string_view::npos ? sql.size() : end + close.size();
+    }
+  }
+  return at + 1;
+}
+
+// No pragma gives it. WHERE is reserved, so the first bare one starts it.
+std::string index_predicate(const std::string& sql) {
+  const std::string lower = absl::AsciiStrToLower(sql);
+  const auto in_word = [&](std::size_t at) {
+    const auto letter = static_cast<unsigned char>(lower[at]);
+    return absl::ascii_isalnum(letter) || letter == '_' || letter == '$' || letter >= 0x80;
+  };
+  for (std::size_t at = 1; at < lower.size(); at = past_token(lower, at)) {
+    if (lower.compare(at, 5, "where") == 0 && !in_word(at - 1) && !in_word(at + 5)) {
+      return std::string(absl::StripAsciiWhitespace(sql.substr(at + 5)));
+    }
+  }
+  return {};
+}
+
+CatalogColumn sqlite_column(const ResultRow& row) {
+  CatalogColumn column{.name = text_cell(row, 1),
+                       .declared = text_cell(row, 2),
+                       .not_null = flag_cell(row, 3),
+                       .has_default = flag_cell(row, 4),
+                       .computed = number_cell(row, 5) != 0};
+  const std::vector<std::string> parts = absl::StrSplit(column.declared, absl::ByAnyChar("(,)"));
+  column.base = absl::AsciiStrToLower(parts.front());
+  absl::RemoveExtraAsciiWhitespace(&column.base);
+  if (int number = 0; parts.size() > 1 && absl::SimpleAtoi(parts[1], &number)) {
+    column.size = number;
+  }
+  if (int number = 0; parts.size() > 2 && absl::SimpleAtoi(parts[2], &number)) {
+    column.scale = number;
+  }
+  column.is_text = sqlite_affinity(column) == Affinity::text;
+  return column;
+}
+
+class SqliteCatalog {
+ public:
+  explicit SqliteCatalog(Connection& connection) : connection_(connection) {
+    connection.query({sqlite_objects}, [&](const ResultRow& row) { add_object(row); });
+    connection.query({sqlite_without_row_id}, [&](const ResultRow& row) { entry(row).table.has_row_id = false; });
+    connection.query({sqlite_columns}, [&](const ResultRow& row) { add_column(row); });
+    connection.query({sqlite_indices}, [&](const ResultRow& row) { add_index_part(row); });
+    connection.query({sqlite_foreign_keys}, [&](const ResultRow& row) { add_foreign_key_part(row); });
+  }
+
+  CatalogTable describe(const TableName& name) {
+    Entry found = entries_[absl::AsciiStrToLower(name.name)];
+    CatalogTable& table = found.table;
+    table.name = name;
+    if (table.exists() && !table.is_table()) {
+      read_view_columns(table);
+    }
+    if (found.key_columns.size() == 1 && std::ranges::none_of(table.indices, &CatalogIndex::primary)) {
+      CatalogColumn& row_id = table.columns[found.key_columns.front()];
+      row_id.not_null = row_id.has_default = row_id.identity = true;
+      table.indices.push_back({.parts = {{row_id.name, "BINARY"}}, .unique = true, .primary = true});
+    }
+    if (!table.is_table() || absl::StrContains(found.lower_sql, "collate")) {
+      for (CatalogColumn& column : table.columns) {
+        column.exact = compares_by_byte(table, column);
+      }
+    }
+    table.writes_spread = table.writes_spread || absl::StrContains(found.lower_sql, "replace");
+    return std::move(table);
+  }
+
+ private:
+  struct Entry {
+    CatalogTable table;
+    std::string lower_sql;
+    std::vector<std::size_t> key_columns;
+  };
+
+  Entry& entry(const ResultRow& row, std::size_t column = 0) {
+    return entries_[absl::AsciiStrToLower(text_cell(row, column))];
+  }
+
+  void add_object(const ResultRow& row) {
+    const std::string type = text_cell(row, 0);
+    Entry& owner = entry(row, 2);
+    if (type == "index") {
+      index_sql_[text_cell(row, 1)] = text_cell(row, 3);
+    } else if (type == "trigger") {
+      owner.table.triggers.push_back({.name = text_cell(row, 1), .definition = text_cell(row, 3)});
+    } else {
+      const bool stored = number_cell(row, 4) > 0;
+      owner.table.qualified = {"", text_cell(row, 1)};
+      owner.table.kind = stored ? TableKind::table : type == "view" ? TableKind::view : TableKind::foreign;
+      owner.table.has_row_id = stored;
+      owner.lower_sql = absl::AsciiStrToLower(text_cell(row, 3));
+    }
+  }
+
+  void add_column(const ResultRow& row) {
+    Entry& owner = entry(row);
+    if (number_cell(row, 6) > 0) {
+      owner.key_columns.push_back(owner.table.columns.size());
+    }
+    owner.table.columns.push_back(sqlite_column(row));
+  }
+
+  void add_index_part(const ResultRow& row) {
+    auto& indices = entry(row).table.indices;
+    if (flag_cell(row, 1)) {
+      const std::string name = text_cell(row, 2);
+      indices.push_back({.name = name,
+                         .predicate = flag_cell(row, 5) ? index_predicate(index_sql_[name]) : "",
+                         .unique = flag_cell(row, 3),
+                         .primary = flag_cell(row, 4)});
+    }
+    indices.back().parts.push_back({text_cell(row, 6), absl::AsciiStrToUpper(text_cell(row, 7))});
+  }
+
+  void add_foreign_key_part(const ResultRow& row) {
+    auto& keys = entry(row).table.foreign_keys;
+    if (flag_cell(row, 1)) {
+      keys.push_back({.target = {"", text_cell(row, 2)}});
+    }
+    keys.back().columns.push_back(text_cell(row, 3));
+    if (!row.get(4).is_null()) {
+      keys.back().target_columns.push_back(text_cell(row, 4));
+    }
+    if (flag_cell(row, 5)) {
+      entry(row, 2).table.writes_spread = true;
+    }
+  }
+
+  // One at a time, because a broken view fails the whole query that describes it.
+  void read_view_columns(CatalogTable& table) {
+    try {
+      connection_.query({sqlite_view_columns, {Value(table.qualified.name)}},
+                        [&](const ResultRow& row) { table.columns.push_back(sqlite_column(row)); });
+    } catch (const Invalid&) {
+      table.columns.clear();
+    }
+  }
+
+  // No pragma gives a column's collation, but a UNION takes it from its first query.
+  bool compares_by_byte(const CatalogTable& table, const CatalogColumn& column) {
+    std::int64_t distinct = 0;
+    try {
+      connection_.query(
+          {fmt::format("SELECT count(*) FROM (SELECT {} FROM {} WHERE 0 UNION SELECT 'a' UNION SELECT 'A' "
+                       "UNION SELECT 'a ')",
+                       quote_name(column.name), quote_table(table.qualified))},
+          [&](const ResultRow& row) { distinct = number_cell(row, 0); });
+    } catch (const Invalid&) {
+      return false;  // the collation is another program's
+    }
+    return distinct == 3;
+  }
+
+  Connection& connection_;
+  std::map<std::string, Entry> entries_;  // by name in lower case
+  std::map<std::string, std::string> index_sql_;
+};
+
+}  // namespace
+
+Affinity sqlite_affinity(const CatalogColumn& column) {
+  const auto has = [&](const char* part) { return absl::StrContains(column.base, part); };
+  if (has("int")) {
+    return Affinity::integer;
+  }
+  if (has("char") || has("clob") || has("text")) {
+    return Affinity::text;
+  }
+  if (has("blob") || column.base.empty() || column.base == "any") {
+    return Affinity::blob;
+  }
+  return has("real") || has("floa") || has("doub") ? Affinity::real : Affinity::numeric;
+}
+
+std::vector<CatalogTable> read_sqlite_catalog(Connection& connection, std::span<const TableName> tables) {
+  SqliteCatalog catalog(connection);
+  std::vector<CatalogTable> found;
+  found.reserve(tables.size());
+  for (const TableName& table : tables) {
+    found.push_back(catalog.describe(table));
+  }
+  return found;
+}
+
+}  // namespace attune::detail

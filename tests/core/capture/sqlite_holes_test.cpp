@@ -1,0 +1,131 @@
+#include <sqlite3.h>
+
+#include <filesystem>
+
+#include "tests/core/capture/watched_database.hpp"
+
+namespace attune::test {
+namespace {
+
+using ::testing::Contains;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+
+// A connection that has none of Attune's functions or settings.
+class PlainSqlite {
+ public:
+  explicit PlainSqlite(const std::string& path) { EXPECT_EQ(sqlite3_open(path.c_str(), &handle_), SQLITE_OK); }
+  PlainSqlite(const PlainSqlite&) = delete;
+  PlainSqlite& operator=(const PlainSqlite&) = delete;
+  ~PlainSqlite() { sqlite3_close(handle_); }
+
+  void run(const std::string& sql) {
+    EXPECT_EQ(sqlite3_exec(handle_, sql.c_str(), nullptr, nullptr, nullptr), SQLITE_OK) << sqlite3_errmsg(handle_);
+  }
+  void copy_to(PlainSqlite& target) {
+    sqlite3_backup* backup = sqlite3_backup_init(target.handle_, "main", handle_, "main");
+    EXPECT_EQ(sqlite3_backup_step(backup, -1), SQLITE_DONE);
+    sqlite3_backup_finish(backup);
+  }
+
+ private:
+  sqlite3* handle_ = nullptr;
+};
+
+std::string path_of(const TestDatabase& database) { return database.url().substr(std::string_view("sqlite:").size()); }
+
+TEST(SqliteCapture, LogsTheRowThatReplaceDeletes) {
+  struct Case {
+    std::string rest_of_table;
+    std::string write;
+    std::string expected = "item: id=1,owner=7 > -";
+  };
+  const std::string unique = "note text); create unique index u on item ";
+  const std::string insert = "insert or replace into item (id, owner, note) values (3, 9, ";
+  const std::vector<Case> cases{
+      {"note text)", "replace into item values (1, 9, 'x')"},
+      {"note text) without rowid", "replace into item values (1, 9, 'x')"},
+      {"note text)", "replace into item values ('1', 9, 'x')"},
+      {"note text)", "update or replace item set id = 1 where id = 2"},
+      {"note text)", "replace into item (rowid, id, owner) values (1, 3, 9)"},
+      {"note text)", "update or replace item set rowid = 1 where id = 2"},
+      {"note text unique)", insert + "'a')"},
+      {"note text unique on conflict replace)", "update item set note = 'a' where id = 2"},
+      {unique + "(note collate nocase)", insert + "'A')"},
+      {unique + "(owner) /* where */ where note = 'a' -- only", "update or replace item set note = 'a' where id = 2"},
+      {unique + "(lower(note))", insert + "'A')", "item: *"},
+      {"note text not null default 'a' unique)", insert + "null)", "item: *"},
+      {"note text, loud text as (upper(note)) unique)", insert + "'A')", "item: *"},
+  };
+  for (const auto& [rest_of_table, write, expected] : cases) {
+    SCOPED_TRACE(rest_of_table + " / " + write);
+    WatchedDatabase database(Dialect::sqlite, "create table item (id int not null primary key, owner int, " +
+                                                  rest_of_table +
+                                                  "\n; insert into item values (1, 7, 'a'), (2, 7, 'b')");
+    EXPECT_EQ(database.watcher.state().not_captured_because, "");
+    PlainSqlite(path_of(database)).run("pragma trusted_schema = off;" + write);
+    EXPECT_EQ(database.rows("select count(*) from item"), Lines{write.starts_with("update") ? "1" : "2"});
+    EXPECT_THAT(database.watcher.news(), Contains(expected));
+  }
+}
+
+TEST(SqliteCapture, ATableMayBeCalledOld) {
+  WatchedDatabase database(Dialect::sqlite);
+  database.sql("create table old (id integer primary key, owner int); insert into old values (1, 7), (2, 8)");
+  database.watcher.capture({"", "OLD"});
+  database.sql("update or replace old set id = 1 where id = 2");
+  EXPECT_THAT(database.watcher.news(), Contains("OLD: id=1,owner=7 > -"));
+}
+
+TEST(SqliteCapture, ANewUniqueIndexSuspendsCaptureUntilInit) {
+  WatchedDatabase database(Dialect::sqlite);
+  database.sql("create index plain on item (note)");
+  EXPECT_EQ(database.watcher.state().not_captured_because, "");
+  database.sql("create unique index by_note on item (note)");
+  EXPECT_THAT(database.watcher.news(), ElementsAre("lost"));
+  EXPECT_THAT(database.watcher.state().not_captured_because, HasSubstr("unique indices"));
+  database.watcher.capture({"", "item"});
+  database.sql("replace into item values (3, 9, 'a')");
+  EXPECT_THAT(database.watcher.news(), Contains("item: id=1,owner=7 > -"));
+}
+
+TEST(SqliteCapture, ATriggerThatAbandonsTheOthersSuspendsCapture) {
+  WatchedDatabase database(Dialect::sqlite);
+  database.sql("create trigger quiet after update on item begin select raise (ignore); end");
+  EXPECT_THAT(database.watcher.state().not_captured_because, HasSubstr("quiet"));
+}
+
+TEST(SqliteCapture, LogsEveryStorageClassExactly) {
+  WatchedDatabase database(Dialect::sqlite, "create table item (id primary key, owner)");
+  database.sql("insert into item values (x'00ff', -9223372036854775807), ('a' || char(0) || 'b', 0.5)");
+  EXPECT_THAT(database.watcher.news(), ElementsAre("item: - > id=00FF,owner=-9223372036854775807",
+                                                   std::string("item: - > id=a") + '\0' + "b,owner=0.5"));
+}
+
+TEST(SqliteCapture, ARestoreInPlaceIsLostThoughItsIdsCatchUp) {
+  WatchedDatabase database(Dialect::sqlite);
+  PlainSqlite live(path_of(database));
+  PlainSqlite saved(path_of(database) + ".saved");
+  live.copy_to(saved);
+  database.sql("update item set owner = 8");
+  database.watcher.news();
+  const detail::LogCursor before = database.watcher.last().to;
+  saved.copy_to(live);
+  database.sql("update item set owner = 9; update item set owner = 10");
+  EXPECT_THAT(database.watcher.news(), ElementsAre("lost"));
+  EXPECT_FALSE(detail::covers(database.watcher.last().to, before));
+}
+
+TEST(SqliteCapture, AReplacedFileIsNotReadOnAndStartsANewEpoch) {
+  WatchedDatabase database(Dialect::sqlite);
+  const std::string path = path_of(database);
+  database.watcher.sql("pragma wal_checkpoint(truncate)");
+  std::filesystem::copy_file(path, path + ".new");
+  std::filesystem::rename(path + ".new", path);
+  EXPECT_THROW(database.watcher.news(), Unavailable);
+  database.watcher.reconnect();
+  EXPECT_THAT(database.watcher.news(), ElementsAre("lost"));
+}
+
+}  // namespace
+}  // namespace attune::test
