@@ -43,6 +43,10 @@ struct Options {
   NotifyOptions notify;
   Loggers loggers;
   std::function<Timestamp()> clock;
+
+  // Set by read_runtime_file.
+  Location location;              // of <Coherence>, or else of the root
+  std::vector<Problem> warnings;  // what the file says that has no effect; open() logs them
 };
 
 }  // namespace attune

@@ -1,0 +1,196 @@
+#include <algorithm>
+
+#include "attune/query.hpp"
+#include "config/expressions/binder.hpp"
+#include "config/expressions/literals.hpp"
+#include "config/files/findings.hpp"
+#include "core/model/suggest.hpp"
+
+namespace attune::detail {
+namespace {
+
+Expr with_arguments(const Expr& expression, const Arguments& arguments) {
+  if (expression.empty()) {
+    return expression;
+  }
+  if (expression->op == Op::parameter) {
+    return expr::constant(arguments[expression->index].front());
+  }
+  if (expression->op == Op::in_parameter && expression->operands[1]->op == Op::parameter) {
+    return expr::in({with_arguments(expression->operands[0], arguments)}, arguments[expression->operands[1]->index]);
+  }
+  ExprNode node = *expression;
+  for (Expr& operand : node.operands) {
+    operand = with_arguments(operand, arguments);
+  }
+  return Expr(std::move(node));
+}
+
+Arguments arguments_of(const Relationship& relationship, const Syntax& step) {
+  if (step.parts.size() != relationship.parameters.size()) {
+    std::string names;
+    for (const RelationshipParameter& parameter : relationship.parameters) {
+      names += (names.empty() ? "" : ", ") + parameter.name;
+    }
+    throw BadExpression(step.offset, fmt::format("{} takes {}", relationship.name,
+                                                 names.empty() ? "no arguments" : "the arguments (" + names + ")"));
+  }
+  Arguments arguments;
+  for (const RelationshipParameter& parameter : relationship.parameters) {
+    const Syntax& given = step.parts[arguments.size()];
+    const bool listed = parameter.is_set && given.kind == Syntax::Kind::list;
+    arguments.emplace_back();
+    for (const Syntax& item : listed ? std::span(given.parts) : std::span(&given, 1)) {
+      arguments.back().push_back(literal_as(item, parameter.type));
+      if (arguments.back().back().is_null()) {
+        throw BadExpression(item.offset, "an argument cannot be null");
+      }
+    }
+  }
+  return arguments;
+}
+
+// `not a.x = 1` says that no related row has it, while `a.x not in (1)`, like !=, is about one row.
+bool has_leading_not(const Syntax& test) {
+  return (test.is(Op::negation) && test.text == "not") ||
+         ((test.is(Op::all_of) || test.is(Op::any_of)) && std::ranges::any_of(test.parts, has_leading_not));
+}
+
+bool is_quantifier(const Syntax& step) {
+  return step.kind == Syntax::Kind::call && (step.text == "any" || step.text == "none" || step.text == "exists");
+}
+
+}  // namespace
+
+std::string step_signature(const Syntax& step) {
+  std::string signature = fmt::format("{}:{}(", step.text.size(), step.text);
+  for (const Syntax& part : step.parts) {
+    signature += step_signature(part);
+  }
+  return signature + ")";
+}
+
+std::string no_such_member(const Class& mapped, std::string_view kind, std::string_view name) {
+  std::vector<std::string_view> names;
+  const auto add = [&](const auto& members) {
+    for (const auto& member : members) {
+      names.emplace_back(member.name);
+    }
+  };
+  add(mapped.attributes);
+  add(mapped.axes);
+  add(mapped.relationships);
+  std::erase(names, name);
+  return fmt::format("{} has no {} {}{}", mapped.name, kind, cited(name), did_you_mean(name, names));
+}
+
+// A path may start with `this` or with the name of its class.
+void Binder::unqualify(Syntax& syntax) const {
+  for (Syntax* path : paths_in(syntax)) {
+    const std::string& first = path->parts.front().text;
+    if (path->parts.size() > 1 && (first == "this" || first == mapped_.name)) {
+      path->parts.erase(path->parts.begin());
+    }
+  }
+}
+
+// If every path of a test starts by following the same relationship, removes that step from them and returns it.
+std::optional<Syntax> Binder::take_shared_step(Syntax& test) const {
+  const std::vector<Syntax*> paths = paths_in(test);
+  const auto goes_through = [&](const Syntax* path) {
+    return path->parts.size() > 1 && !is_quantifier(path->parts.back()) &&
+           step_signature(path->parts.front()) == step_signature(paths.front()->parts.front());
+  };
+  if (paths.empty() || has_leading_not(test) || !std::ranges::all_of(paths, goes_through) ||
+      mapped_.find_relationship(paths.front()->parts.front().text) == nullptr) {
+    return std::nullopt;
+  }
+  Syntax step = paths.front()->parts.front();
+  for (Syntax* path : paths) {
+    path->parts.erase(path->parts.begin());
+  }
+  return step;
+}
+
+// `a.b.any(test)`, `none` or `exists`, over all the rows that the path reaches. Empty for anything else.
+Filter Binder::quantified(Syntax& path) const {
+  if (path.kind != Syntax::Kind::path || path.parts.size() < 2 || !is_quantifier(path.parts.back())) {
+    return {};
+  }
+  Syntax& quantifier = path.parts.back();
+  if (quantifier.parts.size() > 1) {
+    throw BadExpression(quantifier.offset, quantifier.text + " takes one condition, or none");
+  }
+  std::vector<Relationship> chain;
+  for (const Syntax& step : std::span(path.parts).first(path.parts.size() - 1)) {
+    chain.push_back(chain.empty() ? followed(step) : on_target(chain.back()).followed(step));
+  }
+  Filter found =
+      quantifier.parts.empty() ? Filter() : on_target(chain.back()).condition(std::move(quantifier.parts[0]));
+  for (auto relationship = chain.rbegin(); relationship != chain.rend(); ++relationship) {
+    found = any_related(*relationship, found);
+  }
+  return quantifier.text == "none" ? expr::negation(found) : found;
+}
+
+// The relationship that a step names, with its arguments in place of its parameters.
+Relationship Binder::followed(const Syntax& step) const {
+  const Relationship* named = mapped_.find_relationship(step.text);
+  if (named == nullptr) {
+    throw BadExpression(step.offset, no_such_member(mapped_, "relationship", step.text));
+  }
+  const Arguments arguments = arguments_of(*named, step);
+  Relationship bound = *named;
+  bound.owner_filter = with_arguments(bound.owner_filter, arguments);
+  for (Hop& hop : bound.hops) {
+    hop.filter = with_arguments(hop.filter, arguments);
+  }
+  return bound;
+}
+
+Expr Binder::related_value(const Relationship& relationship, Expr of_target) const {
+  Filter onward;  // of several link rows, the one that leads on is meant
+  for (auto hop = relationship.hops.rbegin(); hop != relationship.hops.rend(); ++hop) {
+    const Filter condition = expr::all_of({hop->filter, onward});
+    of_target =
+        Expr({.op = Op::related, .operands = {condition, of_target}, .index = hop->target, .joins = hop->joins});
+    onward = expr::exists(hop->target, hop->joins, condition);
+  }
+  if (relationship.owner_filter.empty()) {
+    return of_target;
+  }
+  // The owner's own condition has no place in a value but as a step from the owner to itself.
+  std::vector<Join> itself;
+  for (const std::size_t part : mapped_.key) {
+    itself.push_back({{part}, {part}});
+  }
+  return Expr(
+      {.op = Op::related, .operands = {relationship.owner_filter, of_target}, .index = mapped_.index, .joins = itself});
+}
+
+// By its name, or by its path through embedded values.
+const Attribute& Binder::attribute_of(std::span<const Syntax> steps) const {
+  const Syntax& first = steps.front();
+  const auto called = std::ranges::find(steps, Syntax::Kind::call, &Syntax::kind);
+  for (const Attribute& attribute : mapped_.attributes) {
+    const bool named = steps.size() == 1 ? attribute.name == first.text
+                                         : std::ranges::equal(steps, attribute.embedded_path, {}, &Syntax::text);
+    if (named && called == steps.end()) {
+      return attribute;
+    }
+  }
+  if (mapped_.find_relationship(first.text) != nullptr) {
+    throw BadExpression(first.offset, fmt::format("{0} is a relationship: name one of its attributes, or use "
+                                                  "{0}.any() or {0}.none()",
+                                                  first.text));
+  }
+  const bool embedded = std::ranges::any_of(mapped_.embedded_values,
+                                            [&](const EmbeddedValue& each) { return each.path.front() == first.text; });
+  if (embedded) {
+    throw BadExpression(steps.back().offset, fmt::format("this is no attribute of the embedded value {}", first.text));
+  }
+  throw BadExpression(first.offset,
+                      no_such_member(mapped_, steps.size() == 1 ? "attribute" : "relationship", first.text));
+}
+
+}  // namespace attune::detail

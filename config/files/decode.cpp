@@ -1,0 +1,158 @@
+#include "config/files/decode.hpp"
+
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_replace.h>
+#include <iconv.h>
+#include <utf8proc.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstdint>
+#include <cstdio>
+#include <memory>
+#include <system_error>
+
+namespace attune::detail {
+namespace {
+
+struct EncodingMark {
+  std::string_view bytes;
+  std::string_view encoding;
+};
+
+// The encoding that the first bytes show. It outranks the declaration, which editors leave as it was.
+std::optional<EncodingMark> marked_encoding(std::string_view bytes) {
+  using namespace std::string_view_literals;
+  static constexpr std::array<EncodingMark, 5> marks{{{"\xEF\xBB\xBF", "UTF-8"},
+                                                      {"\xFF\xFE\0\0"sv, "UTF-32LE"},
+                                                      {"\0\0\xFE\xFF"sv, "UTF-32BE"},
+                                                      {"\xFF\xFE", "UTF-16LE"},
+                                                      {"\xFE\xFF", "UTF-16BE"}}};
+  for (const EncodingMark& mark : marks) {
+    if (bytes.starts_with(mark.bytes)) {
+      return mark;
+    }
+  }
+  // XML starts with an ASCII character, so without a mark its zero bytes tell.
+  if (bytes.size() < 4 || (bytes[0] != 0 && bytes[1] != 0)) {
+    return std::nullopt;
+  }
+  if (bytes[0] != 0) {
+    return EncodingMark{"", bytes[2] == 0 && bytes[3] == 0 ? "UTF-32LE" : "UTF-16LE"};
+  }
+  return EncodingMark{"", bytes[1] == 0 ? "UTF-32BE" : "UTF-16BE"};
+}
+
+std::string declared_encoding(std::string_view bytes) {
+  bytes.remove_prefix(std::min(bytes.size(), bytes.find_first_not_of(" \t\r\n")));
+  const std::string_view declaration = bytes.starts_with("<?xml") ? bytes.substr(0, bytes.find("?>")) : "";
+  const std::size_t open = declaration.find_first_of("\"'", declaration.find("encoding"));
+  if (open == std::string_view::npos) {
+    return "UTF-8";
+  }
+  std::string name(declaration.substr(open + 1, declaration.find(declaration[open], open + 1) - open - 1));
+  absl::StripAsciiWhitespace(&name);
+  absl::AsciiStrToUpper(&name);
+  // A declaration that could be read byte by byte is not in UTF-16, whatever it says.
+  return name.empty() || name.starts_with("UTF") || name == "UNICODE" ? "UTF-8" : name;
+}
+
+struct Recoded {
+  std::string text;  // as far as the bytes made sense
+  bool complete = false;
+};
+
+std::optional<Recoded> recode(std::string_view bytes, const std::string& encoding) {
+  if (encoding == "UTF-8") {
+    const std::size_t valid = utf8_prefix(bytes);
+    return Recoded{std::string(bytes.substr(0, valid)), valid == bytes.size()};
+  }
+  if (encoding.find('/') != std::string::npos) {  // which would pass options to iconv
+    return std::nullopt;
+  }
+  iconv_t opened = iconv_open("UTF-8", encoding.c_str());
+  if (reinterpret_cast<std::intptr_t>(opened) == -1) {
+    return std::nullopt;
+  }
+  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
+  std::string input(bytes);
+  std::string output(bytes.size() * 4 + 4, '\0');
+  char* from = input.data();
+  char* to = output.data();
+  std::size_t unread = input.size();
+  std::size_t room = output.size();
+  iconv(converter.get(), &from, &unread, &to, &room);
+  iconv(converter.get(), nullptr, nullptr, &to, &room);
+  output.resize(output.size() - room);
+  return Recoded{std::move(output), unread == 0};
+}
+
+}  // namespace
+
+std::size_t utf8_prefix(std::string_view text) {
+  std::size_t at = 0;
+  while (at < text.size()) {
+    utf8proc_int32_t code = 0;
+    const auto length = utf8proc_iterate(reinterpret_cast<const utf8proc_uint8_t*>(text.data() + at),
+                                         static_cast<utf8proc_ssize_t>(text.size() - at), &code);
+    if (length <= 0) {
+      break;
+    }
+    at += static_cast<std::size_t>(length);
+  }
+  return at;
+}
+
+std::size_t count_line_breaks(std::string_view text) {
+  return static_cast<std::size_t>(std::count(text.begin(), text.end(), '\n'));
+}
+
+std::optional<std::string> read_xml_bytes(const std::filesystem::path& file, const Location& named_at,
+                                          Findings& findings) {
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream(std::fopen(file.c_str(), "rbe"), std::fclose);
+  std::string bytes;
+  std::array<char, 16384> block{};
+  // One block past the limit is enough for decode_xml to refuse the file.
+  while (stream && bytes.size() <= max_xml_bytes && std::feof(stream.get()) == 0 && std::ferror(stream.get()) == 0) {
+    bytes.append(block.data(), std::fread(block.data(), 1, block.size(), stream.get()));
+  }
+  if (!stream || std::ferror(stream.get()) != 0) {
+    const std::string cause = std::generic_category().message(errno);
+    findings.error(named_at, "cannot read {}: {}", named_at.line == 0 ? "the file" : file.string(), cause);
+    return std::nullopt;
+  }
+  return bytes;
+}
+
+std::optional<std::string> decode_xml(std::string_view bytes, const std::string& file, Findings& findings) {
+  if (bytes.size() > max_xml_bytes) {
+    findings.error({file}, "the file is larger than the limit of {} MiB", max_xml_bytes >> 20U);
+    return std::nullopt;
+  }
+  const std::optional<EncodingMark> mark = marked_encoding(bytes);
+  const std::string encoding = mark ? std::string(mark->encoding) : declared_encoding(bytes);
+  const std::optional<Recoded> recoded = recode(bytes.substr(mark ? mark->bytes.size() : 0), encoding);
+  if (!recoded) {
+    findings.error({file, 1}, "unknown encoding {}; save the file as UTF-8", cited(encoding));
+    return std::nullopt;
+  }
+  std::string text = absl::StrReplaceAll(recoded->text, {{"\r\n", "\n"}, {"\r", "\n"}});
+  if (!recoded->complete) {
+    findings.error({file, count_line_breaks(text) + 1},
+                   "the bytes here are not {}; save the file as UTF-8, or start it with its encoding, as in "
+                   "<?xml version=\"1.0\" encoding=\"windows-1252\"?>",
+                   encoding);
+    return std::nullopt;
+  }
+  // Tools that add a mark to a marked file, and DOS's end-of-file character.
+  while (text.starts_with("\xEF\xBB\xBF")) {
+    text.erase(0, text.find_first_not_of("\xEF\xBB\xBF"));
+  }
+  if (text.ends_with('\x1A')) {
+    text.pop_back();
+  }
+  return text;
+}
+
+}  // namespace attune::detail

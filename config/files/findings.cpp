@@ -1,0 +1,48 @@
+#include "config/files/findings.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+namespace attune::detail {
+namespace {
+
+std::vector<Problem> in_file_order(std::vector<Problem> problems) {
+  const auto listed = problems.begin() + static_cast<std::ptrdiff_t>(std::min(problems.size(), Findings::max_listed));
+  std::stable_sort(problems.begin(), listed, [](const Problem& left, const Problem& right) {
+    return std::tie(left.location.file, left.location.line) < std::tie(right.location.file, right.location.line);
+  });
+  return problems;
+}
+
+}  // namespace
+
+void Findings::add(std::vector<Problem>& problems, Problem problem) {
+  if (problems.size() > max_listed || !seen_.insert(to_text(problem)).second) {
+    return;
+  }
+  if (problems.size() == max_listed) {
+    problem.message = fmt::format("there are more problems, but only {} are listed", max_listed);
+  }
+  problems.push_back(std::move(problem));
+}
+
+void Findings::throw_if_failed() const {
+  if (!errors_.empty()) {
+    throw BadFile(in_file_order(errors_));
+  }
+}
+
+std::vector<Problem> Findings::warnings() const { return in_file_order(warnings_); }
+
+std::string cited(std::string_view text) {
+  constexpr std::size_t longest = 120;
+  std::size_t end = std::min(text.size(), longest);
+  while (end > 0 && end < text.size() && (static_cast<unsigned char>(text[end]) & 0xC0U) == 0x80U) {
+    --end;
+  }
+  std::string shown(text.substr(0, end));
+  std::ranges::replace_if(shown, [](unsigned char byte) { return byte < ' '; }, ' ');
+  return "'" + shown + (end < text.size() ? "...'" : "'");
+}
+
+}  // namespace attune::detail

@@ -1,0 +1,211 @@
+#include <algorithm>
+
+#include "config/expressions/literals.hpp"
+#include "config/mapping/workspace.hpp"
+
+namespace attune::detail {
+namespace {
+
+// Reads the options of one attribute over what it inherits.
+class AttributeReader {
+ public:
+  AttributeReader(Workspace& work, const Class& mapped, const Element& element, Attribute& attribute)
+      : findings_(work.findings), mapped_(mapped), element_(element), attribute_(attribute) {}
+
+  void read(const Attribute* inherited) {
+    const Attribute base = inherited != nullptr ? *inherited : Attribute{.trim = !mapped_.pure};
+    attribute_.location = element_.location;
+    attribute_.column = mapped_.pure ? attribute_.name : element_.text("columnName", base.column);
+    attribute_.key = element_.flag("primaryKey", base.key);
+    attribute_.nullable = element_.flag("nullable", base.nullable && !(inherited == nullptr && attribute_.key));
+    attribute_.read_only = element_.flag("readonly");
+    attribute_.default_if_null = base.default_if_null;
+    read_text_options(base);
+    read_decimal_options(base);
+    read_time_options(element_, attribute_, base.zone);
+    read_roles();
+    read_generation();
+    read_default();
+  }
+
+ private:
+  void require(bool holds, std::string_view option, std::string_view rule) {
+    if (!holds) {
+      findings_.error(element_.location_of(option), "{}: {} {}", attribute_.name, option, rule);
+    }
+  }
+
+  void read_text_options(const Attribute& base) {
+    if (attribute_.type != Type::string) {
+      return;
+    }
+    attribute_.trim = element_.flag("trim", base.trim);
+    if (element_.has("maxLength")) {
+      const std::int64_t length = element_.integer("maxLength", 1);
+      require(length > 0 && length <= INT32_MAX, "maxLength", "must be from 1 to 2147483647");
+      attribute_.max_length = static_cast<std::size_t>(length);
+    }
+    attribute_.truncate = attribute_.max_length && element_.flag("truncate", base.truncate);
+  }
+
+  void read_decimal_options(const Attribute& base) {
+    if (attribute_.type != Type::decimal) {
+      return;
+    }
+    const bool given = base.precision > 0 || (element_.has("precision") && element_.has("scale"));
+    require(given, "precision", "and scale are needed for a BigDecimal");
+    const std::int64_t precision =
+        element_.integer("precision", base.precision > 0 ? base.precision : Decimal::max_digits);
+    const std::int64_t scale = element_.integer("scale", base.scale);
+    require(precision >= 1 && precision <= Decimal::max_digits, "precision", "must be from 1 to 38");
+    require(scale >= 0 && (scale <= precision || precision < 1), "scale", "must be from 0 to the precision");
+    attribute_.precision = static_cast<int>(std::clamp<std::int64_t>(precision, 1, Decimal::max_digits));
+    attribute_.scale = static_cast<int>(std::clamp<std::int64_t>(scale, 0, attribute_.precision));
+  }
+
+  void read_roles() {
+    const Type type = attribute_.type;
+    attribute_.mutable_key = element_.flag("mutablePrimaryKey");
+    attribute_.version = element_.flag("useForOptimisticLocking");
+    attribute_.in_place = element_.flag("inPlaceUpdate");
+    require(!attribute_.mutable_key || attribute_.key, "mutablePrimaryKey", "is for a part of the primary key");
+    require(!attribute_.in_place || !attribute_.key, "inPlaceUpdate", "is not for a part of the primary key");
+    require(!attribute_.version || !attribute_.key, "useForOptimisticLocking", "is not for a part of the primary key");
+    require(!attribute_.version || type == Type::int32 || type == Type::int64 || type == Type::timestamp,
+            "useForOptimisticLocking", "needs an int, a long or a Timestamp");
+    require(type == Type::timestamp || element_.text("timezoneConversion", "none") == "none", "timezoneConversion",
+            "is for a Timestamp");
+  }
+
+  void read_generation() {
+    constexpr std::string_view option = "primaryKeyGeneratorStrategy";
+    const std::string strategy = element_.text(option);
+    const Element* simulated = element_.child("SimulatedSequence");
+    if (strategy.empty() && element_.has(option)) {
+      return;
+    }
+    KeyGeneration& generation = attribute_.generation;
+    require((simulated != nullptr) == (strategy == "SimulatedSequence"), option,
+            "'SimulatedSequence' and a <SimulatedSequence> element need each other");
+    require(element_.text("sequenceName").empty() != (strategy == "Sequence"), option,
+            "'Sequence' and sequenceName need each other");
+    if (element_.flag("identity")) {
+      require(strategy.empty(), "identity", "excludes a primaryKeyGeneratorStrategy");
+      generation.strategy = KeyStrategy::identity;
+    } else if (strategy == "Max") {
+      generation.strategy = KeyStrategy::max;
+    } else if (strategy == "Sequence") {
+      generation = {.strategy = KeyStrategy::sequence, .sequence = element_.text("sequenceName")};
+    } else if (simulated != nullptr) {
+      generation = {.strategy = KeyStrategy::simulated_sequence,
+                    .sequence = simulated->text("sequenceName"),
+                    .per_source = simulated->flag("hasSourceAttribute"),
+                    .batch_size = simulated->integer("batchSize", generation.batch_size),
+                    .initial_value = simulated->integer("initialValue", generation.initial_value),
+                    .increment = simulated->integer("incrementSize", generation.increment)};
+      require(generation.batch_size >= 1 && generation.batch_size <= INT32_MAX, "batchSize",
+              "must be from 1 to 2147483647");
+      require(generation.increment != 0 && generation.increment >= INT32_MIN && generation.increment <= INT32_MAX,
+              "incrementSize", "must be an int other than 0");
+    }
+    require(generation.strategy == KeyStrategy::given || is_integer(attribute_.type),
+            strategy.empty() ? "identity" : option, "needs a byte, a short, an int or a long");
+  }
+
+  void read_default() {
+    if (!element_.has("defaultIfNull")) {
+      return;
+    }
+    const Location at = element_.location_of("defaultIfNull");
+    const std::optional<Syntax> literal = java_literal(element_.text("defaultIfNull"));
+    if (!literal) {
+      findings_.warn(at, "{}: defaultIfNull is Java code, not a literal, so a null stays null; write its value",
+                     attribute_.name);
+      return;
+    }
+    try {
+      const Value value = literal_as(*literal, attribute_.type);
+      attribute_.default_if_null = value.is_null() ? value : fit(mapped_, attribute_, value);
+    } catch (const Invalid& error) {
+      findings_.error(at, "the defaultIfNull of {} does not fit: {}", attribute_.name, error.what());
+    }
+  }
+
+  Findings& findings_;
+  const Class& mapped_;
+  const Element& element_;
+  Attribute& attribute_;
+};
+
+void check_redeclared(Workspace& work, const Class& parent, const Attribute& inherited, const Attribute& attribute) {
+  if (inherited.role != Attribute::Role::plain || inherited.type != attribute.type || inherited.key != attribute.key) {
+    work.findings.error(attribute.location, "{} must keep the type and the key status that it has in {}, at {}",
+                        attribute.name, parent.name, to_text(inherited.location));
+  } else if (!parent.is_abstract() && inherited.column != attribute.column) {
+    work.findings.error(attribute.location, "{} is stored in the table of {}, so it must keep the column {}",
+                        attribute.name, parent.name, cited(inherited.column));
+  }
+}
+
+}  // namespace
+
+std::optional<Type> type_in(const Element& element) {
+  const std::string name = element.text("javaType");
+  for (int type = 0; type <= static_cast<int>(Type::bytes); ++type) {
+    if (java_name(static_cast<Type>(type)) == name) {
+      return static_cast<Type>(type);
+    }
+  }
+  return std::nullopt;
+}
+
+void read_time_options(const Element& element, Attribute& attribute, ColumnZone zone) {
+  if (attribute.type == Type::timestamp) {
+    const std::string conversion = element.text("timezoneConversion");
+    if (conversion == "convert-to-utc") {
+      zone = ColumnZone::utc;
+    } else if (!conversion.empty()) {
+      zone = conversion == "none" ? ColumnZone::runtime : ColumnZone::database;
+    }
+    attribute.zone = zone;
+    attribute.whole_milliseconds = element.text("timestampPrecision") == "millisecond";
+  }
+  const std::string rounding = element.text("modifyTimePrecisionOnSet", "millisecond");
+  if (attribute.type == Type::time && rounding != "millisecond") {
+    attribute.time_rounding = rounding == "sybase" ? TimeRounding::sybase : TimeRounding::ten_milliseconds;
+  }
+}
+
+void add_attribute(Workspace& work, Class& mapped, const Element& element, Attribute named) {
+  if (named.name.empty() || mapped.attributes.size() > max_attributes) {
+    return;
+  }
+  const Class* parent = mapped.parent ? &work.classes[*mapped.parent] : nullptr;
+  const Attribute* inherited = parent != nullptr ? parent->find_attribute(named.name) : nullptr;
+  AttributeReader(work, mapped, element, named).read(inherited);
+  if (inherited != nullptr && mapped.attributes[inherited->index].location.file == inherited->location.file) {
+    check_redeclared(work, *parent, *inherited, named);
+    named.index = inherited->index;
+    named.role = inherited->role;
+    mapped.attributes[inherited->index] = std::move(named);
+  } else {
+    named.index = mapped.attributes.size();
+    mapped.attributes.push_back(std::move(named));
+  }
+}
+
+void add_source(Workspace& work, Class& mapped, const Element& element) {
+  if (mapped.source) {
+    work.findings.error(element.location, "{} inherits a source attribute, and cannot declare another", mapped.name);
+    return;
+  }
+  mapped.source = mapped.attributes.size();
+  mapped.attributes.push_back({.name = work.name_in(element),
+                               .type = type_in(element).value_or(Type::string),
+                               .role = Attribute::Role::source,
+                               .nullable = false,
+                               .location = element.location,
+                               .index = *mapped.source});
+}
+
+}  // namespace attune::detail
