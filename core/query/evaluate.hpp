@@ -3,11 +3,14 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "core/query/reader.hpp"
 
 namespace attune::detail {
+
+class Evaluator;
 
 // The attributes that the selection's filter and order read, or nothing if it needs the database (it joins, say).
 std::optional<std::vector<std::size_t>> attributes_to_evaluate(const Placement& placement, const Selection& selection);
@@ -20,9 +23,12 @@ class Matcher {
   bool operator()(const Row& row) const;
 
  private:
-  struct Compiled;
-  std::unique_ptr<const Compiled> compiled_;
+  std::unique_ptr<const Evaluator> evaluator_;
 };
+
+// Appends, for each row in turn, its value for each step of the order.
+void append_sort_keys(const Placement& placement, std::span<const Order> order, std::span<const Row> rows,
+                      std::vector<Value>& keys);
 
 // Applies the order, the offset and the limit.
 void arrange(const Placement& placement, const Selection& selection, std::vector<Row>& rows);

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
@@ -15,6 +16,7 @@ namespace attune::detail {
 
 class Topology;
 class Zone;
+struct RowSource;
 
 class Placement {
  public:
@@ -34,6 +36,7 @@ class Placement {
   // `owner` is a MappedTable's: this class or one of its hierarchy.
   TableName table(const Class& owner) const;
   std::string column(const Attribute& attribute) const;  // as stored, not quoted
+  const RowSource& row_source() const;                   // made once, by the SQL writer
 
   // Between instants and the column's wall clock, and between infinity and null. A wall-clock time that occurs
   // twice is the earlier instant, and one that is skipped takes the offset from before the change.
@@ -64,6 +67,8 @@ class Placement {
   Value source_;
   std::unique_ptr<const Zone> database_zone_;
   std::vector<AxisDates> axis_dates_;
+  mutable std::mutex row_source_mutex_;
+  mutable std::shared_ptr<const RowSource> row_source_;
 };
 
 Row with_source(const Model& model, const Row& row, const ValueView& source);

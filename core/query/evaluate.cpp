@@ -1,0 +1,76 @@
+#include "core/query/evaluate.hpp"
+
+#include <algorithm>
+
+#include "core/filter/evaluator.hpp"
+#include "core/filter/tree.hpp"
+#include "core/query/sorting.hpp"
+
+namespace attune::detail {
+namespace {
+
+void add_attributes(const Expr& expression, std::vector<std::size_t>& attributes) {
+  if (expression.empty()) {
+    return;
+  }
+  if (expression->op == Op::attribute) {
+    attributes.push_back(expression->index);
+  }
+  for (const Join& join : expression->joins) {
+    attributes.push_back(join.near.index);
+  }
+  for (const Expr& operand : expression->operands) {
+    add_attributes(operand, attributes);
+  }
+}
+
+}  // namespace
+
+std::optional<std::vector<std::size_t>> attributes_to_evaluate(const Placement& /*placement*/,
+                                                               const Selection& selection) {
+  if (!can_evaluate(selection.filter) || !std::ranges::all_of(selection.order, can_evaluate, &Order::by)) {
+    return std::nullopt;
+  }
+  std::vector<std::size_t> attributes;
+  add_attributes(selection.filter, attributes);
+  for (const Order& step : selection.order) {
+    add_attributes(step.by, attributes);
+  }
+  std::ranges::sort(attributes);
+  attributes.erase(std::unique(attributes.begin(), attributes.end()), attributes.end());
+  return attributes;
+}
+
+Matcher::Matcher(const Placement& placement, const Filter& filter)
+    : evaluator_(filter.empty() ? nullptr : std::make_unique<const Evaluator>(placement, filter, OnFault::null)) {}
+
+Matcher::~Matcher() = default;
+
+bool Matcher::operator()(const Row& row) const { return evaluator_ == nullptr || evaluator_->holds(row); }
+
+void append_sort_keys(const Placement& placement, std::span<const Order> order, std::span<const Row> rows,
+                      std::vector<Value>& keys) {
+  std::vector<Evaluator> steps;
+  steps.reserve(order.size());
+  for (const Order& step : order) {
+    steps.emplace_back(placement, step.by, OnFault::null);
+  }
+  for (const Row& row : rows) {
+    for (const Evaluator& step : steps) {
+      keys.push_back(step.value(row));
+    }
+  }
+}
+
+void arrange(const Placement& placement, const Selection& selection, std::vector<Row>& rows) {
+  const bool sorts = !selection.order.empty() && rows.size() > 1;
+  if (!sorts && selection.offset == 0 && rows.size() <= selection.limit.value_or(SIZE_MAX)) {
+    return;
+  }
+  std::vector<Value> keys;
+  keys.reserve(rows.size() * selection.order.size());
+  append_sort_keys(placement, selection.order, rows, keys);
+  sort_and_page(rows, selection.order, keys, selection.limit, selection.offset);
+}
+
+}  // namespace attune::detail

@@ -1,0 +1,46 @@
+#include "core/query/select.hpp"
+
+#include <algorithm>
+
+#include "core/filter/tree.hpp"
+#include "core/sql/select_statement.hpp"
+#include "core/sql/sql_writer.hpp"
+
+namespace attune::detail {
+namespace {
+
+void add_joined(const Placement& near, const Expr& expression, std::vector<const Placement*>& joined) {
+  if (expression.empty()) {
+    return;
+  }
+  const Placement* scope = &near;
+  if (joins_class(expression->op) && !is_lookup(*expression)) {
+    scope = &far_placement(near, *expression);
+    if (std::ranges::find(joined, scope) == joined.end()) {
+      joined.push_back(scope);
+    }
+  }
+  for (const Expr& operand : expression->operands) {
+    add_joined(*scope, operand, joined);
+  }
+}
+
+}  // namespace
+
+std::vector<Row> select_rows(Connection& connection, const Placement& placement, const Selection& selection) {
+  const RowSelect select(placement, selection);
+  std::vector<Row> rows;
+  connection.query(select.statement(), [&](const ResultRow& result) { rows.push_back(select.row(result)); });
+  return rows;
+}
+
+std::vector<const Placement*> joined_placements(const Placement& placement, const Selection& selection) {
+  std::vector<const Placement*> joined;
+  add_joined(placement, selection.filter, joined);
+  for (const Order& step : selection.order) {
+    add_joined(placement, step.by, joined);
+  }
+  return joined;
+}
+
+}  // namespace attune::detail

@@ -1,0 +1,175 @@
+#include "core/sql/select_statement.hpp"
+
+#include <absl/container/inlined_vector.h>
+#include <fmt/format.h>
+
+#include "core/sql/sql_writer.hpp"
+
+namespace attune::detail {
+namespace {
+
+ValueView read_computed(const ResultRow& result, std::size_t column, const ValueType& type) {
+  return result.get(column, is_text(type.type) ? Type::string : type.type);
+}
+
+// As the database sorted it: neither trimmed nor rounded.
+Value read_sort_value(const ResultRow& result, std::size_t column, const ValueType& type) {
+  return from_wall_clock(type, read_computed(result, column, type));
+}
+
+// As a row would hold it.
+Value read_result_value(const ResultRow& result, std::size_t column, const ValueType& type) {
+  const ValueView stored = read_computed(result, column, type);
+  if (const auto* decimal = stored.get_if<Decimal>()) {
+    return decimal->rounded(type.scale);
+  }
+  auto fidelity = Row::Fidelity::verbatim;
+  return stored.is_null() || type.column == nullptr ? stored
+                                                    : type.placement->from_column(*type.column, stored, fidelity);
+}
+
+// Values that load as the same text belong to one group.
+std::string grouped_value(Dialect dialect, const Sql& value) {
+  const bool trims = value.type.type == Type::string && value.type.column != nullptr && value.type.column->trim;
+  return ordered_sql(dialect, trims ? trimmed_sql(dialect, value.text) : value.text, value.type.type);
+}
+
+// A subquery with one row for each group. Its inputs get a subquery of their own, because PostgreSQL would not see
+// that two expressions are the same if their parameters have different numbers.
+std::string groups_sql(const SqlWriter& rows, const FromClause& from, Dialect dialect, const TupleSelection& selection,
+                       std::vector<Sql>& members) {
+  std::vector<std::string> inputs{"1 AS one"};
+  std::vector<std::string> outputs;
+  std::vector<std::string> keys;
+  const auto input = [&](const Expr& expression, bool grouped) {
+    const Sql value = rows.value(expression, OnFault::fail);
+    const std::string name = fmt::format("i{}", inputs.size());
+    inputs.push_back((grouped ? grouped_value(dialect, value) : value.text) + " AS " + name);
+    return Sql{name, value.type};
+  };
+  const auto output = [&](const Sql& value) {
+    members.push_back({fmt::format("g{}", members.size()), value.type});
+    outputs.push_back(value.text + " AS " + members.back().text);
+  };
+  for (const Expr& key : selection.keys) {
+    const Sql value = input(key, true);
+    keys.push_back(value.text);
+    output(value);
+  }
+  for (const Expr& aggregate : selection.aggregates) {
+    std::vector<Sql> operands;
+    for (const Expr& operand : aggregate->operands) {
+      operands.push_back(input(operand, aggregate->op == Op::count_distinct));
+    }
+    output(aggregate_sql(dialect, aggregate->op, operands));
+  }
+  return fmt::format("(SELECT {} FROM (SELECT {} FROM {}{}) AS inputs{}{}) AS grouped",
+                     outputs.empty() ? "count(*)" : fmt::to_string(fmt::join(outputs, ", ")), fmt::join(inputs, ", "),
+                     from.tables, rows.where(selection.filter), keys.empty() ? "" : " GROUP BY ",
+                     fmt::join(keys, ", "));
+}
+
+}  // namespace
+
+RowSelect::RowSelect(const Placement& placement, const Selection& selection, std::span<const Order> sort_keys)
+    : placement_(placement), source_(placement.row_source()) {
+  const SqlWriter writer(statement_, placement, source_.from);
+  constexpr std::size_t room_for_clauses = 128;
+  std::string& text = statement_.text;
+  text.reserve(source_.select_list.size() + source_.from.tables.size() + room_for_clauses);
+  text.append("SELECT ").append(source_.select_list);
+  for (const Order& key : sort_keys) {
+    const Sql value = writer.value(key.by, OnFault::null);
+    text.append(", ").append(value.text);
+    key_types_.push_back(value.type);
+  }
+  text.append(" FROM ").append(source_.from.tables).append(writer.where(selection.filter));
+  text.append(writer.order_by(selection.order));
+  text.append(writer.limit(selection.limit, selection.offset));
+}
+
+Row RowSelect::row(const ResultRow& result) const {
+  const std::int64_t number =
+      source_.shapes.size() > 1 ? result.get(source_.width - 1, Type::int64).get<std::int64_t>() : 0;
+  const RowSource::Shape& shape = source_.shapes.at(static_cast<std::size_t>(number));
+  absl::InlinedVector<ValueView, 24> values;
+  auto fidelity = Row::Fidelity::verbatim;
+  for (const Attribute& attribute : shape.mapped->attributes) {
+    const std::size_t position = shape.positions[attribute.index];
+    try {
+      values.push_back(position == RowSource::no_column
+                           ? placement_.source().view()
+                           : placement_.from_column(attribute, result.get(position, attribute.type), fidelity));
+    } catch (const Invalid& error) {
+      throw Invalid(fmt::format("{}.{}: {}", shape.mapped->name, attribute.name, error.what()));
+    }
+  }
+  return make_row(*shape.mapped, values, fidelity);
+}
+
+Tuple RowSelect::sort_key(const ResultRow& result) const {
+  Tuple key;
+  for (const ValueType& type : key_types_) {
+    key.push_back(read_sort_value(result, source_.width + key.size(), type));
+  }
+  return key;
+}
+
+std::vector<Tuple> select_tuples(Connection& connection, const Placement& placement, const TupleSelection& selection) {
+  Statement statement;
+  const FromClause from = from_clause(placement, "t0");
+  SqlWriter writer(statement, placement, from);
+  std::vector<Sql> members;
+  std::string rest;
+  if (selection.grouped) {
+    rest = groups_sql(writer, from, placement.dialect(), selection, members);
+    writer = SqlWriter(statement, placement, members);
+    rest += writer.where(selection.having);
+  } else {
+    rest = from.tables + writer.where(selection.filter);
+  }
+  rest += writer.order_by(selection.order);
+  rest += writer.limit(selection.limit, selection.offset);
+
+  std::vector<std::string> list;
+  std::vector<ValueType> types;
+  const auto select = [&](const Expr& expression, OnFault on_fault) {
+    Sql value = writer.value(expression, on_fault);
+    list.push_back(std::move(value.text));
+    types.push_back(value.type);
+  };
+  for (const Expr& column : selection.columns) {
+    select(column, OnFault::fail);
+  }
+  for (std::size_t i = 0; selection.with_sort_key && i < selection.order.size(); ++i) {
+    select(selection.order[i].by, OnFault::null);
+  }
+  statement.text = fmt::format("SELECT {} FROM {}", list.empty() ? "1" : fmt::to_string(fmt::join(list, ", ")), rest);
+
+  std::vector<Tuple> tuples;
+  connection.query(statement, [&](const ResultRow& result) {
+    Tuple& tuple = tuples.emplace_back();
+    tuple.reserve(types.size());
+    for (std::size_t i = 0; i < types.size(); ++i) {
+      tuple.push_back((i < selection.columns.size() ? read_result_value : read_sort_value)(result, i, types[i]));
+    }
+  });
+  return tuples;
+}
+
+std::uint64_t select_count(Connection& connection, const Placement& placement, const Filter& filter,
+                           std::optional<std::size_t> at_most) {
+  Statement statement;
+  const FromClause from = from_clause(placement, "t0");
+  const SqlWriter writer(statement, placement, from);
+  std::string rows = from.tables + writer.where(filter);
+  if (at_most) {
+    rows = fmt::format("(SELECT 1 FROM {}{}) AS found", rows, writer.limit(at_most, 0));
+  }
+  statement.text = "SELECT count(*) FROM " + rows;
+  std::int64_t count = 0;
+  connection.query(statement, [&](const ResultRow& result) { count = result.get(0, Type::int64).get<std::int64_t>(); });
+  return static_cast<std::uint64_t>(count);
+}
+
+}  // namespace attune::detail

@@ -1,0 +1,34 @@
+// How each database spells a value so that it compares, sorts and computes as the evaluator's does.
+// Every piece of SQL here binds as tightly as a function call, unless it says otherwise.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "core/filter/arithmetic.hpp"
+#include "core/filter/typing.hpp"
+
+namespace attune::detail {
+
+struct Sql {
+  std::string text;
+  ValueType type;
+};
+
+std::string_view postgres_type(Type type);
+
+// A column's value. On SQLite, equal values get one spelling, however they were stored.
+std::string column_value(const Placement& placement, const Attribute& attribute, const std::string& column);
+bool stores_infinity_as_null(const Placement& placement, const Attribute& attribute);
+
+std::string widened_sql(Dialect dialect, const Sql& value, Type type);
+std::string ordered_sql(Dialect dialect, const std::string& value, Type type);  // may end in a COLLATE
+std::string trimmed_sql(Dialect dialect, const std::string& text);
+
+Sql function_sql(Dialect dialect, Op op, std::span<const Sql> operands, OnFault on_fault);
+Sql aggregate_sql(Dialect dialect, Op op, std::span<const Sql> operands);
+
+// Joins with an operator, in a way that stays within SQLite's limit on the height of an expression.
+std::string chained(std::span<const std::string> parts, std::string_view separator);
+
+}  // namespace attune::detail

@@ -1,0 +1,184 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/filter/text.hpp"
+#include "core/filter/tree.hpp"
+#include "core/sql/sql_writer.hpp"
+
+namespace attune::detail {
+namespace {
+
+// PostgreSQL may search an array from end to end for each row. Beyond this length a list becomes a table instead.
+constexpr std::size_t longest_searched_array = 1000;
+
+}  // namespace
+
+std::string SqlWriter::where(const Filter& filter) const {
+  const std::string_view restriction = from_ != nullptr ? std::string_view(from_->restriction) : std::string_view();
+  if (filter.empty()) {
+    return restriction.empty() ? "" : " WHERE " + from_->restriction;
+  }
+  return " WHERE " + (restriction.empty() ? "" : from_->restriction + " AND ") + condition(filter);
+}
+
+std::string SqlWriter::condition(const Filter& filter) const { return test(filter, Unknown::may_be_false); }
+
+// The result is safe as an operand of AND and OR.
+std::string SqlWriter::test(const Filter& filter, Unknown unknown) const {
+  if (filter.empty()) {
+    return "1 = 1";
+  }
+  const ExprNode& node = *filter;
+  if (is_comparison(node.op)) {
+    return comparison(node.op, node.operands.at(0), node.operands.at(1));
+  }
+  switch (node.op) {
+    case Op::constant:
+      if (node.value.is_null()) {
+        return "CAST(NULL AS boolean)";
+      }
+      return node.value.get<bool>() ? "1 = 1" : "1 = 0";
+    case Op::all_of:
+    case Op::any_of:
+      return connect(node, unknown);
+    case Op::negation:
+      return "NOT " + test(node.operands.at(0), Unknown::kept);
+    case Op::is_null: {
+      const std::string* column = stored_column(*node.operands.at(0));
+      return (column != nullptr ? *column : compute(node.operands[0]).text) + " IS NULL";
+    }
+    case Op::in:
+      return membership(node, unknown);
+    case Op::like:
+      return like(node);
+    case Op::exists:
+      return subquery(node).text;
+    default:
+      if (is_condition(node.op)) {
+        throw Invalid(fmt::format("{}: {} has not been planned", placement_->mapped().name, name_of(node.op)));
+      }
+      return compute(filter).text;
+  }
+}
+
+std::string SqlWriter::connect(const ExprNode& node, Unknown unknown) const {
+  const bool all = node.op == Op::all_of;
+  if (node.operands.empty()) {
+    return all ? "1 = 1" : "1 = 0";
+  }
+  std::vector<std::string> parts;
+  parts.reserve(node.operands.size());
+  for (const Filter& operand : node.operands) {
+    parts.push_back(test(operand, unknown));
+  }
+  // SQLite's parser has a small stack, and what comes first takes the least of it.
+  const auto deepest = std::ranges::max_element(node.operands, {}, [](const Filter& operand) {
+    constexpr std::size_t shallow = 4;
+    return operand.empty() ? shallow : std::max(operand->depth, shallow);
+  });
+  std::swap(parts.front(), parts[static_cast<std::size_t>(deepest - node.operands.begin())]);
+  return chained(parts, all ? " AND " : " OR ");
+}
+
+std::string SqlWriter::comparison(Op op, const Expr& left, const Expr& right) const {
+  const Value* given = constant_of(right);
+  if (given == nullptr && constant_of(left) != nullptr) {
+    return comparison(mirrored(op), right, left);
+  }
+  if (given != nullptr && given->is_null()) {
+    return test(right, Unknown::kept);
+  }
+  const bool ordered = op != Op::equal && op != Op::not_equal;
+  const Sql first = compute(left);
+  const ValueView stored = given != nullptr ? on_wall_clock(first.type, *given) : ValueView();
+  const Sql second = given != nullptr ? constant(stored, left->op == Op::attribute) : compute(right);
+  const Type type = compared_as(first.type, second.type);
+  std::string text = widened_sql(dialect_, first, type);
+  if (ordered) {
+    text = ordered_sql(dialect_, text, type);
+  }
+  text.append(" ").append(name_of(op)).append(" ").append(widened_sql(dialect_, second, type));
+  const std::string bounds = dialect_ == Dialect::sqlite ? index_bounds(op, *left, stored) : "";
+  return bounds.empty() ? text : "(" + bounds + text + ")";
+}
+
+// SQLite cannot use an index through the function that respells a column, so these rough bounds go beside it.
+std::string SqlWriter::index_bounds(Op op, const ExprNode& left, const ValueView& stored) const {
+  const std::string* column = stored_column(left);
+  if (column == nullptr || op == Op::not_equal) {
+    return {};
+  }
+  const Attribute& attribute = placement_->mapped().attributes[left.index];
+  if (const auto* number = stored.get_if<Decimal>()) {
+    if (op != Op::equal || !attribute.key || attribute.type != Type::decimal || number->whole_digits() == 0) {
+      return {};
+    }
+    // Zeros may follow. In a column of real numbers the range is the wrong way round for negative ones.
+    const std::string plain = number->normalized().to_string();
+    return fmt::format("({0} = {1} OR {0} BETWEEN {1} AND {2}) AND ", *column, bind(Value(plain)),
+                       bind(Value(plain + (number->normalized().scale() == 0 ? ".1" : "1"))));
+  }
+  if (stored.is_null() || !is_moment(attribute.type)) {
+    return {};
+  }
+  // A stored time may carry an offset, which moves it by less than a day.
+  using std::chrono::days, std::chrono::year;
+  const Date day = std::chrono::floor<days>(convert(stored, Type::timestamp).get<Timestamp>());
+  std::string bounds;
+  if (op != Op::less && op != Op::less_equal) {
+    bounds += fmt::format("{} >= {} AND ", *column, bind(Value(attune::to_text(day - days(1)))));
+  }
+  if (op != Op::greater && op != Op::greater_equal && day + days(2) < Date(year(10'000) / 1 / 1)) {
+    bounds += fmt::format("{} < {} AND ", *column, bind(Value(attune::to_text(day + days(2)))));
+  }
+  return bounds;
+}
+
+std::string SqlWriter::membership(const ExprNode& node, Unknown unknown) const {
+  if (node.values.empty()) {
+    return "1 = 0";
+  }
+  const std::size_t width = node.operands.size();
+  const bool postgres = dialect_ == Dialect::postgres;
+  if (postgres && width == 1 && node.values.size() <= longest_searched_array) {
+    const Sql member = compute(node.operands.front());
+    const bool inferred = node.operands.front()->op == Op::attribute && is_text(member.type.type);
+    return fmt::format("{} = ANY({}{})", member.text, array(node, 0, 1, member.type),
+                       inferred ? "" : fmt::format("::{}[]", postgres_type(member.type.type)));
+  }
+  std::vector<std::string> members;
+  std::vector<std::string> columns;
+  std::vector<ValueType> types;
+  for (const Expr& operand : node.operands) {
+    const Sql member = compute(operand);
+    members.push_back(member.text + (postgres && is_text(member.type.type) ? "::text" : ""));
+    types.push_back(member.type);
+    columns.push_back(fmt::format("c{}", members.size()));
+  }
+  std::string found = fmt::format("({}) IN (SELECT {} FROM {})", fmt::join(members, ", "), fmt::join(columns, ", "),
+                                  table_of(node, types));
+  if (width == 1 || unknown == Unknown::may_be_false) {
+    return found;
+  }
+  // Left to itself, a database would search the whole list for a tuple that the other members rule out.
+  return fmt::format("CASE WHEN {} IS NOT NULL THEN {} END", fmt::join(members, " IS NOT NULL AND "), found);
+}
+
+std::string SqlWriter::like(const ExprNode& node) const {
+  const std::string text = compute(node.operands.at(0)).text;
+  const std::string pattern = bind(node.value);
+  if (dialect_ == Dialect::postgres) {
+    return fmt::format("{}::text LIKE {}::text", text, pattern);
+  }
+  std::string matches = fmt::format("attune_like({}, {})", text, pattern);
+  const std::string prefix = literal_prefix(node.value.get<std::string>());
+  if (prefix.empty() || stored_column(*node.operands[0]) == nullptr) {
+    return matches;
+  }
+  // The range lets an index help. No character starts with the byte FF.
+  return fmt::format("({0} COLLATE BINARY >= {1} AND {0} COLLATE BINARY < {1} || CAST(x'FF' AS TEXT) AND {2})", text,
+                     bind(Value(prefix)), matches);
+}
+
+}  // namespace attune::detail

@@ -1,0 +1,238 @@
+#include "core/sql/sql_writer.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/filter/tree.hpp"
+#include "core/topology/topology.hpp"
+
+namespace attune::detail {
+namespace {
+
+// SQLite compares decimals for equality as text.
+Value bound_form(const ValueView& value) {
+  const auto* decimal = value.get_if<Decimal>();
+  return decimal != nullptr ? Value(decimal->normalized()) : Value(value);
+}
+
+// Of several related rows, the one with the lowest key and the latest dates.
+std::vector<Order> first_related_row(const Class& mapped) {
+  std::vector<Order> order;
+  order.reserve(mapped.key.size() + mapped.axes.size());
+  for (const std::size_t part : mapped.key) {
+    order.push_back({expr::attribute(part)});
+  }
+  for (const Axis& axis : mapped.axes) {
+    order.push_back({expr::attribute(axis.to), true});
+  }
+  return order;
+}
+
+}  // namespace
+
+const Placement& far_placement(const Placement& near, const ExprNode& node) {
+  return near.topology().place(near.model()[node.index], node.value.is_null() ? near.source() : node.value);
+}
+
+ValueType planned_type(const Placement& placement, const Expr& expression) {
+  if (expression.empty() || is_condition(expression->op)) {
+    return {};
+  }
+  const ExprNode& node = *expression;
+  if (node.op == Op::constant || is_lookup(node)) {
+    return type_of(is_lookup(node) ? node.operands.front()->value : node.value);
+  }
+  if (node.op == Op::attribute) {
+    return type_of(placement, placement.mapped().attributes.at(node.index));
+  }
+  if (node.op == Op::related) {
+    return planned_type(far_placement(placement, node), node.operands.at(1));
+  }
+  std::vector<ValueType> types;
+  types.reserve(node.operands.size());
+  for (const Expr& operand : node.operands) {
+    types.push_back(planned_type(placement, operand));
+  }
+  return result_type(node.op, types);
+}
+
+SqlWriter::SqlWriter(Statement& statement, const Placement& placement, const FromClause& from)
+    : statement_(&statement), placement_(&placement), dialect_(placement.dialect()), from_(&from) {}
+
+SqlWriter::SqlWriter(Statement& statement, const Placement& placement, std::span<const Sql> members)
+    : statement_(&statement), placement_(&placement), dialect_(placement.dialect()), members_(members) {}
+
+std::string SqlWriter::bind(Parameter parameter) const {
+  statement_->parameters.push_back(std::move(parameter));
+  return "$" + std::to_string(statement_->parameters.size());
+}
+
+std::string SqlWriter::order_by(std::span<const Order> order) const {
+  std::string text;
+  for (const Order& step : order) {
+    if (constant_of(step.by) != nullptr) {
+      continue;
+    }
+    const Sql by = compute(step.by);
+    text += (text.empty() ? " ORDER BY " : ", ") + ordered_sql(dialect_, by.text, by.type.type);
+    text += step.descending ? " DESC" : "";
+    // An ordinary PostgreSQL index cannot give this order, so it is asked for only where it matters.
+    const bool never_null = from_ != nullptr && step.by->op == Op::attribute && !by.type.column->nullable;
+    if (dialect_ == Dialect::postgres && !never_null) {
+      text += step.descending ? " NULLS LAST" : " NULLS FIRST";
+    }
+  }
+  return text;
+}
+
+std::string SqlWriter::limit(std::optional<std::size_t> limit, std::size_t offset) const {
+  const auto count = [&](std::size_t rows) {
+    return constant(static_cast<std::int64_t>(std::min<std::size_t>(rows, INT64_MAX))).text;
+  };
+  std::string text;
+  if (limit) {
+    text = " LIMIT " + count(*limit);
+  } else if (offset > 0 && dialect_ == Dialect::sqlite) {
+    text = " LIMIT -1";
+  }
+  return offset > 0 ? text + " OFFSET " + count(offset) : text;
+}
+
+Sql SqlWriter::value(const Expr& expression, OnFault on_fault) const {
+  SqlWriter writer = *this;
+  writer.on_fault_ = on_fault;
+  return writer.compute(expression);
+}
+
+Sql SqlWriter::compute(const Expr& expression) const {
+  if (expression.empty() || is_condition(expression->op)) {
+    return {"(" + test(expression, Unknown::kept) + ")", {}};
+  }
+  const ExprNode& node = *expression;
+  if (node.op == Op::constant) {
+    return constant(node.value);
+  }
+  if (node.op == Op::attribute) {
+    return attribute(node);
+  }
+  if (node.op == Op::related) {
+    return is_lookup(node) ? lookup(node) : subquery(node);
+  }
+  if (node.op < Op::related || is_aggregate(node.op)) {
+    throw Invalid(fmt::format("{}: {} has not been planned", placement_->mapped().name, name_of(node.op)));
+  }
+  std::vector<Sql> operands;
+  operands.reserve(node.operands.size());
+  for (const Expr& operand : node.operands) {
+    operands.push_back(compute(operand));
+  }
+  return function_sql(dialect_, node.op, operands, on_fault_);
+}
+
+Sql SqlWriter::attribute(const ExprNode& node) const {
+  if (const auto* level = node.value.get_if<std::int64_t>(); level != nullptr && std::cmp_less(*level, level_)) {
+    return outer_->attribute(node);
+  }
+  if (from_ == nullptr) {
+    return members_[node.index];
+  }
+  const Attribute& mapped = placement_->mapped().attributes.at(node.index);
+  if (mapped.role == Attribute::Role::source) {
+    return constant(placement_->source());
+  }
+  return {column_value(*placement_, mapped, from_->columns[node.index]), type_of(*placement_, mapped)};
+}
+
+// The bare column, if the node is an attribute of this class that is null just when its column is.
+const std::string* SqlWriter::stored_column(const ExprNode& node) const {
+  if (node.op != Op::attribute || from_ == nullptr || !node.value.is_null()) {
+    return nullptr;
+  }
+  const Attribute& mapped = placement_->mapped().attributes.at(node.index);
+  const bool plain = mapped.role != Attribute::Role::source && !stores_infinity_as_null(*placement_, mapped);
+  return plain ? &from_->columns[node.index] : nullptr;
+}
+
+// Numbers and dates are cast, since a constant may lie outside the column's type. The rest can take that type, so
+// that a String attribute also works on a uuid or an enum.
+Sql SqlWriter::constant(const ValueView& value, bool inferred) const {
+  const ValueType type = type_of(value);
+  std::string text = value.is_null() ? "NULL" : bind(bound_form(value));
+  if (dialect_ == Dialect::postgres && (!inferred || is_number(type.type) || is_moment(type.type))) {
+    text.append("::").append(postgres_type(type.type));
+  }
+  return {std::move(text), type};
+}
+
+std::string SqlWriter::array(const ExprNode& node, std::size_t member, std::size_t width, const ValueType& type) const {
+  ValueArray array{type.type};
+  if (is_integer(type.type) || is_floating(type.type)) {
+    array.type = is_integer(type.type) ? Type::int64 : Type::float64;
+  }
+  const bool as_given = type.type != Type::timestamp && type.type != Type::decimal;
+  array.values.reserve(node.values.size() / width);
+  for (std::size_t at = member; at < node.values.size(); at += width) {
+    array.values.push_back(as_given ? node.values[at] : bound_form(on_wall_clock(type, node.values[at])));
+  }
+  return bind(std::move(array));
+}
+
+// The node's values as a table, with the columns c1, c2 and so on.
+std::string SqlWriter::table_of(const ExprNode& node, std::span<const ValueType> types) const {
+  std::vector<std::string> arrays;
+  std::vector<std::string> columns;
+  for (const ValueType& type : types) {
+    const std::string parameter = array(node, arrays.size(), types.size(), type);
+    // The SELECT hides the length from PostgreSQL, which would decline to hash a long list and scan it for each row.
+    arrays.push_back(dialect_ == Dialect::postgres
+                         ? fmt::format("(SELECT {}::{}[])", parameter, postgres_type(type.type))
+                         : parameter);
+    columns.push_back(fmt::format("c{}", arrays.size()));
+  }
+  if (dialect_ == Dialect::postgres) {
+    return fmt::format("unnest({}) AS list({})", fmt::join(arrays, ", "), fmt::join(columns, ", "));
+  }
+  return fmt::format("attune_arrays({}) AS list", fmt::join(arrays, ", "));
+}
+
+Sql SqlWriter::subquery(const ExprNode& node) const {
+  const Placement& far = far_placement(*placement_, node);
+  const FromClause from = from_clause(far, fmt::format("t{}", level_ + 1));
+  SqlWriter inner(*statement_, far, from);
+  inner.outer_ = this;
+  inner.level_ = level_ + 1;
+
+  // Nested subqueries come first, for the sake of SQLite's parser.
+  std::vector<std::string> parts{inner.condition(node.operands.at(0))};
+  for (const Join& join : node.joins) {
+    parts.push_back(
+        inner.comparison(Op::equal, expr::attribute(join.far.index), outer_attribute(join.near.index, level_)));
+  }
+  if (!from.restriction.empty()) {
+    parts.push_back(from.restriction);
+  }
+  const std::string rows = fmt::format("FROM {} WHERE {}", from.tables, fmt::join(parts, " AND "));
+  if (node.op == Op::exists) {
+    return {fmt::format("EXISTS (SELECT 1 {})", rows), {}};
+  }
+  const Sql found = inner.value(node.operands.at(1), on_fault_);
+  return {fmt::format("(SELECT {} {}{} LIMIT 1)", found.text, rows, inner.order_by(first_related_row(far.mapped()))),
+          found.type};
+}
+
+Sql SqlWriter::lookup(const ExprNode& node) const {
+  std::vector<ValueType> types;
+  std::string matches = "1 = 1";
+  for (const Join& join : node.joins) {
+    const Sql near = compute(expr::attribute(join.near.index));
+    types.push_back(near.type);
+    const bool as_text = dialect_ == Dialect::postgres && is_text(near.type.type);
+    matches += fmt::format(" AND list.c{} = {}{}", types.size(), near.text, as_text ? "::text" : "");
+  }
+  types.push_back(type_of(node.operands.front()->value));
+  return {fmt::format("(SELECT list.c{} FROM {} WHERE {} LIMIT 1)", types.size(), table_of(node, types), matches),
+          types.back()};
+}
+
+}  // namespace attune::detail
