@@ -47,6 +47,7 @@ class FullTable {
   void mark_all();
 
   bool is_current() const { return refreshed_.load() >= marked_.load(); }
+  void want() { wanted_ = true; }  // from then on it is kept up to date in the background
   bool was_ever_wanted() const { return wanted_.load(); }
   // Re-reads what was marked before the call. `held` is the load filter, as a selection has it.
   void refresh(const Filter& held, Read read);

@@ -26,24 +26,18 @@ class Database final : public Session, public TypedCaches<Database> {
   const Model& model() const override { return *model_; }
   Row find_row(const Class& mapped, KeyView key, AsOf& dates) override;
   Row find_by_integer(std::size_t class_index, std::int64_t key) override;
+  Rows rows_equal(const Class& mapped, std::size_t attribute, const ValueView& value) override;
   Rows related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
                     const Arguments& arguments) override;
   detail::Reader& reader() override;
 
-  ReadScope borrow() { return ReadScope(*engine_); }
+  ReadScope borrow() { return ReadScope(*this); }
 
   // Runs `body` in a transaction, commits, and returns what it returned. After a conflict it runs again, so it
   // should have no other effects.
   template <class Body>
   auto transact(const TransactionOptions& options, Body&& body) {
-    using Result = std::invoke_result_t<Body&, Transaction&>;
-    if constexpr (std::is_void_v<Result>) {
-      run_transaction(*engine_, options, body);
-    } else {
-      std::optional<Result> result;
-      run_transaction(*engine_, options, [&](Transaction& transaction) { result.emplace(body(transaction)); });
-      return std::move(*result);
-    }
+    return detail::returning<Transaction>(body, [&](auto step) { run_transaction(*engine_, options, step); });
   }
   template <class Body>
   auto transact(Body&& body) {

@@ -13,18 +13,20 @@
 namespace attune {
 
 namespace detail {
-class Engine;
+class CacheDirectory;
 struct ThreadRecord;
 }  // namespace detail
 
+class Database;
+
 class ReadScope : public TypedBorrows<ReadScope> {
  public:
-  explicit ReadScope(detail::Engine& engine);
+  explicit ReadScope(Database& database);
   ReadScope(const ReadScope&) = delete;
   ReadScope& operator=(const ReadScope&) = delete;
   ~ReadScope();
 
-  const Model& model() const;
+  const Model& model() const { return model_; }
 
   // Null if there is no such row. Each call checks the lease anew, and its row lasts until the scope ends.
   const detail::RowData* borrow_row(const Class& mapped, KeyView key, AsOf& dates);
@@ -33,7 +35,9 @@ class ReadScope : public TypedBorrows<ReadScope> {
  private:
   const detail::RowData* keep(Row row);
 
-  detail::Engine& engine_;
+  Database& database_;
+  const detail::CacheDirectory& directory_;
+  const Model& model_;
   detail::ThreadRecord& thread_;
   std::vector<Row> missed_;
 };

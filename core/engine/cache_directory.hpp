@@ -1,0 +1,63 @@
+// Finds the cache and the followed database of a class and a source, making them on first use. Threads may share it.
+#pragma once
+
+#include <atomic>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "core/cache/slot_table.hpp"
+#include "core/engine/followed_database.hpp"
+#include "core/topology/topology.hpp"
+
+namespace attune::detail {
+
+class DirectoryObserver : public CacheObserver {
+ public:
+  virtual void opened(FollowedDatabase& database, ClassCache& cache) = 0;  // perhaps more than once
+};
+
+class CacheDirectory {
+ public:
+  CacheDirectory(Topology& topology, DirectoryObserver& observer);
+  ~CacheDirectory();
+
+  void open_known_databases();  // in parallel, so that dead shards cost one time-out between them
+
+  // For hits: no lock, and null if the cache has not been made.
+  ClassCache* unsourced(std::size_t class_index) const { return unsourced_[class_index].load(std::memory_order_acquire); }
+  ClassCache* sourced(std::size_t class_index, const ValueView& source) const;
+
+  ClassCache& cache_of(const Placement& placement);
+  FollowedDatabase& database_of(const Placement& placement);
+  std::vector<FollowedDatabase*> databases() const;
+
+ private:
+  struct Sourced {
+    std::size_t class_index;
+    Value source;
+    ClassCache* cache;
+  };
+  struct Home {
+    FollowedDatabase* database;
+    ClassCache* cache;
+    bool open = false;
+  };
+
+  Home& add(const Placement& placement);
+  Home open(const Placement& placement);
+
+  // Only each placement's own source is listed. Rows for another that shares its table have to be copied anyway.
+  SlotTable<Sourced> sourced_;
+  std::vector<std::atomic<ClassCache*>> unsourced_;
+  Topology& topology_;
+  DirectoryObserver& observer_;
+
+  mutable std::mutex mutex_;
+  std::vector<std::unique_ptr<FollowedDatabase>> databases_;
+  std::map<const Placement*, Home> homes_;
+  Garbage garbage_;
+};
+
+}  // namespace attune::detail

@@ -1,0 +1,144 @@
+#include "core/engine/cached_reader.hpp"
+
+#include <algorithm>
+
+#include "core/query/evaluate.hpp"
+#include "core/topology/watched_tables.hpp"
+
+namespace attune::detail {
+namespace {
+
+bool joins_class(const Expr& expression, std::size_t class_index) {
+  if (expression.empty()) {
+    return false;
+  }
+  return ((expression->op == Op::exists || expression->op == Op::related) && expression->index == class_index) ||
+         std::ranges::any_of(expression->operands, [&](const Expr& operand) { return joins_class(operand, class_index); });
+}
+
+}  // namespace
+
+RowList CachedReader::select(const Placement& placement, const Selection& selection) {
+  ClassCache& cache = directory_.cache_of(placement);
+  if (!cache.is_enabled() || selection.bypass_cache) {
+    return counted(cache, {direct_.select(placement, selection)});
+  }
+  return answer(cache, Request::of(placement.mapped(), selection));
+}
+
+RowList CachedReader::answer(ClassCache& cache, const Request& request) {
+  // Without a lease, reading all of a key's versions would be of no use to the next reader.
+  if (const auto narrowed = cache.serves(coarse_now()) ? narrow(cache, request) : std::nullopt) {
+    const Answer versions = look_up_or_fill(cache, narrowed->by_key);
+    if (auto rows = widen(cache, request, *narrowed, versions.rows)) {
+      return counted(cache, {std::move(*rows), versions.is_hit});
+    }
+  }
+  return counted(cache, look_up_or_fill(cache, request));
+}
+
+std::optional<RowList> CachedReader::select_from_memory(const Placement& placement, const Selection& selection) {
+  ClassCache& cache = directory_.cache_of(placement);
+  if (selection.bypass_cache || !cache.serves(coarse_now())) {
+    return std::nullopt;
+  }
+  auto rows = remembered(cache, Request::of(placement.mapped(), selection));
+  return rows ? std::optional(counted(cache, {std::move(*rows), true})) : std::nullopt;
+}
+
+std::optional<RowList> CachedReader::remembered(ClassCache& cache, const Request& request) {
+  std::optional<RowList> rows = cache.find(request, coarse_now());
+  if (!rows && cache.full_table() != nullptr && cache.full_table()->was_ever_wanted()) {
+    rows = from_full_table(cache, request);
+  }
+  if (const auto narrowed = rows ? std::nullopt : narrow(cache, request)) {
+    if (const auto versions = cache.find(narrowed->by_key, coarse_now())) {
+      rows = widen(cache, request, *narrowed, *versions);
+    }
+  }
+  return rows;
+}
+
+RowList CachedReader::counted(ClassCache& cache, Answer answer) {
+  answer.is_hit ? cache.count_hit(ReadGuard().thread()) : cache.count_miss();
+  return std::move(answer.rows);
+}
+
+std::optional<CachedReader::Narrowed> CachedReader::narrow(const ClassCache& cache, const Request& request) {
+  const Placement& placement = cache.placement();
+  const std::vector<std::size_t>& key = placement.mapped().key;
+  const bool more_than_key = request.rest || request.attributes.size() > key.size();
+  // A full cache with a load filter holds only what the rest of the request may be needed to recognize.
+  if (key.empty() || !more_than_key || !std::ranges::includes(request.attributes, key) || !placement.options().load_filter.empty()) {
+    return std::nullopt;
+  }
+  const auto read = attributes_to_evaluate(placement, request.selection());
+  if (!read || !cache.exactness()->covers(*read)) {
+    return std::nullopt;
+  }
+  Views values;
+  for (const std::size_t attribute : key) {
+    values.push_back(*request.value_of(attribute));
+  }
+  return Narrowed{Request::for_values(key, values), cache.columns().loading_may_adjust(*read)};
+}
+
+std::optional<RowList> CachedReader::widen(const ClassCache& cache, const Request& request, const Narrowed& narrowed, const RowList& versions) {
+  if (narrowed.needs_verbatim && !std::ranges::all_of(versions, &Row::verbatim)) {
+    return std::nullopt;
+  }
+  const Selection selection = request.selection();
+  const Matcher matches(cache.placement(), selection.filter);
+  std::vector<Row> rows;
+  std::ranges::copy_if(versions, std::back_inserter(rows), std::cref(matches));
+  arrange(cache.placement(), selection, rows);
+  return RowList(std::move(rows));
+}
+
+CachedReader::Answer CachedReader::look_up_or_fill(ClassCache& cache, const Request& request) {
+  cache.expire(coarse_now());
+  if (auto rows = cache.find(request, coarse_now())) {
+    return {std::move(*rows), true};
+  }
+  const std::vector<TableName> joined = joined_tables(cache, request);
+  const ClassCache::Ticket ticket = cache.begin_fill(request, joined, coarse_now());
+  if (!ticket.leads) {
+    return {ticket.fill->wait(), true};
+  }
+  try {
+    const bool was_current = cache.full_table() != nullptr && cache.full_table()->is_current();
+    if (auto rows = from_full_table(cache, request)) {
+      cache.finish(*ticket.fill, *rows, ClassCache::Origin::full_table);
+      return {std::move(*rows), was_current};
+    }
+    RowList rows = direct_.select(cache.placement(), request.selection());
+    cache.finish(*ticket.fill, rows);
+    return {std::move(rows), false};
+  } catch (...) {
+    cache.fail(*ticket.fill, std::current_exception());
+    throw;
+  }
+}
+
+std::vector<TableName> CachedReader::joined_tables(ClassCache& cache, const Request& request) {
+  if (!request.rest) {
+    return {};
+  }
+  const Placement& placement = cache.placement();
+  std::vector<const Placement*> joined = joined_placements(placement, *request.rest);
+  const auto joins_itself = [&](const Expr& expression) { return joins_class(expression, placement.mapped().index); };
+  if (joins_itself(request.rest->filter) || std::ranges::any_of(request.rest->order, joins_itself, &Order::by)) {
+    joined.push_back(&placement);
+  }
+  std::vector<TableName> tables;
+  for (const Placement* other : joined) {
+    const std::vector<TableName> under_view = base_tables(*other);
+    std::ranges::copy(under_view.empty() ? own_tables(*other) : under_view, std::back_inserter(tables));
+  }
+  if (!tables.empty()) {
+    directory_.database_of(placement).listen(cache, tables);
+  }
+  return tables;
+}
+
+}  // namespace attune::detail

@@ -1,0 +1,55 @@
+// Answers selections from the cache where it can prove them fresh, and fills it where it cannot. Threads may share it.
+#pragma once
+
+#include <map>
+#include <mutex>
+#include <optional>
+
+#include "core/engine/cache_directory.hpp"
+#include "core/engine/direct_selector.hpp"
+
+namespace attune::detail {
+
+class CachedReader final : public Reader {
+ public:
+  CachedReader(CacheDirectory& directory, DirectSelector& direct) : directory_(directory), direct_(direct) {}
+
+  Topology& topology() override { return direct_.topology(); }
+  bool is_thread_safe() const override { return true; }
+  RowList select(const Placement& placement, const Selection& selection) override;
+  std::vector<RowList> select_each(const Placement& placement, const SelectionBatch& batch) override;
+  std::optional<RowList> select_from_memory(const Placement& placement, const Selection& selection) override;
+  ConnectionHandle connection(const Placement& placement) override { return direct_.connection(placement); }
+
+  RowList answer(ClassCache& cache, const Request& request);
+  std::optional<RowList> remembered(ClassCache& cache, const Request& request);  // fills nothing and counts nothing
+  void refresh_full_table(ClassCache& cache);
+  void check_load_filter(const Placement& placement);
+
+ private:
+  // A request that gives the whole key is answered from that key's entry, which other requests share.
+  struct Narrowed {
+    Request by_key;
+    bool needs_verbatim = false;
+  };
+  struct Answer {
+    RowList rows;
+    bool is_hit = false;
+  };
+
+  static std::optional<Narrowed> narrow(const ClassCache& cache, const Request& request);
+  static std::optional<RowList> widen(const ClassCache& cache, const Request& request, const Narrowed& narrowed, const RowList& versions);
+  static RowList counted(ClassCache& cache, Answer answer);
+  Answer look_up_or_fill(ClassCache& cache, const Request& request);
+  std::vector<TableName> joined_tables(ClassCache& cache, const Request& request);
+  std::optional<RowList> from_full_table(ClassCache& cache, const Request& request);
+  const Filter& load_filter(const Placement& placement);
+  void fill_together(ClassCache& cache, const SelectionBatch& missing, std::span<Request> requests, std::span<const TableName> joined, std::span<RowList* const> results);
+
+  CacheDirectory& directory_;
+  DirectSelector& direct_;
+  std::mutex mutex_;
+  std::map<const Placement*, Filter> load_filters_;  // as selections have them
+};
+
+}  // namespace attune::detail

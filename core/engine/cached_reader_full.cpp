@@ -1,0 +1,93 @@
+// How a CachedReader loads and uses a full table.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/engine/cached_reader.hpp"
+#include "core/query/evaluate.hpp"
+#include "core/query/plan.hpp"
+
+namespace attune::detail {
+namespace {
+
+// True if every condition of `held` is among those of `asked`, so that no row outside it can match.
+bool stays_within(const Filter& asked, const Filter& held) {
+  std::vector<std::string> conditions;
+  for (const Filter& condition : held.empty() ? std::vector<Filter>() : expr::conjuncts(asked)) {
+    conditions.push_back(text_of(condition));
+  }
+  return std::ranges::all_of(expr::conjuncts(held), [&](const Filter& condition) { return std::ranges::count(conditions, text_of(condition)) != 0; });
+}
+
+Filter plan_load_filter(Reader& reader, const Placement& placement) {
+  const Class& mapped = placement.mapped();
+  std::vector<Filter> conditions = expr::conjuncts(placement.options().load_filter);
+  for (std::size_t axis = 0; axis < mapped.axes.size(); ++axis) {
+    const auto names_axis = [&](const Filter& condition) { return (condition->op == Op::as_of || condition->op == Op::all_versions) && condition->index == axis; };
+    if (std::ranges::none_of(conditions, names_axis)) {
+      conditions.push_back(expr::all_versions(axis));
+    }
+  }
+  if (mapped.source) {
+    conditions.push_back(expr::equal(*mapped.source, placement.source()));
+  }
+  const Plan plan = plan_query(reader, {.mapped = &mapped, .filter = expr::all_of(std::move(conditions))});
+  return plan.parts.empty() ? expr::any_of({}) : plan.parts.front().selection.filter;
+}
+
+bool joins_anything(const Expr& expression) {
+  return !expression.empty() && (expression->op == Op::exists || expression->op == Op::related || std::ranges::any_of(expression->operands, joins_anything));
+}
+
+}  // namespace
+
+void CachedReader::check_load_filter(const Placement& placement) {
+  if (joins_anything(placement.options().load_filter)) {
+    throw Invalid(fmt::format("the load filter of {} may use only that class's own attributes, since a change to "
+                              "another class would not reload its rows", placement.mapped().name));
+  }
+  load_filter(placement);
+}
+
+const Filter& CachedReader::load_filter(const Placement& placement) {
+  if (placement.options().load_filter.empty()) {
+    return placement.options().load_filter;
+  }
+  const std::lock_guard lock(mutex_);
+  const auto found = load_filters_.find(&placement);
+  return found != load_filters_.end() ? found->second : load_filters_[&placement] = plan_load_filter(direct_, placement);
+}
+
+void CachedReader::refresh_full_table(ClassCache& cache) {
+  const Placement& placement = cache.placement();
+  cache.full_table()->refresh(load_filter(placement), [&](const Selection& selection) { return direct_.read(placement, selection); });
+}
+
+std::optional<RowList> CachedReader::from_full_table(ClassCache& cache, const Request& request) {
+  if (cache.full_table() == nullptr || !cache.serves(coarse_now())) {
+    return std::nullopt;
+  }
+  const Placement& placement = cache.placement();
+  const Selection selection = request.selection();
+  const auto read = attributes_to_evaluate(placement, selection);
+  const auto exactness = cache.exactness();
+  if (!read || !exactness->covers(*read)) {
+    return std::nullopt;
+  }
+  const bool needs_verbatim = cache.columns().loading_may_adjust(*read);
+  const bool complete = stays_within(selection.filter, load_filter(placement));
+  const Class& mapped = placement.mapped();
+  const bool at_most_one = !mapped.is_dated() && !mapped.is_abstract() && !mapped.key.empty() && std::ranges::includes(request.attributes, mapped.key);
+  if (!complete && !at_most_one) {
+    return std::nullopt;
+  }
+  refresh_full_table(cache);
+  auto rows = cache.full_table()->select(request, exactness->pinnable, needs_verbatim);
+  if (!rows || (!complete && rows->empty())) {
+    return std::nullopt;
+  }
+  arrange(placement, selection, *rows);
+  return RowList(std::move(*rows));
+}
+
+}  // namespace attune::detail

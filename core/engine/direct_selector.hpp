@@ -1,0 +1,33 @@
+// Answers selections from the databases, on pooled connections and past the cache. Threads may share it.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "core/query/reader.hpp"
+#include "core/query/select.hpp"
+
+namespace attune::detail {
+
+class DirectSelector final : public Reader {
+ public:
+  explicit DirectSelector(Topology& topology) : topology_(topology) {}
+
+  Topology& topology() override { return topology_; }
+  bool is_thread_safe() const override { return true; }
+  RowList select(const Placement& placement, const Selection& selection) override { return RowList(read(placement, selection)); }
+  ConnectionHandle connection(const Placement& placement) override {
+    count_read();
+    return placement.database().acquire();
+  }
+
+  std::vector<Row> read(const Placement& placement, const Selection& selection) { return select_rows(*connection(placement), placement, selection); }
+  void count_read() { reads_.fetch_add(1, std::memory_order_relaxed); }
+  std::uint64_t reads() const { return reads_.load(); }
+
+ private:
+  Topology& topology_;
+  std::atomic<std::uint64_t> reads_{0};
+};
+
+}  // namespace attune::detail

@@ -1,0 +1,120 @@
+#include "core/engine/engine.hpp"
+
+#include <algorithm>
+#include <map>
+#include <mutex>
+
+#include "core/engine/cached_reader.hpp"
+#include "core/engine/refresher.hpp"
+#include "core/engine/row_changes.hpp"
+#include "core/engine/subscriptions.hpp"
+
+namespace attune::detail {
+
+class Engine::Workings final : public DirectoryObserver {
+ public:
+  explicit Workings(Topology& topology)
+      : log(Log::notify(topology.settings().loggers)),
+        subscriptions(log),
+        refresher([this](ClassCache& cache) { refresh(cache); }),
+        direct(topology),
+        directory(topology, *this),
+        reader(directory, direct) {}
+
+  // The threads use the caches, and the feeds, which go with the caches, tell the threads.
+  ~Workings() override {
+    subscriptions.stop();
+    refresher.stop();
+    parts.clear();
+  }
+
+  void invalidated(ClassCache& cache, const Change* change, bool early) override {
+    if (early) {
+      return;
+    }
+    if (cache.full_table() != nullptr && cache.full_table()->was_ever_wanted()) {
+      refresher.request(cache);
+    }
+    subscriptions.publish(cache, change);
+  }
+
+  void opened(FollowedDatabase& database, ClassCache& cache) override {
+    if (subscriptions.wants(cache.placement().mapped())) {
+      database.listen(cache, cache.tables());
+    }
+    if (cache.full_table() != nullptr) {
+      reader.check_load_filter(cache.placement());
+      if (cache.placement().options().load_on_startup) {
+        cache.expire(coarse_now());
+        cache.full_table()->want();
+        refresh(cache);
+      }
+    }
+  }
+
+  // A failure is left for the next reader to meet.
+  void refresh(ClassCache& cache) {
+    try {
+      if (cache.is_trusted()) {
+        reader.refresh_full_table(cache);
+      }
+    } catch (const std::exception& error) {
+      log.warn("cannot load the full cache of {}: {}", cache.placement().mapped().name, error.what());
+    }
+  }
+
+  Log log;
+  Subscriptions subscriptions;
+  Refresher refresher;
+  DirectSelector direct;
+  CacheDirectory directory;
+  CachedReader reader;
+  std::recursive_mutex parts_mutex;  // one part may make another
+  std::map<std::type_index, std::shared_ptr<void>> parts;
+};
+
+Engine::Engine(std::shared_ptr<const Model> model, Settings settings)
+    : topology_(std::move(model), std::move(settings)), workings_(std::make_unique<Workings>(topology_)), directory_(&workings_->directory) {
+  directory_->open_known_databases();
+}
+
+Engine::~Engine() = default;
+
+CachedReader& Engine::caches() const { return workings_->reader; }
+DirectSelector& Engine::direct() const { return workings_->direct; }
+Reader& Engine::cached_reader() const { return workings_->reader; }
+void Engine::count_database_read() const { workings_->direct.count_read(); }
+
+bool Engine::writes_spread(const Placement& placement) const {
+  FollowedDatabase& database = directory_->database_of(placement);
+  ClassCache& cache = directory_->cache_of(placement);
+  database.listen(cache, cache.tables());
+  return std::ranges::any_of(cache.tables(), [&](const TableName& table) { return database.cache().writes_may_spread(table); });
+}
+
+void Engine::forget(const Placement& placement, const Row& row) const {
+  directory_->database_of(placement).cache().apply_changes(changes_between(placement, row, row), true);
+}
+
+Subscription Engine::subscribe(const Class* mapped, ChangeListener listener) const {
+  Subscription subscription = workings_->subscriptions.add(mapped, std::move(listener));
+  for (FollowedDatabase* database : directory_->databases()) {
+    for (ClassCache* cache : database->cache().caches()) {
+      if (mapped == nullptr || mapped == &cache->placement().mapped()) {
+        database->listen(*cache, cache->tables());
+      }
+    }
+  }
+  return subscription;
+}
+
+void* Engine::find_part(std::type_index type, FunctionRef<std::shared_ptr<void>()> make) {
+  const std::lock_guard lock(workings_->parts_mutex);
+  std::shared_ptr<void>& part = workings_->parts[type];
+  if (!part) {
+    part = make();
+  }
+  return part.get();
+}
+
+}  // namespace attune::detail

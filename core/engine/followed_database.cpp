@@ -1,0 +1,43 @@
+#include "core/engine/followed_database.hpp"
+
+#include <utility>
+
+#include "core/topology/topology.hpp"
+
+namespace attune::detail {
+
+FollowedDatabase::FollowedDatabase(const Placement& first, CacheObserver& observer)
+    : source_(first.route().database),
+      local_(first.mapped().pure || first.topology().settings().mode == Mode::local),
+      log_(Log::notify(first.topology().settings().loggers)),
+      cache_(first.topology().settings().loggers, !local_, &observer) {
+  const Settings& settings = first.topology().settings();
+  follower_ = make_follower(source_, local_ ? Settings{.mode = Mode::local, .lease = settings.lease, .loggers = settings.loggers} : settings, cache_);
+}
+
+void FollowedDatabase::listen(ClassCache& cache, std::span<const TableName> tables) {
+  if (auto unheard = cache_.listen(cache, tables); !unheard.empty()) {
+    follower_->watch(std::move(unheard));
+  }
+}
+
+void FollowedDatabase::start(bool essential) {
+  const std::lock_guard lock(starting_);
+  if (!std::exchange(started_, true)) {
+    try {
+      follower_->start();
+    } catch (const Unavailable& error) {
+      if (essential) {
+        throw;
+      }
+      log_.warn("carrying on without the shard {}: {}", source_->name(), error.what());
+    } catch (const Invalid&) {
+      refusal_ = std::current_exception();
+    }
+  }
+  if (refusal_) {
+    std::rethrow_exception(refusal_);
+  }
+}
+
+}  // namespace attune::detail

@@ -1,0 +1,39 @@
+// One database, this process's cache of it, and the feed that keeps that coherent. Threads may share it.
+#pragma once
+
+#include <exception>
+#include <memory>
+#include <mutex>
+
+#include "core/cache/database_cache.hpp"
+#include "core/coherence/follower.hpp"
+
+namespace attune::detail {
+
+class FollowedDatabase {
+ public:
+  // A database that holds pure objects is this process's own, so it is followed in local mode.
+  FollowedDatabase(const Placement& first, CacheObserver& observer);
+
+  ConnectionSource& source() const { return *source_; }
+  bool is_local() const { return local_; }
+  DatabaseCache& cache() { return cache_; }
+  Follower& follower() const { return *follower_; }
+
+  void listen(ClassCache& cache, std::span<const TableName> tables);
+  // Only the first call reads the log. A database that is down is followed once it is back, and is an error only if
+  // it is `essential`; one that was set up for another mode or lease is an error each time.
+  void start(bool essential);
+
+ private:
+  std::shared_ptr<ConnectionSource> source_;
+  bool local_;
+  Log log_;
+  DatabaseCache cache_;
+  std::unique_ptr<Follower> follower_;
+  std::mutex starting_;
+  bool started_ = false;
+  std::exception_ptr refusal_;
+};
+
+}  // namespace attune::detail

@@ -1,0 +1,14 @@
+// The log entries that a write makes, worked out from its rows.
+#pragma once
+
+#include <vector>
+
+#include "core/capture/change.hpp"
+#include "core/topology/placement.hpp"
+
+namespace attune::detail {
+
+// One for each table of the row's class. Either row may be missing.
+std::vector<Change> changes_between(const Placement& placement, const Row& before, const Row& after);
+
+}  // namespace attune::detail

@@ -1,0 +1,121 @@
+#include "core/engine/subscriptions.hpp"
+
+#include <algorithm>
+
+namespace attune::detail {
+namespace {
+
+ChangeEvent event_for(const ClassCache& cache, ChangeEvent::Kind kind, const Values& key = {}) {
+  return {kind, &cache.placement().mapped(), cache.placement().source(), {key.begin(), key.end()}};
+}
+
+std::vector<ChangeEvent> events_for(const ClassCache& cache, const Change* change) {
+  using Kind = ChangeEvent::Kind;
+  if (change == nullptr || change->whole_table() || !cache.columns().is_own(change->table)) {
+    return {event_for(cache, Kind::missed)};
+  }
+  const auto before = cache.columns().read(change->table, change->before, cache.placement().mapped().key);
+  const auto after = cache.columns().read(change->table, change->after, cache.placement().mapped().key);
+  if (before.has_value() == change->before.empty() || after.has_value() == change->after.empty()) {
+    return {event_for(cache, Kind::missed)};
+  }
+  if (before && after && before->values == after->values) {
+    return {event_for(cache, Kind::updated, after->values)};
+  }
+  std::vector<ChangeEvent> events;
+  if (before) {
+    events.push_back(event_for(cache, Kind::removed, before->values));
+  }
+  if (after) {
+    events.push_back(event_for(cache, Kind::inserted, after->values));
+  }
+  return events;
+}
+
+}  // namespace
+
+Subscription Subscriptions::add(const Class* mapped, ChangeListener listener) {
+  auto added = std::make_shared<Listener>();
+  added->mapped = mapped;
+  added->call = std::move(listener);
+  const std::lock_guard lock(mutex_);
+  listeners_.push_back(added);
+  if (!thread_.joinable()) {
+    thread_ = std::thread([this] { run(); });
+  }
+  return {added.get(), [added](const void*) {
+            const std::lock_guard calling(added->calling);
+            added->ended = true;
+          }};
+}
+
+bool Subscriptions::wants(const Class& mapped) {
+  const std::lock_guard lock(mutex_);
+  return wanted_locked(mapped);
+}
+
+bool Subscriptions::wanted_locked(const Class& mapped) {
+  return !stopped_ && std::ranges::any_of(listeners_, [&](const auto& listener) {
+    return !listener->ended && (listener->mapped == nullptr || listener->mapped == &mapped);
+  });
+}
+
+void Subscriptions::publish(const ClassCache& cache, const Change* change) {
+  const std::lock_guard lock(mutex_);
+  if (!wanted_locked(cache.placement().mapped())) {
+    return;
+  }
+  if (queue_.size() >= most_queued) {
+    overflowed_.insert(&cache);
+    return;
+  }
+  std::ranges::move(events_for(cache, change), std::back_inserter(queue_));
+  wake_.notify_one();
+}
+
+void Subscriptions::stop() {
+  std::unique_lock lock(mutex_);
+  stopped_ = true;
+  lock.unlock();
+  wake_.notify_one();
+  if (thread_.joinable()) {
+    thread_.join();
+  }
+}
+
+void Subscriptions::run() {
+  while (true) {
+    std::unique_lock lock(mutex_);
+    wake_.wait(lock, [this] { return stopped_ || !queue_.empty(); });
+    if (stopped_) {
+      return;
+    }
+    const ChangeEvent event = std::move(queue_.front());
+    queue_.pop_front();
+    if (queue_.size() < most_queued / 2) {
+      for (const ClassCache* cache : std::exchange(overflowed_, {})) {
+        queue_.push_back(event_for(*cache, ChangeEvent::Kind::missed));
+      }
+    }
+    const auto listeners = listeners_;
+    std::erase_if(listeners_, [](const auto& listener) { return listener->ended.load(); });
+    lock.unlock();
+    for (const auto& listener : listeners) {
+      deliver(event, *listener);
+    }
+  }
+}
+
+void Subscriptions::deliver(const ChangeEvent& event, Listener& listener) const {
+  const std::lock_guard calling(listener.calling);
+  if (listener.ended || (listener.mapped != nullptr && listener.mapped != event.mapped)) {
+    return;
+  }
+  try {
+    listener.call(event);
+  } catch (const std::exception& error) {
+    log_.warn("a listener for {} threw: {}", event.mapped->name, error.what());
+  }
+}
+
+}  // namespace attune::detail
