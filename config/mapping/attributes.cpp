@@ -73,8 +73,10 @@ class AttributeReader {
     require(!attribute_.version || !attribute_.key, "useForOptimisticLocking", "is not for a part of the primary key");
     require(!attribute_.version || type == Type::int32 || type == Type::int64 || type == Type::timestamp,
             "useForOptimisticLocking", "needs an int, a long or a Timestamp");
-    require(type == Type::timestamp || element_.text("timezoneConversion", "none") == "none", "timezoneConversion",
-            "is for a Timestamp");
+    if (type != Type::timestamp && element_.text("timezoneConversion", "none") != "none") {
+      findings_.warn(element_.location_of("timezoneConversion"),
+                     "{} is no Timestamp, so it is not converted between time zones", attribute_.name);
+    }
   }
 
   void read_generation() {

@@ -23,6 +23,9 @@ void read_heading(Workspace& work, Class& mapped, const Element& root) {
   if (root.flag("drafts") && !mapped.transactional) {
     work.findings.error(root.location_of("drafts"), "drafts need objectType=\"transactional\"");
   }
+  for (const Element* implemented : root.all("MithraInterface")) {  // which has no effect but in Java
+    work.find(tidied(implemented->body), {"MithraInterface"}, implemented->location);
+  }
   if (const Element* listener = root.child("UpdateListener")) {
     work.findings.warn(listener->location,
                        "the update listener of {} is Java, and is not called; use a hook after "

@@ -33,7 +33,6 @@ class ModelReader {
   ModelFiles finish() {
     detail::read_classes(work_);
     detail::read_relationships(work_);
-    detail::check_interfaces(work_);
     work_.findings.throw_if_failed();
     files_.warnings = work_.findings.warnings();
     files_.model = std::make_shared<const Model>(std::move(work_.classes));

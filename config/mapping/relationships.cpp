@@ -179,8 +179,6 @@ void read_relationships(Workspace& work) {
         std::optional<Relationship> relationship = read_relationship(work, work.classes[index], *element);
         const std::string back = work.name_in(*element, "reverseRelationshipName");
         if (!relationship) {
-          work.damaged_relationships.insert(element->text("name"));
-          work.damaged_relationships.insert(back);
           continue;
         }
         if (!back.empty()) {

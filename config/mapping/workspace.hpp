@@ -35,7 +35,6 @@ struct Workspace {
   // These have been reported already, so a reference to one gets no further message.
   Names damaged_classes;
   Names damaged_attributes;
-  Names damaged_relationships;
 
   void declare(const Element& root);
   // The declaration of a name, bare or with a package, if its root is one of `kinds`. Reports any other.
@@ -65,7 +64,5 @@ void read_relationships(Workspace& work);
 // join_tree.cpp. Fills in the hops and the owner's filter. There are no hops after an error.
 void read_joins(Workspace& work, const Class& owner, const Class& target, const Element& element,
                 std::span<DeclaredParameter> parameters, Relationship& relationship);
-// interfaces.cpp
-void check_interfaces(Workspace& work);
 
 }  // namespace attune::detail
