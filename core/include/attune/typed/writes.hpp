@@ -17,6 +17,8 @@ template <class Rows>
 struct SetWrites;
 template <class Session>
 class RawSql;
+template <class Owner, class T, class Node>
+class Term;
 
 }  // namespace typed
 
@@ -47,6 +49,12 @@ class TypedWrites {
   template <class Data>
   void insert_all(std::initializer_list<Data> list, const AsOf& dates = {}) {
     insert_all<std::initializer_list<Data>&>(list, dates);
+  }
+
+  // A generated key before its insert: next_key(OrderFinder::id), followed by source(...) if the class has one.
+  template <class T, class V, class Node, class... Source>
+  [[nodiscard]] auto next_key(const typed::Term<T, V, Node>& attribute, const Source&... source) {
+    return typed::Writes<T>::next_key(writing(), attribute, source...);
   }
 
   // These throw NotFound if there is no such object.

@@ -1,0 +1,103 @@
+// A filter that knows which class it is about. A plain value, which threads may share.
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+
+#include "attune/filter.hpp"
+#include "attune/value.hpp"
+
+namespace attune {
+namespace typed {
+
+// Whether what belongs to Owner can be used on T. Plain values and count() belong to void.
+template <class Owner, class T>
+inline constexpr bool applies_to = std::is_void_v<Owner> || std::same_as<Owner, T> || std::is_base_of_v<Owner, T>;
+
+template <class T, class... Owners>
+consteval void check_owners() {
+  static_assert((applies_to<Owners, T> && ...), "This attribute or relationship belongs to another class.");
+}
+
+// The class that both apply to: the one further down the hierarchy.
+template <class Left, class Right>
+struct Narrower : std::conditional<applies_to<Left, Right>, Right, Left> {
+  static_assert(applies_to<Left, Right> || applies_to<Right, Left>,
+                "These attributes belong to different classes; go through a relationship.");
+};
+
+// A Filter, except that a lone `attribute == value` stays inline, so that a cached query allocates nothing.
+class Predicate {
+ public:
+  Predicate() = default;
+  explicit Predicate(Filter filter) : filter_(std::move(filter)) {}
+  Predicate(std::size_t attribute, const ValueView& value) : attribute_(attribute), value_(value) {
+    const auto* text = value.get_if<std::string_view>();
+    if (text != nullptr && text->size() <= text_.size()) {
+      text->copy(text_.data(), text_.size());
+    } else if (text != nullptr || value.is_null() || value.get_if<BytesView>() != nullptr) {
+      filter_ = expr::equal(attribute, value);
+      value_ = {};
+    }
+  }
+
+  bool matches_all() const { return filter_.empty() && !is_lone_equality(); }
+  bool is_lone_equality() const { return !value_.is_null(); }
+  std::size_t attribute() const { return attribute_; }
+  ValueView value() const {
+    const auto* text = value_.get_if<std::string_view>();
+    return text != nullptr ? ValueView(std::string_view(text_.data(), text->size())) : value_;
+  }
+  Filter filter() const;
+
+ private:
+  Filter filter_;
+  std::size_t attribute_ = 0;
+  ValueView value_;  // of text, only the length is good: the characters are in text_
+  std::array<char, 40> text_{};
+};
+
+Predicate both(const Predicate& left, const Predicate& right);
+Predicate either(const Predicate& left, const Predicate& right);
+
+}  // namespace typed
+
+template <class T>
+class [[nodiscard]] Condition {
+ public:
+  Condition() = default;  // matches every row
+  // The filter has to be about T, like one that parse_filter made for it.
+  explicit Condition(Filter filter) : predicate_(std::move(filter)) {}
+  explicit Condition(typed::Predicate predicate) : predicate_(std::move(predicate)) {}
+  Condition(std::size_t attribute, const ValueView& value) : predicate_(attribute, value) {}
+  template <class Owner>
+  Condition(const Condition<Owner>& other) : predicate_(other.predicate()) {
+    typed::check_owners<T, Owner>();
+  }
+
+  static Condition none() { return Condition(expr::any_of({})); }
+
+  Condition operator!() const { return Condition(expr::negation(filter())); }
+  template <class Owner>
+  auto operator&&(const Condition<Owner>& other) const {
+    return Condition<typename typed::Narrower<T, Owner>::type>(both(predicate_, other.predicate()));
+  }
+  template <class Owner>
+  auto operator||(const Condition<Owner>& other) const {
+    return Condition<typename typed::Narrower<T, Owner>::type>(either(predicate_, other.predicate()));
+  }
+  void operator&=(const Condition& other) { predicate_ = both(predicate_, other.predicate_); }
+  void operator|=(const Condition& other) { predicate_ = either(predicate_, other.predicate_); }
+
+  Filter filter() const { return predicate_.filter(); }
+  const typed::Predicate& predicate() const { return predicate_; }
+
+ private:
+  typed::Predicate predicate_;
+};
+
+}  // namespace attune

@@ -1,0 +1,136 @@
+// The objects that a query or a relationship gave. A list never changes, copying one shares it, and threads may
+// share it. It hands objects out by value, so none can dangle.
+#pragma once
+
+#include <compare>
+#include <cstddef>
+#include <iterator>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "attune/session.hpp"
+#include "attune/typed/object.hpp"
+#include "attune/typed/path.hpp"
+
+namespace attune {
+
+template <class T>
+class List;
+
+namespace typed {
+
+[[noreturn]] void throw_past_end(std::size_t position, std::size_t size);
+// The row, or no row. Throws Invalid if there are several.
+Row only_row(const Model& model, const RowList& rows);
+Rows fetched_along(const Rows& rows, const Row& owner, std::span<const Step> steps);
+
+// A List for a to-many relationship, and otherwise a std::optional.
+template <class Target, bool to_many>
+auto related_objects(Rows&& rows) {
+  if constexpr (to_many) {
+    return List<Target>(std::move(rows));
+  } else {
+    return optional_object<Target>(only_row(Traits<Target>::model(), rows.list), rows.dates);
+  }
+}
+
+// The owner's own class gives the relationship, since a subclass may have declared it anew.
+template <class Target, bool to_many, class Owner>
+auto follow(Session& session, const Owner& owner, std::size_t relationship, const Arguments& arguments = {}) {
+  const Model& model = session.model();
+  check_model<Owner>(model);
+  return related_objects<Target, to_many>(session.related_rows(
+      owner.row(), model.class_of(owner.row()).relationships[relationship], owner.dates(), arguments));
+}
+
+template <class T>
+class ListIterator {
+ public:
+  using iterator_category = std::input_iterator_tag;
+  using iterator_concept = std::random_access_iterator_tag;
+  using value_type = T;
+  using reference = T;
+  using difference_type = std::ptrdiff_t;
+  struct Arrow {
+    T object;
+    const T* operator->() const { return &object; }
+  };
+  using pointer = Arrow;
+
+  ListIterator() = default;
+  ListIterator(const Row* row, const AsOf* dates) : row_(row), dates_(dates) {}
+
+  T operator*() const { return T(Stored{*row_, *dates_}); }
+  Arrow operator->() const { return {**this}; }
+  T operator[](difference_type steps) const { return *(*this + steps); }
+
+  ListIterator& operator+=(difference_type steps) {
+    row_ += steps;
+    return *this;
+  }
+  ListIterator& operator-=(difference_type steps) { return *this += -steps; }
+  ListIterator& operator++() { return *this += 1; }
+  ListIterator& operator--() { return *this -= 1; }
+  ListIterator operator++(int) { return {row_++, dates_}; }
+  ListIterator operator--(int) { return {row_--, dates_}; }
+  friend ListIterator operator+(ListIterator place, difference_type steps) { return place += steps; }
+  friend ListIterator operator+(difference_type steps, ListIterator place) { return place += steps; }
+  friend ListIterator operator-(ListIterator place, difference_type steps) { return place -= steps; }
+  friend difference_type operator-(const ListIterator& left, const ListIterator& right) {
+    return left.row_ - right.row_;
+  }
+  bool operator==(const ListIterator& other) const { return row_ == other.row_; }
+  std::strong_ordering operator<=>(const ListIterator& other) const { return row_ <=> other.row_; }
+
+ private:
+  const Row* row_ = nullptr;
+  const AsOf* dates_ = nullptr;
+};
+
+}  // namespace typed
+
+template <class T>
+class List {
+ public:
+  using value_type = T;
+  using size_type = std::size_t;
+  using iterator = typed::ListIterator<T>;
+  using const_iterator = iterator;
+
+  List() = default;
+  explicit List(Rows rows) : rows_(std::move(rows)) {}  // which have to be of T, in its own model
+
+  iterator begin() const { return {rows_.list.begin(), &rows_.dates}; }
+  iterator end() const { return {rows_.list.end(), &rows_.dates}; }
+  std::size_t size() const { return rows_.list.size(); }
+  bool empty() const { return rows_.list.empty(); }
+
+  // These throw Invalid past the end.
+  T operator[](std::size_t position) const {
+    if (position >= size()) {
+      typed::throw_past_end(position, size());
+    }
+    return T(typed::Stored{rows_.list[position], rows_.dates});
+  }
+  T front() const { return (*this)[0]; }
+  T back() const { return (*this)[empty() ? 0 : size() - 1]; }
+
+  std::vector<T> to_vector() const { return {begin(), end()}; }
+
+  // What the query fetched for one of these objects, as it was then and without any reading: a List, or a
+  // std::optional along to-one relationships. Throws Invalid if the query did not fetch it.
+  template <class Owner, class Target, bool to_many, class Node>
+  auto fetched(const T& owner, const typed::Path<Owner, Target, to_many, Node>& path) const {
+    typed::check_owners<T, Owner>();
+    return typed::related_objects<Target, to_many>(typed::fetched_along(rows_, owner.row(), path.steps()));
+  }
+
+  const Rows& rows() const { return rows_; }
+
+ private:
+  Rows rows_;
+};
+
+}  // namespace attune

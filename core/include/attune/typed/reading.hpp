@@ -1,0 +1,85 @@
+// What the typed members of Session, ReadScope and Database do.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "attune/database.hpp"
+#include "attune/typed/data.hpp"
+#include "attune/typed/key.hpp"
+#include "attune/typed/query_of.hpp"
+
+namespace attune::typed {
+
+[[noreturn]] void throw_not_found(const Class& mapped, KeyView key);
+Rows rows_by_index(Session& session, const Class& mapped, std::span<const std::size_t> attributes, KeyView values,
+                   const AsOf& dates);
+
+template <class T>
+struct Reads {
+  template <class... Arguments>
+  static constexpr bool by_integer = !Traits<T>::dated && is_integer_key<typename Traits<T>::Key, Arguments...>;
+
+  static const Class& mapped(const Session& session) { return class_in<T>(session.model()); }
+
+  template <class... Arguments>
+  static std::optional<T> find(Session& session, const Arguments&... arguments) {
+    if constexpr (by_integer<Arguments...>) {
+      check_model<T>(session.model());
+      return optional_object<T>(session.find_by_integer(Traits<T>::index, widen(arguments...)), no_dates);
+    } else {
+      auto key = key_of<T>(arguments...);
+      Row row = session.find_row(mapped(session), key.values, key.dates);
+      return optional_object<T>(std::move(row), key.dates);
+    }
+  }
+
+  template <class... Arguments>
+  static T get(Session& session, const Arguments&... arguments) {
+    std::optional<T> found = find(session, arguments...);
+    if (!found) {
+      throw_not_found(class_of<T>(), key_of<T>(arguments...).values);
+    }
+    return std::move(*found);
+  }
+
+  template <class... Arguments>
+  static Borrowed<T> borrow(ReadScope& scope, const Arguments&... arguments) {
+    if constexpr (by_integer<Arguments...>) {
+      check_model<T>(scope.model());
+      return {scope.borrow_by_integer(Traits<T>::index, widen(arguments...)), no_dates};
+    } else {
+      auto key = key_of<T>(arguments...);
+      const detail::RowData* row = scope.borrow_row(class_in<T>(scope.model()), key.values, key.dates);
+      return {row, key.dates};
+    }
+  }
+
+  template <class... Parts, class... Arguments>
+  static std::optional<T> find_unique(Session& session, const UniqueIndex<T, Parts...>& index,
+                                      const Arguments&... arguments) {
+    const auto key = make_key<Traits<T>::dated>(TypeList<Parts...>(), arguments...);
+    return related_objects<T, false>(rows_by_index(session, mapped(session), index.attributes, key.values, key.dates));
+  }
+
+  static QueryOf<T> query(Session& session) { return QueryOf<T>(session); }
+  static QueryOf<T> query(Session& session, const AsOf& dates) { return query(session).at(dates); }
+  template <class V, class... Dates>
+  static QueryOf<T> query(Session& session, const Source<V>& shard, const Dates&... dates) {
+    return query(session, dates...).source(shard.value);
+  }
+
+  static auto detach(Session& session, const T& object) {
+    check_model<T>(session.model());
+    return from_record<typename Traits<T>::Data>(detach_row(session, object.row(), object.dates()));
+  }
+
+  static std::optional<T> refresh(Database& database, const T& object) {
+    check_model<T>(database.model());
+    return optional_object<T>(database.refresh_row(object.row(), object.dates()), object.dates());
+  }
+};
+
+}  // namespace attune::typed

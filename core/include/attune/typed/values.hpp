@@ -1,0 +1,180 @@
+// Which C++ types stand for which values, and the conversions between them. Nothing here has shared state.
+#pragma once
+
+#include <chrono>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+
+#include "attune/value.hpp"
+
+namespace attune::typed {
+
+template <class... Types>
+struct TypeList {};
+
+template <class T>
+struct WithoutOptional : std::type_identity<T> {};
+template <class T>
+struct WithoutOptional<std::optional<T>> : std::type_identity<T> {};
+
+template <class T>
+using Plain = typename WithoutOptional<T>::type;
+template <class T>
+inline constexpr bool is_optional = !std::same_as<T, Plain<T>>;
+template <class T, bool nullable>
+using OptionalIf = std::conditional_t<nullable, std::optional<T>, T>;
+
+enum class Kind { unknown, null, boolean, integer, floating, decimal, text, date, timestamp, time, bytes };
+
+template <class V>
+consteval Kind classify() {
+  if (std::same_as<V, std::nullopt_t> || std::is_null_pointer_v<V>) {
+    return Kind::null;
+  }
+  if (std::same_as<V, char> || std::convertible_to<const V&, std::string_view>) {
+    return Kind::text;
+  }
+  if (std::integral<V>) {
+    return std::same_as<V, bool> ? Kind::boolean : Kind::integer;
+  }
+  if (std::floating_point<V>) {
+    return Kind::floating;
+  }
+  if (std::same_as<V, Decimal>) {
+    return Kind::decimal;
+  }
+  if (std::convertible_to<const V&, Date>) {
+    return Kind::date;
+  }
+  if (requires { requires std::same_as<typename V::clock, std::chrono::system_clock>; }) {
+    return Kind::timestamp;
+  }
+  if (std::same_as<V, TimeOfDay>) {
+    return Kind::time;
+  }
+  return std::convertible_to<const V&, BytesView> ? Kind::bytes : Kind::unknown;
+}
+
+template <class V>
+inline constexpr Kind kind_of = classify<Plain<std::remove_cvref_t<V>>>();
+
+constexpr bool is_numeric(Kind kind) { return kind >= Kind::integer && kind <= Kind::decimal; }
+constexpr bool is_moment(Kind kind) { return kind == Kind::date || kind == Kind::timestamp; }
+constexpr bool are_alike(Kind left, Kind right) {
+  return (left == right && left != Kind::unknown) || (is_numeric(left) && is_numeric(right)) ||
+         (is_moment(left) && is_moment(right));
+}
+
+// Whether an attribute of type T takes a V. It takes none that would lose a fraction or a time of day.
+template <class T, class V>
+inline constexpr bool accepts =
+    kind_of<V> == Kind::null ? is_optional<T>
+                             : kind_of<T> == kind_of<V> || (are_alike(kind_of<T>, kind_of<V>) &&
+                                                            kind_of<T> != Kind::integer && kind_of<T> != Kind::date);
+
+template <class T>
+consteval Type type_of() {
+  switch (kind_of<T>) {
+    case Kind::boolean:
+      return Type::boolean;
+    case Kind::integer:
+      if (sizeof(T) <= sizeof(std::int16_t)) {
+        return sizeof(T) == 1 ? Type::int8 : Type::int16;
+      }
+      return sizeof(T) == sizeof(std::int32_t) ? Type::int32 : Type::int64;
+    case Kind::floating:
+      return std::same_as<T, float> ? Type::float32 : Type::float64;
+    case Kind::decimal:
+      return Type::decimal;
+    case Kind::date:
+      return Type::date;
+    case Kind::timestamp:
+      return Type::timestamp;
+    case Kind::time:
+      return Type::time;
+    case Kind::bytes:
+      return Type::bytes;
+    default:
+      return Type::string;
+  }
+}
+
+[[noreturn]] void throw_too_large(std::uint64_t number);
+// The value as that type, for one that a database or a record gave. Throws Invalid if it is null or of another kind.
+Value required_value(const Value& value, Type type);
+
+template <std::integral Whole>
+std::int64_t widen(Whole number) {
+  if constexpr (std::is_unsigned_v<Whole> && sizeof(Whole) >= sizeof(std::int64_t)) {
+    if (number > static_cast<std::uint64_t>(INT64_MAX)) {
+      throw_too_large(number);
+    }
+  }
+  return static_cast<std::int64_t>(number);
+}
+
+// Text and bytes stay where they are.
+template <class V>
+ValueView view_of(const V& value) {
+  constexpr Kind kind = kind_of<V>;
+  if constexpr (is_optional<V>) {
+    return value ? view_of(*value) : ValueView();
+  } else if constexpr (std::same_as<V, char>) {
+    return std::string_view(&value, 1);
+  } else if constexpr (kind == Kind::text && std::is_pointer_v<V>) {
+    return value == nullptr ? ValueView() : ValueView(std::string_view(value));
+  } else if constexpr (kind == Kind::text) {
+    return std::string_view(value);
+  } else if constexpr (kind == Kind::integer) {
+    return widen(value);
+  } else if constexpr (kind == Kind::floating) {
+    return static_cast<double>(value);
+  } else if constexpr (kind == Kind::date) {
+    return Date(value);
+  } else if constexpr (kind == Kind::timestamp) {
+    return std::chrono::floor<std::chrono::microseconds>(value);
+  } else if constexpr (kind == Kind::bytes) {
+    return BytesView(value);
+  } else if constexpr (kind == Kind::null || kind == Kind::unknown) {
+    return {};
+  } else {
+    return value;
+  }
+}
+
+template <class T>
+T from_value(const Value& value) {
+  if constexpr (is_optional<T>) {
+    return value.is_null() ? T() : T(from_value<Plain<T>>(value));
+  } else if constexpr (kind_of<T> == Kind::integer) {
+    static_assert(std::is_signed_v<T>, "Read integers as a signed type.");
+    return static_cast<T>(required_value(value, type_of<T>()).template get<std::int64_t>());
+  } else if constexpr (kind_of<T> == Kind::floating) {
+    return static_cast<T>(required_value(value, type_of<T>()).template get<double>());
+  } else {
+    return required_value(value, type_of<T>()).template get<T>();
+  }
+}
+
+// The parameter of a setter: any value that suits an attribute of type T. Unlike a T, it narrows nothing in silence,
+// so a number that is too large reaches the check that refuses it.
+template <class T>
+class Input {
+ public:
+  template <class V>
+  Input(const V& value) : view_(view_of(value)) {
+    static_assert(accepts<T, V>, "This value does not suit the attribute's type.");
+  }
+  const ValueView& view() const { return view_; }
+
+ private:
+  ValueView view_;
+};
+
+}  // namespace attune::typed

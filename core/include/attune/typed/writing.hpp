@@ -1,0 +1,164 @@
+// What the typed members of Transaction do.
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstdint>
+#include <type_traits>
+#include <vector>
+
+#include "attune/transaction.hpp"
+#include "attune/typed/data.hpp"
+#include "attune/typed/key.hpp"
+#include "attune/typed/query_of.hpp"
+
+namespace attune::typed {
+
+// The object that a write is about.
+struct Subject {
+  const Class* mapped = nullptr;
+  std::vector<Value> identity;
+  AsOf dates;
+};
+
+Subject subject_of(const Model& model, const Row& row, const AsOf& read_at, const AsOf& given);
+RowEditor edit_subject(Transaction& transaction, const Subject& subject);
+void remove_subject(Transaction& transaction, const Subject& subject);
+void terminate_subject(Transaction& transaction, const Subject& subject);
+void purge_subject(Transaction& transaction, const Subject& subject);
+void move_subject_start(Transaction& transaction, const Subject& subject);
+void restore_subject(Transaction& transaction, const Subject& subject);
+// Calls `write` once for each object that the query finds.
+std::uint64_t write_each(Transaction& transaction, const Query& query, void (*write)(Transaction&, const Subject&));
+
+template <class T>
+inline constexpr bool is_writable = !std::is_void_v<typename Traits<T>::Editor>;
+
+template <class T>
+void check_writable(const Transaction& transaction) {
+  static_assert(is_writable<T>, "This class is read-only.");
+  check_model<T>(transaction.model());
+}
+
+template <class T>
+auto editor_for(RowEditor editor) {
+  return std::conditional_t<is_writable<T>, typename Traits<T>::Editor, RowEditor>(std::move(editor));
+}
+
+template <class T>
+struct Writes {
+  template <class... Arguments>
+  static auto edit(Transaction& transaction, const Arguments&... arguments) {
+    return editor_for<T>(edit_subject(transaction, subject(transaction, arguments...)));
+  }
+  template <class... Arguments>
+  static void remove(Transaction& transaction, const Arguments&... arguments) {
+    static_assert(!Traits<T>::dated, "An object of a dated class is terminated or purged, not removed.");
+    remove_subject(transaction, subject(transaction, arguments...));
+  }
+  template <class... Arguments>
+  static void terminate(Transaction& transaction, const Arguments&... arguments) {
+    terminate_subject(transaction, dated_subject(transaction, arguments...));
+  }
+  template <class... Arguments>
+  static void purge(Transaction& transaction, const Arguments&... arguments) {
+    purge_subject(transaction, dated_subject(transaction, arguments...));
+  }
+  template <class... Arguments>
+  static void move_start(Transaction& transaction, const Arguments&... arguments) {
+    move_subject_start(transaction, dated_subject(transaction, arguments...));
+  }
+  template <class... Arguments>
+  static void restore(Transaction& transaction, const Arguments&... arguments) {
+    restore_subject(transaction, dated_subject(transaction, arguments...));
+  }
+
+  template <class V, class... Shard>
+  static Plain<V> next_key(Transaction& transaction, const Column<T, V>& attribute, const Source<Shard>&... shard) {
+    static_assert(kind_of<V> == Kind::integer, "This operation needs an integer.");
+    check_writable<T>(transaction);
+    const Class& mapped = class_of<T>();
+    return from_value<Plain<V>>(
+        transaction.next_key_value(mapped, mapped.attributes[attribute.node()], view_of(shard.value)...));
+  }
+
+ private:
+  template <class First, class... Others>
+  static Subject subject(const Transaction& transaction, const First& first, const Others&... others) {
+    check_writable<T>(transaction);
+    if constexpr (std::derived_from<First, T>) {
+      return subject_of(transaction.model(), first.row(), first.dates(),
+                        make_key<Traits<T>::dated>(TypeList<>(), others...).dates);
+    } else {
+      const auto key = key_of<T>(first, others...);
+      return {&class_of<T>(), {key.values.begin(), key.values.end()}, key.dates};
+    }
+  }
+  template <class... Arguments>
+  static Subject dated_subject(const Transaction& transaction, const Arguments&... arguments) {
+    static_assert(Traits<T>::dated, "This operation needs a class with an as-of attribute.");
+    return subject(transaction, arguments...);
+  }
+};
+
+template <class Data>
+struct DataWrites {
+  using T = ObjectOf<Data>;
+
+  static auto insert(Transaction& transaction, const Data& data, const AsOf& dates) {
+    check_writable<T>(transaction);
+    return editor_for<T>(transaction.insert_record(to_record(data), dates));
+  }
+  static auto insert_with_increment(Transaction& transaction, const Data& data, const AsOf& dates) {
+    static_assert(Traits<T>::dated, "This operation needs a class with an as-of attribute.");
+    check_writable<T>(transaction);
+    return editor_for<T>(transaction.insert_record_with_increment(to_record(data), dates));
+  }
+  static auto merge(Transaction& transaction, const Data& data) {
+    check_writable<T>(transaction);
+    return editor_for<T>(transaction.merge_record(to_record(data)));
+  }
+};
+
+// `Rows` is a QueryOf<T> or a Condition<T>.
+template <template <class> class Rows, class T>
+struct SetWrites<Rows<T>> {
+  template <class... Owners>
+  static std::uint64_t update(Transaction& transaction, const Rows<T>& rows, const Assigning<Owners>&... changes) {
+    check_owners<T, Owners...>();
+    const std::array<Assignment, sizeof...(Owners)> assignments{changes.assignment...};
+    return transaction.update_rows(query(transaction, rows), assignments);
+  }
+  static std::uint64_t remove(Transaction& transaction, const Rows<T>& rows) {
+    static_assert(!Traits<T>::dated, "An object of a dated class is terminated or purged, not removed.");
+    return transaction.remove_rows(query(transaction, rows));
+  }
+  static std::uint64_t terminate(Transaction& transaction, const Rows<T>& rows) {
+    static_assert(Traits<T>::dated, "This operation needs a class with an as-of attribute.");
+    return write_each(transaction, query(transaction, rows), terminate_subject);
+  }
+  static std::uint64_t purge(Transaction& transaction, const Rows<T>& rows) {
+    static_assert(Traits<T>::dated, "This operation needs a class with an as-of attribute.");
+    return write_each(transaction, query(transaction, rows), purge_subject);
+  }
+  template <class Range>
+  static void merge(Transaction& transaction, const Rows<T>& rows, Range& incoming) {
+    std::vector<Record> records;
+    for (const auto& data : incoming) {
+      check_owners<ObjectOf<std::remove_cvref_t<decltype(data)>>, T>();
+      records.push_back(to_record(data));
+    }
+    transaction.merge_records(query(transaction, rows), records);
+  }
+
+ private:
+  static Query query(Transaction& transaction, const QueryOf<T>& rows) {
+    check_writable<T>(transaction);
+    return rows.untyped();
+  }
+  static Query query(Transaction& transaction, const Condition<T>& rows) {
+    return query(transaction, QueryOf<T>(transaction).where(rows));
+  }
+};
+
+}  // namespace attune::typed

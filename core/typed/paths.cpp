@@ -1,0 +1,96 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <ranges>
+#include <unordered_set>
+#include <utility>
+
+#include "attune/typed/list.hpp"
+#include "attune/typed/path.hpp"
+
+namespace attune::typed {
+namespace {
+
+Expr with_arguments(const Expr& tree, const Arguments& arguments) {
+  if (tree.empty() || arguments.empty()) {
+    return tree;
+  }
+  if (tree->op == Op::parameter) {
+    return expr::constant(arguments[tree->index].front());
+  }
+  if (tree->op == Op::in_parameter && tree->operands[1]->op == Op::parameter) {
+    return expr::in({tree->operands[0]}, arguments[tree->operands[1]->index]);
+  }
+  ExprNode node = *tree;
+  for (Expr& operand : node.operands) {
+    operand = with_arguments(operand, arguments);
+  }
+  return Expr(std::move(node));
+}
+
+Relationship bound_relationship(const Step& step) {
+  Relationship bound = *step.relationship;
+  bound.owner_filter = with_arguments(bound.owner_filter, step.arguments);
+  for (Hop& hop : bound.hops) {
+    hop.filter = with_arguments(hop.filter, step.arguments);
+  }
+  return bound;
+}
+
+}  // namespace
+
+Filter any_along(std::span<const Step> steps, Filter condition) {
+  for (const Step& step : std::views::reverse(steps)) {
+    condition = any_related(bound_relationship(step), std::move(condition));
+  }
+  return condition;
+}
+
+Expr value_along(std::span<const Step> steps, Expr value) {
+  for (const Step& step : std::views::reverse(steps)) {
+    const Relationship bound = bound_relationship(step);
+    if (!bound.owner_filter.empty()) {
+      throw Invalid(fmt::format(
+          "the relationship {} has a condition on its owner, so it cannot give a value to a query; test it with any()",
+          bound.name));
+    }
+    for (const Hop& hop : std::views::reverse(bound.hops)) {
+      value = Expr({.op = Op::related, .operands = {hop.filter, value}, .index = hop.target, .joins = hop.joins});
+    }
+  }
+  return value;
+}
+
+void add_fetch(std::vector<Fetch>& fetches, std::span<const Step> steps) {
+  if (steps.empty()) {
+    return;
+  }
+  const Step& step = steps.front();
+  auto level = std::ranges::find(fetches, step.relationship->name,
+                                 [](const Fetch& fetch) -> const std::string& { return fetch.relationship->name; });
+  if (level == fetches.end()) {
+    level = fetches.insert(level, {step.relationship, step.arguments, {}});
+  } else if (level->arguments != step.arguments) {
+    throw Invalid(fmt::format("one query cannot fetch {} with two sets of arguments", step.relationship->name));
+  }
+  add_fetch(level->then, steps.subspan(1));
+}
+
+Rows fetched_along(const Rows& rows, const Row& owner, std::span<const Step> steps) {
+  const Rows level = rows.fetched_for(owner, *steps.front().relationship);
+  if (steps.size() == 1) {
+    return level;
+  }
+  Rows all;
+  std::vector<Row> found;
+  std::unordered_set<const detail::RowData*> seen;
+  for (const Row& middle : level.list) {
+    all = fetched_along(level, middle, steps.subspan(1));
+    std::ranges::copy_if(all.list, std::back_inserter(found),
+                         [&](const Row& row) { return seen.insert(row.data()).second; });
+  }
+  all.list = RowList(std::move(found));
+  return all;
+}
+
+}  // namespace attune::typed

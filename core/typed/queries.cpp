@@ -1,0 +1,86 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "attune/typed/reading.hpp"
+#include "core/typed/overlay_dates.hpp"
+
+namespace attune::typed {
+
+Query QueryState::query() const {
+  Query whole = clauses != nullptr ? *clauses : Query();
+  whole.mapped = mapped;
+  whole.filter = where.filter();
+  return whole;
+}
+
+QueryState QueryState::with(FunctionRef<void(Query&)> change) const {
+  auto changed = clauses != nullptr ? std::make_shared<Query>(*clauses) : std::make_shared<Query>();
+  change(*changed);
+  return {session, mapped, where, std::move(changed)};
+}
+
+QueryState QueryState::with_dates(const AsOf& dates) const {
+  return with([&](Query& changed) { changed.dates = detail::overlay_dates(changed.dates, dates); });
+}
+
+Rows QueryState::rows_up_to(std::size_t limit) const {
+  Query limited = query();
+  limited.limit = std::min(limited.limit.value_or(limit), limit);
+  return session->list_rows(limited);
+}
+
+Rows rows_by_index(Session& session, const Class& mapped, std::span<const std::size_t> attributes, KeyView values,
+                   const AsOf& dates) {
+  if (std::ranges::any_of(values, &ValueView::is_null)) {
+    return {};  // any number of rows may have a null in a unique index, so it names none
+  }
+  if (attributes.size() == 1 && !mapped.is_dated()) {
+    return session.rows_equal(mapped, attributes.front(), values.front());
+  }
+  std::vector<Filter> parts;
+  parts.reserve(attributes.size());
+  for (std::size_t i = 0; i < attributes.size(); ++i) {
+    parts.push_back(expr::equal(attributes[i], values[i]));
+  }
+  return session.list_rows({.mapped = &mapped, .filter = expr::all_of(std::move(parts)), .dates = dates});
+}
+
+Row only_row(const Model& model, const RowList& rows) {
+  if (rows.size() > 1) {
+    const auto named = [&](const Row& row) {
+      return describe_identity(model.class_of(row), identity_of(model.class_of(row), row));
+    };
+    throw Invalid(fmt::format("expected at most one object, but found {} and {}", named(rows[0]), named(rows[1])));
+  }
+  return rows.empty() ? Row() : rows[0];
+}
+
+void throw_past_end(std::size_t position, std::size_t size) {
+  throw Invalid(fmt::format("a list of {} objects has none at position {}", size, position));
+}
+
+void check_column_count(std::size_t found, std::size_t expected) {
+  if (found != expected) {
+    throw Invalid(fmt::format("the query gives {} columns, but {} types were named for them", found, expected));
+  }
+}
+
+void check_one_result(std::size_t count) {
+  if (count == 0) {
+    throw NotFound("expected one result, but the query gives none");
+  }
+  if (count > 1) {
+    throw Invalid(fmt::format("expected one result, but the query gives {}", count));
+  }
+}
+
+void add_set_step(std::vector<SetStep>& steps, SetStep step, const std::vector<SetStep>& its_own) {
+  if (!its_own.empty()) {
+    throw Invalid("set operations apply from left to right, so the right side of one cannot itself be combined");
+  }
+  steps.push_back(std::move(step));
+}
+
+}  // namespace attune::typed
