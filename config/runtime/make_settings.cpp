@@ -120,4 +120,14 @@ Settings make_settings(const Options& options, const Model& model) {
   return settings;
 }
 
+void init(const Options& options, const std::shared_ptr<const Model>& model, const InitOptions& init_options) {
+  Options creating = options;
+  creating.managers = managers_of(options);
+  creating.url.clear();
+  for (ConnectionManager& manager : creating.managers) {
+    manager.shards.pool.create = !init_options.remove_capture;
+  }
+  init_databases(model, make_settings(creating, *model), init_options);
+}
+
 }  // namespace attune
