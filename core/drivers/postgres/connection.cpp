@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 
 #include "attune/error.hpp"
@@ -73,8 +74,8 @@ std::vector<PgCommand> PgConnection::opening_commands() const {
 bool PgConnection::wants_id(std::span<const Statement> statements) const {
   return transaction_ && !transaction_->read_only && transaction_->id.empty() &&
          std::ranges::any_of(statements, [](const Statement& statement) {
-           // The others here must be able to come before the transaction's snapshot is taken.
-           return std::ranges::none_of(std::array{"SELECT", "LOCK", "SET", "SAVEPOINT"},
+           // These write nothing, and some have to come before the transaction's snapshot is taken.
+           return std::ranges::none_of(std::array{"SELECT", "DECLARE", "FETCH", "CLOSE", "LOCK", "SET", "SAVEPOINT"},
                                        [&](const char* word) { return starts_with_word(statement.text, word); });
          });
 }
@@ -92,7 +93,9 @@ void PgConnection::run(std::span<const Statement> statements, FunctionRef<void(s
   const std::size_t first = commands.size();
   const bool repeatable = first > 0 || !in_transaction();  // a failure undoes nothing but this round
   for (const Statement& statement : statements) {
-    commands.push_back({.statement = &statement});
+    const bool of_cursor = starts_with_word(statement.text, "DECLARE") || starts_with_word(statement.text, "FETCH") ||
+                           starts_with_word(statement.text, "CLOSE");
+    commands.push_back({.statement = &statement, .prepare = !of_cursor});
   }
   if (wants_id(statements)) {
     commands.push_back({.statement = &id_query_});
@@ -105,7 +108,7 @@ void PgConnection::run(std::span<const Statement> statements, FunctionRef<void(s
     }
   };
   PgFailure failure = pipeline_.run(commands, deliver);
-  if (failure.outdated != PgFailure::Outdated::no && repeatable) {
+  if (failure.outdated && repeatable) {
     if (first > 0) {
       run_simple("ROLLBACK", [] {});
     }
@@ -120,8 +123,8 @@ void PgConnection::run(std::span<const Statement> statements, FunctionRef<void(s
 }
 
 void PgConnection::fail(const PgFailure& failure) {
-  if (failure.outdated == PgFailure::Outdated::likely) {
-    throw Conflict("a table changed after a statement on it was prepared: " + error_text(failure.error.get()),
+  if (failure.outdated) {
+    throw Conflict("a table may have changed after a statement on it was prepared: " + error_text(failure.error.get()),
                    Conflict::Retry::may_succeed);
   }
   throw_error(failure.error.get(), wire_.name());
@@ -152,7 +155,8 @@ void PgConnection::begin(const BeginOptions& options) {
   }
   start_call();
   const bool read_only = options.read_only || options_.read_only;
-  OpenTransaction transaction{.deadline = deadline_after(options.timeout), .read_only = read_only};
+  OpenTransaction transaction{
+      .number = ++numbers_used_, .deadline = deadline_after(options.timeout), .read_only = read_only};
   transaction.opening.push_back(
       {fmt::format("BEGIN ISOLATION LEVEL {}{}", isolation_sql(options.isolation), read_only ? " READ ONLY" : "")});
   const std::int64_t limit = server_milliseconds(options.timeout);

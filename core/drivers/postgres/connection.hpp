@@ -35,8 +35,10 @@ class PgConnection final : public Connection {
 
  private:
   class Stream;
+  class Cursor;
 
   struct OpenTransaction {
+    std::uint64_t number = 0;
     std::vector<Statement> opening;  // sent along with the first statement, which saves a round trip
     DriverDeadline deadline = no_deadline;
     bool read_only = false;
@@ -61,6 +63,7 @@ class PgConnection final : public Connection {
   PgPipeline pipeline_{wire_};
   PgSession session_;
   std::optional<OpenTransaction> transaction_;
+  std::uint64_t numbers_used_ = 0;  // for transactions and cursors
   const Statement id_query_{"SELECT pg_catalog.pg_current_xact_id_if_assigned()"};
 };
 

@@ -128,12 +128,12 @@ void PgPipeline::judge_failure() {
   }
   const std::string_view state = error_field(failure_.error.get(), PG_DIAG_SQLSTATE);
   // The result's type changed, the statement is gone, no such operator, mismatched types.
-  if (state == "0A000" || state == "26000" || state == "42883" || state == "42804") {
-    failure_.outdated = PgFailure::Outdated::likely;
-  } else if (state == "22003" || state == "22P02") {  // a value that does not suit its parameter's type
-    failure_.outdated = PgFailure::Outdated::perhaps;
-  }
-  release_all_ = release_all_ || failure_.outdated != PgFailure::Outdated::no;
+  const bool of_statement = state == "0A000" || state == "26000" || state == "42883" || state == "42804";
+  // A value does not suit the type of its parameter, which the context then names.
+  const bool of_parameter = state.starts_with("22") &&
+                            error_field(failure_.error.get(), PG_DIAG_CONTEXT).find(" $") != std::string_view::npos;
+  failure_.outdated = of_statement || of_parameter;
+  release_all_ = release_all_ || failure_.outdated;
 }
 
 PgFailure PgPipeline::finish() {
@@ -165,7 +165,8 @@ PgFailure PgPipeline::run(std::span<const PgCommand> commands, FunctionRef<void(
 
 void PgPipeline::watch_for_reset(PGresult* result) {
   const std::string_view tag = PQcmdStatus(result);
-  release_all_ = release_all_ || tag == "DISCARD ALL" || tag == "DEALLOCATE ALL";
+  release_all_ =
+      release_all_ || tag == "DISCARD ALL" || tag == "DEALLOCATE ALL" || tag == "ALTER TABLE" || tag == "DROP TABLE";
 }
 
 }  // namespace attune::detail

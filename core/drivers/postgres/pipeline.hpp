@@ -19,11 +19,8 @@ struct PgCommand {
 };
 
 struct PgFailure {
-  // Whether a change of the schema, since the statement was prepared, would explain the error.
-  enum class Outdated { no, perhaps, likely };
-
-  PgResult error;  // null if all went well; the commands after the one that failed did not run
-  Outdated outdated = Outdated::no;
+  PgResult error;         // null if all went well; the commands after the one that failed did not run
+  bool outdated = false;  // a change of the schema, since the statement was prepared, would explain the error
 };
 
 // A round is send(), then for each command in turn reach() and its results from the wire, and then finish().
@@ -42,7 +39,7 @@ class PgPipeline {
 
   // A whole round, which gives each command's result to `each`.
   PgFailure run(std::span<const PgCommand> commands, FunctionRef<void(std::size_t, PgResult)> each);
-  void watch_for_reset(PGresult* result);  // DISCARD ALL and DEALLOCATE ALL end all prepared statements
+  void watch_for_reset(PGresult* result);  // some commands end or outdate the prepared statements
 
  private:
   using Number = std::uint64_t;  // of a prepared statement, which its name is made of; 0 is the unnamed one

@@ -17,7 +17,8 @@ constexpr const char* server_life_sql =
 std::vector<Value> first_row(PgWire& wire, PgPipeline& pipeline, const Statement& statement) {
   const PgCommand command{.statement = &statement, .prepare = false};
   PgResult kept;
-  const PgFailure failure = pipeline.run({&command, 1}, [&](std::size_t, PgResult result) { kept = std::move(result); });
+  const PgFailure failure =
+      pipeline.run({&command, 1}, [&](std::size_t, PgResult result) { kept = std::move(result); });
   if (failure.error) {
     throw_error(failure.error.get(), wire.name());
   }
@@ -35,7 +36,8 @@ Fate ask_fate(const std::string& url, const ConnectOptions& options, const PgSes
   PgWire wire(url, options.timeout, Log::sql(options.loggers));
   PgPipeline pipeline(wire);
   // After a crash the id may have been given to another transaction.
-  const std::string sql = fmt::format("SELECT CASE WHEN {} = $2 THEN pg_catalog.pg_xact_status($1) END", server_life_sql);
+  const std::string sql =
+      fmt::format("SELECT CASE WHEN {} = $2 THEN pg_catalog.pg_xact_status($1) END", server_life_sql);
   const Value status = first_row(wire, pipeline, {sql, {Value(id), Value(lost.server_life)}}).at(0);
   if (status.is_null()) {
     return Fate::unknowable;
@@ -71,6 +73,7 @@ PgSession start_session(PgWire& wire, PgPipeline& pipeline, const ConnectOptions
   set("DateStyle", "ISO");
   set("standard_conforming_strings", "on");
   set("statement_timeout", server_milliseconds(options.statement_timeout), direct);
+  set("default_transaction_isolation", "read committed", direct);  // a transaction names its own
   if (options.read_only) {
     set("default_transaction_read_only", "on", direct);
   }

@@ -89,7 +89,76 @@ class PgConnection::Stream final : public ResultStream {
   PgRow row_;
 };
 
+// Slower than a Stream, but the transaction can run other statements between its rows.
+class PgConnection::Cursor final : public ResultStream {
+ public:
+  Cursor(PgConnection& connection, const Statement& statement)
+      : connection_(connection),
+        transaction_number_(connection.transaction_->number),
+        name_("attune_cursor_" + std::to_string(++connection.numbers_used_)) {
+    fetch({{"DECLARE " + name_ + " NO SCROLL CURSOR FOR " + statement.text, statement.parameters}});
+  }
+
+  Cursor(const Cursor&) = delete;
+  Cursor& operator=(const Cursor&) = delete;
+
+  ~Cursor() override {
+    try {
+      close();
+    } catch (...) {
+      connection_.wire_.close();
+    }
+  }
+
+  const ResultRow* next() override {
+    if (position_ == rows_per_fetch) {
+      if (!transaction_lasts()) {
+        throw Invalid("rows were read from a stream after its transaction had ended");
+      }
+      fetch({});
+    }
+    return position_ < PQntuples(rows_.get()) ? &row_.at(rows_.get(), position_++) : nullptr;
+  }
+
+ private:
+  static constexpr int rows_per_fetch = 500;
+
+  bool transaction_lasts() const {
+    return connection_.transaction_ && connection_.transaction_->number == transaction_number_;
+  }
+
+  void fetch(std::vector<Statement> statements) {
+    statements.push_back({"FETCH " + std::to_string(rows_per_fetch) + " FROM " + name_});
+    connection_.run(statements, [&](std::size_t, PgResult result) { rows_ = std::move(result); });
+    position_ = 0;
+  }
+
+  // Rolling back to a savepoint may have closed it, and closing it twice would abort the transaction.
+  void close() {
+    if (!transaction_lasts() || connection_.wire_.transaction_status() != PQTRANS_INTRANS) {
+      return;
+    }
+    bool open = false;
+    connection_.query({"SELECT 1 FROM pg_catalog.pg_cursors WHERE name = $1", {Value(name_)}},
+                      [&](const ResultRow&) { open = true; });
+    if (open) {
+      connection_.execute({"CLOSE " + name_});
+    }
+  }
+
+  PgConnection& connection_;
+  std::uint64_t transaction_number_;
+  std::string name_;
+  PgResult rows_;
+  int position_ = 0;
+  PgRow row_;
+};
+
 std::unique_ptr<ResultStream> PgConnection::stream(const Statement& statement) {
+  const std::string_view text = statement.text;
+  if (transaction_ && (starts_with_word(text, "SELECT") || starts_with_word(text, "WITH") || text.starts_with('('))) {
+    return std::make_unique<Cursor>(*this, statement);
+  }
   return std::make_unique<Stream>(*this, statement);
 }
 

@@ -194,6 +194,7 @@ class SqliteConnection final : public Connection {
   void admit(const SqlitePrepared& prepared) {
     handle_.restart_statement_clock();
     if (!begun_) {
+      handle_.check_file();
       return;
     }
     if (handle_.transaction_expired()) {

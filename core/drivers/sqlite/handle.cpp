@@ -67,10 +67,16 @@ void SqliteHandle::configure() {
   register_sqlite_functions(get());
 }
 
-bool SqliteHandle::usable() const {
+bool SqliteHandle::has_moved() const {
   int moved = 0;
   sqlite3_file_control(get(), "main", SQLITE_FCNTL_HAS_MOVED, &moved);
-  return !broken_ && moved == 0;
+  return moved != 0;
+}
+
+void SqliteHandle::check_file() const {
+  if (has_moved()) {
+    throw Unavailable(fmt::format("{} was replaced or removed while it was open", name_));
+  }
 }
 
 // SQLite has no queue for its lock. Waits stay short, so that one who has waited long is not overtaken for ever.
@@ -121,9 +127,7 @@ void SqliteHandle::fail(int code, std::string_view context) {
     case SQLITE_NOMEM:
       throw Unavailable(fmt::format("{}: {}", name_, message));
     default:
-      if (code == SQLITE_READONLY_DBMOVED) {
-        throw Unavailable(fmt::format("{} was moved or removed", name_));
-      }
+      check_file();
       throw Invalid(message);
   }
 }

@@ -21,7 +21,8 @@ class SqliteHandle {
   SqliteHandle& operator=(const SqliteHandle&) = delete;
 
   sqlite3* get() const { return database_.get(); }
-  bool usable() const;
+  bool usable() const { return !broken_ && !has_moved(); }
+  void check_file() const;  // throws if the path no longer leads to the open file
 
   void restart_statement_clock() { statement_deadline_.reset(); }
   // While it is set, it stands in for the time-out of statements.
@@ -37,6 +38,7 @@ class SqliteHandle {
   };
 
   void configure();
+  bool has_moved() const;
   bool wait_for_lock(int attempts);
   bool out_of_time();
 

@@ -198,6 +198,23 @@ TEST_P(Drivers, AStreamNeedsNoEndAndMayBeDroppedEarly) {
   EXPECT_THROW(connection->stream({"SELECT * FROM missing"})->next(), Invalid);
 }
 
+TEST_P(Drivers, ATransactionCanWriteBetweenTheRowsOfAStream) {
+  connection->begin({});
+  auto rows = connection->stream({endless_rows});
+  for (int id = 1; id <= 1200; ++id) {
+    ASSERT_EQ(rows->next()->get(0).get<std::int64_t>(), id);
+    if (id % 400 == 0) {
+      connection->execute(insert(id));
+    }
+  }
+  connection->execute({"SAVEPOINT s"});
+  rows = connection->stream({endless_rows});
+  connection->execute({"ROLLBACK TO s"});
+  rows.reset();
+  connection->commit();
+  EXPECT_THAT(ids(), ElementsAre("400", "800", "1200"));
+}
+
 TEST_P(Drivers, StatementsAndTransactionsTimeOut) {
   const Statement endless{std::string("SELECT count(*) FROM (") + endless_rows + ") AS x"};
   EXPECT_THROW(connect(database.url(), {.timeout = 60s, .statement_timeout = 100ms})->execute(endless), Unavailable);

@@ -76,6 +76,13 @@ TEST_F(PostgresDriver, AStatementOutdatedInTheMiddleOfATransactionIsARetryableCo
   EXPECT_THAT(ids(), ElementsAre("1"));
 }
 
+TEST_F(PostgresDriver, AWidenedColumnTakesWiderValuesThroughAnOldStatement) {
+  connection->execute(insert(1));
+  database.sql("ALTER TABLE t ALTER id TYPE bigint");
+  connection->execute({insert(0).text, {Value(std::int64_t{1} << 40)}});
+  EXPECT_THAT(ids(), ElementsAre("1", "1099511627776"));
+}
+
 TEST_F(PostgresDriver, NoticesAndStatementsGoToTheLoggerWithoutValues) {
   std::ostringstream written;
   const auto logger =

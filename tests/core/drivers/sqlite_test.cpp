@@ -63,6 +63,7 @@ TEST(SqliteFiles, AreNotCreatedUnaskedAndAreNoticedWhenReplaced) {
   EXPECT_TRUE(connection->usable());
   std::filesystem::rename(folder.write("b.db", "this is not a database, though it is long enough for one"), path);
   EXPECT_FALSE(connection->usable());
+  EXPECT_THROW(connection->execute({"SELECT * FROM t"}), Unavailable);
   EXPECT_THAT(error_of<Unavailable>([&] { connect("sqlite:" + path)->execute({"SELECT * FROM t"}); }),
               HasSubstr("not a database"));
 }
