@@ -16,6 +16,13 @@ bool joins_class(const Expr& expression, std::size_t class_index) {
          std::ranges::any_of(expression->operands, [&](const Expr& operand) { return joins_class(operand, class_index); });
 }
 
+std::chrono::milliseconds lifetime(const ClassOptions& options) {
+  if (options.cache == CacheType::none) {
+    return {};
+  }
+  return options.time_to_live.count() == 0 ? std::chrono::milliseconds::max() : options.time_to_live;
+}
+
 }  // namespace
 
 RowList CachedReader::select(const Placement& placement, const Selection& selection) {
@@ -100,8 +107,11 @@ CachedReader::Answer CachedReader::look_up_or_fill(ClassCache& cache, const Requ
   if (auto rows = cache.find(request, coarse_now())) {
     return {std::move(*rows), true};
   }
-  const std::vector<TableName> joined = joined_tables(cache, request);
-  const ClassCache::Ticket ticket = cache.begin_fill(request, joined, coarse_now());
+  const auto joined = joined_tables(cache, request);
+  if (!joined) {
+    return {direct_.select(cache.placement(), request.selection()), false};
+  }
+  const ClassCache::Ticket ticket = cache.begin_fill(request, *joined, coarse_now());
   if (!ticket.leads) {
     return {ticket.fill->wait(), true};
   }
@@ -120,9 +130,9 @@ CachedReader::Answer CachedReader::look_up_or_fill(ClassCache& cache, const Requ
   }
 }
 
-std::vector<TableName> CachedReader::joined_tables(ClassCache& cache, const Request& request) {
+std::optional<std::vector<TableName>> CachedReader::joined_tables(ClassCache& cache, const Request& request) {
   if (!request.rest) {
-    return {};
+    return std::vector<TableName>();
   }
   const Placement& placement = cache.placement();
   std::vector<const Placement*> joined = joined_placements(placement, *request.rest);
@@ -132,6 +142,9 @@ std::vector<TableName> CachedReader::joined_tables(ClassCache& cache, const Requ
   }
   std::vector<TableName> tables;
   for (const Placement* other : joined) {
+    if (lifetime(other->options()) < lifetime(placement.options())) {
+      return std::nullopt;
+    }
     const std::vector<TableName> under_view = base_tables(*other);
     std::ranges::copy(under_view.empty() ? own_tables(*other) : under_view, std::back_inserter(tables));
   }

@@ -20,19 +20,19 @@ bool loads_unchanged(const ClassCache& cache, std::span<const std::size_t> attri
 
 std::vector<RowList> CachedReader::select_each(const Placement& placement, const SelectionBatch& batch) {
   ClassCache& cache = directory_.cache_of(placement);
-  if (!cache.is_enabled() || batch.common.bypass_cache) {
+  const Request common = Request::of(placement.mapped(), batch.common);
+  const auto joined = cache.is_enabled() && !batch.common.bypass_cache ? joined_tables(cache, common) : std::nullopt;
+  if (!joined) {
     cache.count_miss();
     return direct_.select_each(placement, batch);
   }
   cache.expire(coarse_now());
-  const Request common = Request::of(placement.mapped(), batch.common);
   const auto exactness = cache.exactness();
   // Rows from one query are shared out by comparing them in memory, which an inexact column does not allow.
   const bool can_share_out = !exactness->known || exactness->covers(batch.attributes);
   if (cache.full_table() != nullptr && placement.options().load_filter.empty() && cache.serves(coarse_now())) {
     refresh_full_table(cache);
   }
-  const std::vector<TableName> joined = joined_tables(cache, common);
 
   std::vector<RowList> lists(batch.keys.size());
   SelectionBatch missing{batch.attributes, {}, batch.common};
@@ -52,7 +52,7 @@ std::vector<RowList> CachedReader::select_each(const Placement& placement, const
   }
   if (!requests.empty()) {
     cache.count_miss();
-    fill_together(cache, missing, requests, joined, results);
+    fill_together(cache, missing, requests, *joined, results);
   }
   return lists;
 }
