@@ -17,7 +17,7 @@ namespace attune::detail {
 
 class Subscriptions {
  public:
-  static constexpr std::size_t most_queued = 100'000;  // beyond that, listeners are told that they missed some
+  static constexpr std::size_t most_queued = 16'384;  // beyond that, listeners are told that they missed some
 
   explicit Subscriptions(Log log) : log_(std::move(log)) {}
   ~Subscriptions() { stop(); }
