@@ -23,9 +23,12 @@ bool is_listed_in_data(const Relationship& relationship) {
 void write_data_struct(Code& code, const ModelNames& all, const Class& mapped, const std::vector<bool>& complete) {
   const ClassNames& names = all[mapped];
   code.line("struct {} {{", names.data);
+  if (mapped.source) {
+    code.line("  {} {}{{}};", plain_type(mapped.attributes[*mapped.source].type), names.attributes[*mapped.source]);
+  }
   std::set<std::string> embedded;
   for (const Attribute& attribute : mapped.attributes) {
-    if (attribute.embedded_path.empty() && is_in_data(mapped, attribute)) {
+    if (attribute.embedded_path.empty() && is_in_data(mapped, attribute) && mapped.source != attribute.index) {
       code.line("  {} {}{{}};", optional_if(can_be_left_out(attribute), plain_type(attribute.type)),
                 names.attributes[attribute.index]);
     } else if (!attribute.embedded_path.empty() && embedded.insert(attribute.embedded_path.front()).second) {

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <initializer_list>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -115,7 +116,7 @@ class [[nodiscard]] Term {
   }
   template <class V>
   Test in(std::initializer_list<V> values) const {
-    return in<std::initializer_list<V>&>(values);
+    return in(std::span(values));
   }
   template <class Range>
   Test not_in(Range&& range) const {

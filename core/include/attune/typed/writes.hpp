@@ -2,6 +2,7 @@
 #pragma once
 
 #include <initializer_list>
+#include <span>
 #include <string_view>
 
 #include "attune/as_of.hpp"
@@ -48,7 +49,7 @@ class TypedWrites {
   }
   template <class Data>
   void insert_all(std::initializer_list<Data> list, const AsOf& dates = {}) {
-    insert_all<std::initializer_list<Data>&>(list, dates);
+    insert_all(std::span(list), dates);
   }
 
   // A generated key before its insert: next_key(OrderFinder::id), followed by source(...) if the class has one.
