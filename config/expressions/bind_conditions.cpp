@@ -5,6 +5,7 @@
 #include "config/expressions/binder.hpp"
 #include "config/expressions/literals.hpp"
 #include "config/files/findings.hpp"
+#include "core/filter/tree.hpp"
 
 namespace attune::detail {
 namespace {
@@ -37,22 +38,6 @@ std::string like_pattern(const std::string& test, const Syntax& pattern) {
     throw BadExpression(pattern.offset, "the pattern ends in a backslash that escapes nothing");
   }
   return pattern.text;
-}
-
-// The same test with its sides swapped.
-Op mirrored(Op op) {
-  switch (op) {
-    case Op::less:
-      return Op::greater;
-    case Op::less_equal:
-      return Op::greater_equal;
-    case Op::greater:
-      return Op::less;
-    case Op::greater_equal:
-      return Op::less_equal;
-    default:
-      return op;
-  }
 }
 
 Expr infinity_of(const Axis& axis) {
@@ -113,8 +98,12 @@ Filter Binder::own_test(Syntax& test) const {
   if (test.is(Op::in)) {
     return membership(test);
   }
-  if (test.kind == Syntax::Kind::operation && test.op >= Op::equal && test.op <= Op::greater_equal) {
-    return comparison(test);
+  if (test.kind == Syntax::Kind::operation && is_comparison(test.op)) {
+    return comparison(test.op, test.parts[0], test.parts[1]);
+  }
+  if (test.kind == Syntax::Kind::between) {
+    return expr::all_of({comparison(Op::greater_equal, test.parts[0], test.parts[1]),
+                         comparison(Op::less_equal, test.parts[0], test.parts[2])});
   }
   if (test.kind == Syntax::Kind::match) {
     return pattern_match(test);
@@ -143,30 +132,30 @@ Filter Binder::own_test(Syntax& test) const {
   return expr::apply(Op::equal, {alone.expr, expr::constant(true)});
 }
 
-Filter Binder::comparison(const Syntax& test) const {
-  const bool swapped = test.parts[0].is_literal() && !test.parts[1].is_literal();
-  const Syntax& subject = test.parts[swapped ? 1 : 0];
-  const Syntax& other = test.parts[swapped ? 0 : 1];
-  if (const std::optional<std::size_t> axis = axis_of(subject); axis && test.op == Op::equal) {
+Filter Binder::comparison(Op op, const Syntax& subject, const Syntax& other) const {
+  if (subject.is_literal() && !other.is_literal()) {
+    return comparison(mirrored(op), other, subject);
+  }
+  if (const std::optional<std::size_t> axis = axis_of(subject); axis && op == Op::equal) {
     if (!other.is_literal() || other.kind == Syntax::Kind::null) {
       throw BadExpression(other.offset, "an as-of attribute takes a date in quotes, such as '2020-01-05'");
     }
     return expr::as_of(*axis, value(other, Type::timestamp).expr);
   }
   const Typed left = value(subject);
-  const bool ordering = test.op != Op::equal && test.op != Op::not_equal;
+  const bool ordering = op != Op::equal && op != Op::not_equal;
   if (ordering && (left.type == Type::boolean || left.type == Type::bytes)) {
     throw BadExpression(subject.offset, fmt::format("a {} has no order; use = or !=", java_name(left.type)));
   }
   const Expr right = value(other, left.type).expr;
   if (right->op != Op::constant || !right->value.is_null()) {
-    return expr::apply(swapped ? mirrored(test.op) : test.op, {left.expr, right});
+    return expr::apply(op, {left.expr, right});
   }
   if (ordering) {
     throw BadExpression(other.offset, "nothing is above or below null; use is null");
   }
   const Filter is_null = expr::apply(Op::is_null, {left.expr});
-  return test.op == Op::equal ? is_null : expr::negation(is_null);
+  return op == Op::equal ? is_null : expr::negation(is_null);
 }
 
 Filter Binder::membership(const Syntax& test) const {

@@ -4,27 +4,11 @@
 #include "config/expressions/binder.hpp"
 #include "config/expressions/literals.hpp"
 #include "config/files/findings.hpp"
+#include "core/filter/tree.hpp"
 #include "core/model/suggest.hpp"
 
 namespace attune::detail {
 namespace {
-
-Expr with_arguments(const Expr& expression, const Arguments& arguments) {
-  if (expression.empty()) {
-    return expression;
-  }
-  if (expression->op == Op::parameter) {
-    return expr::constant(arguments[expression->index].front());
-  }
-  if (expression->op == Op::in_parameter && expression->operands[1]->op == Op::parameter) {
-    return expr::in({with_arguments(expression->operands[0], arguments)}, arguments[expression->operands[1]->index]);
-  }
-  ExprNode node = *expression;
-  for (Expr& operand : node.operands) {
-    operand = with_arguments(operand, arguments);
-  }
-  return Expr(std::move(node));
-}
 
 Arguments arguments_of(const Relationship& relationship, const Syntax& step) {
   if (step.parts.size() != relationship.parameters.size()) {
@@ -97,12 +81,14 @@ void Binder::unqualify(Syntax& syntax) const {
 // If every path of a test starts by following the same relationship, removes that step from them and returns it.
 std::optional<Syntax> Binder::take_shared_step(Syntax& test) const {
   const std::vector<Syntax*> paths = paths_in(test);
+  if (paths.empty() || has_leading_not(test) || mapped_.find_relationship(paths[0]->parts[0].text) == nullptr) {
+    return std::nullopt;
+  }
+  const std::string shared = step_signature(paths.front()->parts.front());
   const auto goes_through = [&](const Syntax* path) {
-    return path->parts.size() > 1 && !is_quantifier(path->parts.back()) &&
-           step_signature(path->parts.front()) == step_signature(paths.front()->parts.front());
+    return path->parts.size() > 1 && !is_quantifier(path->parts.back()) && step_signature(path->parts[0]) == shared;
   };
-  if (paths.empty() || has_leading_not(test) || !std::ranges::all_of(paths, goes_through) ||
-      mapped_.find_relationship(paths.front()->parts.front().text) == nullptr) {
+  if (!std::ranges::all_of(paths, goes_through)) {
     return std::nullopt;
   }
   Syntax step = paths.front()->parts.front();
@@ -141,9 +127,9 @@ Relationship Binder::followed(const Syntax& step) const {
   }
   const Arguments arguments = arguments_of(*named, step);
   Relationship bound = *named;
-  bound.owner_filter = with_arguments(bound.owner_filter, arguments);
+  bound.owner_filter = bind_arguments(bound.owner_filter, arguments);
   for (Hop& hop : bound.hops) {
-    hop.filter = with_arguments(hop.filter, arguments);
+    hop.filter = bind_arguments(hop.filter, arguments);
   }
   return bound;
 }

@@ -53,8 +53,9 @@ const Function& function_called(const Syntax& call) {
 
 void check_comparable(const Syntax& syntax, Type found, Type wanted) {
   if (!comparable(found, wanted)) {
-    throw BadExpression(syntax.offset,
-                        fmt::format("this {} does not go with a {}", java_name(found), java_name(wanted)));
+    const std::string& name = syntax.kind == Syntax::Kind::path ? syntax.parts.back().text : syntax.text;
+    throw BadExpression(syntax.offset, fmt::format("{} has the type {}, which does not go with {}",
+                                                   name.empty() ? "this" : name, java_name(found), java_name(wanted)));
   }
 }
 
@@ -138,7 +139,7 @@ Binder::Typed Binder::arithmetic(const Syntax& syntax) const {
   const Type written = other.kind == Syntax::Kind::number ? natural_type(other) : lead_type;
   if (!is_number(lead_type)) {
     throw BadExpression(syntax.parts[lead].offset,
-                        fmt::format("arithmetic takes numbers, not a {}{}", java_name(lead_type),
+                        fmt::format("arithmetic takes numbers, not the type {}{}", java_name(lead_type),
                                     is_text(lead_type) ? "; || joins text" : ""));
   }
   sides[1 - lead] = value(other, is_floating(lead_type) ? Type::float64 : written);

@@ -37,7 +37,7 @@ class Binder {
   // bind_conditions.cpp
   Filter conjunction(std::vector<Syntax> tests) const;
   Filter own_test(Syntax& test) const;
-  Filter comparison(const Syntax& test) const;
+  Filter comparison(Op op, const Syntax& subject, const Syntax& other) const;
   Filter membership(const Syntax& test) const;
   Filter pattern_match(const Syntax& test) const;
   Filter at_infinity(const Syntax& path) const;

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "config/files/findings.hpp"
+#include "core/filter/typing.hpp"
 
 namespace attune::detail {
 namespace {
@@ -46,8 +47,6 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 10> java_lib
     {"Float.NaN", "\"NaN\""},
     {"Double.NaN", "\"NaN\""},
 }};
-
-bool is_instant(Type type) { return type == Type::date || type == Type::timestamp; }
 
 }  // namespace
 
@@ -101,7 +100,7 @@ std::optional<Syntax> java_literal(std::string_view java) {
 
 bool comparable(Type left, Type right) {
   return left == right || (is_number(left) && is_number(right)) || (is_text(left) && is_text(right)) ||
-         (is_instant(left) && is_instant(right));
+         (is_moment(left) && is_moment(right));
 }
 
 }  // namespace attune::detail

@@ -82,7 +82,12 @@ class Parser {
     return negate ? around(std::move(test), Kind::operation, Op::negation) : std::move(test);
   }
 
-  Token take() { return std::exchange(token_, lexer_.next()); }
+  Token take() {
+    if (token_.kind != Token::Kind::symbol && ++words_ > max_syntax_words) {
+      throw BadExpression(token_.offset, fmt::format("there are more than {} names and values", max_syntax_words));
+    }
+    return std::exchange(token_, lexer_.next());
+  }
 
   void require(const char* spelling) {
     if (!accept(spelling)) {
@@ -166,9 +171,11 @@ class Parser {
       return around(std::move(left), Kind::infinity);
     }
     if (accept("between")) {
-      Syntax low = binary(left, Op::greater_equal, sum());
+      Syntax range = around(std::move(left), Kind::between);
+      add(range, sum());
       require("and");
-      return binary(std::move(low), Op::all_of, binary(std::move(left), Op::less_equal, sum()));
+      add(range, sum());
+      return range;
     }
     for (const char* word : {"like", "startsWith", "endsWith", "contains", "matches"}) {
       if (accept(word)) {
@@ -262,6 +269,7 @@ class Parser {
   Lexer lexer_;
   Token token_;
   std::size_t nesting_ = 0;
+  std::size_t words_ = 0;
 };
 
 void collect_paths(Syntax& syntax, std::vector<Syntax*>& paths) {

@@ -12,6 +12,7 @@
 namespace attune::detail {
 
 inline constexpr std::size_t max_syntax_depth = 64;
+inline constexpr std::size_t max_syntax_words = 2'100'000;
 
 struct Syntax {
   enum class Kind {
@@ -26,6 +27,7 @@ struct Syntax {
     list,       // in parentheses, with commas
     operation,  // `op` of `parts`; a negation that is written before its test has the `text` "not"
     match,      // the test named `text` of parts[0] against the pattern in parts[1]
+    between,
     edge_point,
     infinity,
   };

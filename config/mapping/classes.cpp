@@ -164,6 +164,10 @@ void read_classes(Workspace& work) {
     check_names(work, mapped);
     check_roles(work, mapped);
     for (const Element* element : root.all("Index")) {
+      if (mapped.indices.size() == max_attributes) {
+        work.findings.error(element->location, "{} has more than {} indices", mapped.name, max_attributes);
+        break;
+      }
       add_index(work, mapped, *element);
     }
   }

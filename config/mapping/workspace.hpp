@@ -16,7 +16,7 @@
 
 namespace attune::detail {
 
-inline constexpr std::size_t max_attributes = 2000;  // of one class, and likewise its relationships
+inline constexpr std::size_t max_attributes = 2000;  // of one class, and likewise its relationships and indices
 inline constexpr std::size_t max_ancestors = 32;
 
 struct Declaration {

@@ -1,3 +1,7 @@
+#include <algorithm>
+#include <map>
+#include <set>
+
 #include "config/runtime/runtime_file.hpp"
 
 namespace attune::detail {
@@ -42,6 +46,21 @@ ClassConfiguration read_class(const RuntimeContext& context, const Element& mana
   return configured;
 }
 
+// A line that only repeats another does no harm, and real files have them.
+void add_classes(const RuntimeContext& context, const Element& manager, const Element& parent,
+                 const ClassOptions& defaults, std::vector<ClassConfiguration>& classes) {
+  std::set<std::map<std::string, std::string>> met;
+  for (const Element* element : parent.all("MithraObjectConfiguration")) {
+    std::map<std::string, std::string> settings;
+    for (const XmlAttribute& attribute : element->attributes) {
+      settings[attribute.name] = attribute.value;
+    }
+    if (met.insert(std::move(settings)).second) {
+      classes.push_back(read_class(context, manager, *element, defaults));
+    }
+  }
+}
+
 std::string schema_name(const RuntimeContext& context, const Element& manager, const Element& schema) {
   std::string name = schema.text("name");
   if (!schema.flag("getFromConnectionManager")) {
@@ -69,16 +88,11 @@ ConnectionManager read_manager(const RuntimeContext& context, const Element& ele
   ConnectionManager manager{.shards = read_shards(context, element),
                             .defaults = read_class_options(context, element, defaults),
                             .location = element.location};
-  for (const Element& child : element.children) {
-    if (child.name == "MithraObjectConfiguration") {
-      manager.classes.push_back(read_class(context, element, child, manager.defaults));
-    } else if (child.name == "Schema") {
-      ClassOptions in_schema = manager.defaults;
-      in_schema.schema = schema_name(context, element, child);
-      for (const Element& inner : child.children) {
-        manager.classes.push_back(read_class(context, element, inner, in_schema));
-      }
-    }
+  add_classes(context, element, element, manager.defaults, manager.classes);
+  for (const Element* schema : element.all("Schema")) {
+    ClassOptions in_schema = manager.defaults;
+    in_schema.schema = schema_name(context, element, *schema);
+    add_classes(context, element, *schema, in_schema, manager.classes);
   }
   return manager;
 }

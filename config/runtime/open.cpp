@@ -6,6 +6,7 @@
 #include "config/runtime/configuration.hpp"
 #include "config/runtime/runtime_file.hpp"
 #include "core/log/log.hpp"
+#include "core/schema/create_tables.hpp"
 #include "core/topology/topology.hpp"
 
 namespace attune {
@@ -70,6 +71,16 @@ detail::Configuration detail::read_configuration(const std::filesystem::path& ru
 }
 
 Database detail::open_settings(std::shared_ptr<const Model> model, Settings settings) {
+  Topology topology(model, settings);
+  std::vector<const Placement*> pure;
+  for (const Class& mapped : model->classes()) {
+    if (mapped.pure) {
+      pure.push_back(&topology.place(mapped, {}));
+    }
+  }
+  if (!pure.empty()) {
+    create_tables(*pure.front()->route().database->acquire(), pure);
+  }
   return {std::move(model), std::move(settings)};
 }
 
