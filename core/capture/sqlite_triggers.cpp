@@ -1,7 +1,6 @@
 // Other programs fire these triggers, so they use nothing but SQLite's own functions. Inspection compares their
 // stored text with what would be written now, so a change to that text needs a new format version.
 #include <absl/strings/ascii.h>
-#include <absl/strings/match.h>
 #include <absl/strings/str_join.h>
 #include <fmt/core.h>
 
@@ -10,6 +9,7 @@
 #include <set>
 
 #include "core/capture/dialects.hpp"
+#include "core/catalog/sql_tokens.hpp"
 #include "core/sql/names.hpp"
 
 namespace attune::detail::sqlite_capture {
@@ -97,7 +97,7 @@ class TriggerWriter {
       }
     }
     if (!index.predicate.empty()) {
-      conditions.push_back(fmt::format("({}\n)", index.predicate));
+      conditions.push_back(fmt::format("({})", index.predicate));
     } else if (updating) {
       conditions.push_back("(" + absl::StrJoin(changes, " OR ") + ")");
     }
@@ -123,10 +123,11 @@ TriggerTexts installed_triggers(const CatalogTable& table) {
 
 // RAISE(IGNORE) and RAISE(FAIL) keep the row's change, and abandon the triggers that have not run yet.
 bool can_skip_capture(const CatalogTrigger& trigger) {
-  std::string text = absl::AsciiStrToLower(trigger.definition);
-  std::erase_if(text, [](unsigned char letter) { return absl::ascii_isspace(letter); });
-  const auto has = [&](const char* words) { return absl::StrContains(text, words); };
-  return (has("afterinsert") || has("afterupdate") || has("afterdelete")) && (has("raise(ignore") || has("raise(fail"));
+  const std::vector<std::string_view> tokens = sql_tokens(trigger.definition);
+  const auto has = [&](std::initializer_list<std::string_view> words) {
+    return !std::ranges::search(tokens, words, is_word).empty();
+  };
+  return has({"after"}) && (has({"raise", "(", "ignore"}) || has({"raise", "(", "fail"}));
 }
 
 }  // namespace

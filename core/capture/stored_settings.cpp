@@ -13,6 +13,11 @@ std::string_view stored_mode_name(Mode mode) {
   return mode == Mode::strict ? "strict" : mode == Mode::bounded ? "bounded" : "local";
 }
 
+std::string describe_coherence(Mode mode, std::chrono::milliseconds lease) {
+  return mode == Mode::local ? R"(mode="local")"
+                             : fmt::format(R"(mode="{}" lease="{}")", stored_mode_name(mode), lease.count());
+}
+
 void require_known_format(std::int64_t format) {
   if (format > capture_format) {
     throw Invalid(fmt::format("the change log has format {}, and this version of Attune reads up to {}: upgrade it",
@@ -71,9 +76,16 @@ std::vector<std::string> store_settings_sql(Dialect dialect, const StoredSetting
                   settings.lease.count(), settings.changing)};
 }
 
-std::string describe_coherence(Mode mode, std::chrono::milliseconds lease) {
-  return mode == Mode::local ? R"(mode="local")"
-                             : fmt::format(R"(mode="{}" lease="{}")", stored_mode_name(mode), lease.count());
+std::string coherence_difference(const StoredSettings& stored, const Settings* expected) {
+  const std::string has = describe_coherence(stored.mode, stored.lease);
+  if (stored.changing) {
+    return "the database is in the middle of a change from " + has;
+  }
+  if (expected == nullptr || (stored.mode == expected->mode && stored.lease == expected->lease)) {
+    return {};
+  }
+  return fmt::format("the database was set up with {}, but the configuration says {}", has,
+                     describe_coherence(expected->mode, expected->lease));
 }
 
 }  // namespace attune::detail

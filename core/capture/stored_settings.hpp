@@ -30,6 +30,7 @@ StoredSettings settings_in_row(const ResultRow& row, std::size_t first);
 std::optional<StoredSettings> read_stored_settings(Connection& connection);
 std::vector<std::string> store_settings_sql(Dialect dialect, const StoredSettings& settings);
 
-std::string describe_coherence(Mode mode, std::chrono::milliseconds lease);  // mode="bounded" lease="1000"
+// Why a process with `expected` may not use the database, or nothing. Null agrees with any settled mode and lease.
+std::string coherence_difference(const StoredSettings& stored, const Settings* expected);
 
 }  // namespace attune::detail

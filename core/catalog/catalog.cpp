@@ -1,12 +1,20 @@
 #include "core/catalog/catalog.hpp"
 
 #include <algorithm>
+#include <iterator>
+#include <set>
 
 #include "core/catalog/cells.hpp"
 #include "core/catalog/dialects.hpp"
 #include "core/sql/names.hpp"
 
 namespace attune::detail {
+
+std::vector<std::string> CatalogIndex::columns() const {
+  std::vector<std::string> names;
+  std::ranges::transform(parts, std::back_inserter(names), &Part::column);
+  return names;
+}
 
 const CatalogColumn* CatalogTable::find_column(Dialect dialect, std::string_view column_name) const {
   const auto found = std::ranges::find_if(
@@ -20,6 +28,39 @@ std::vector<CatalogTable> read_catalog(Connection& connection, std::span<const T
   }
   return connection.dialect() == Dialect::postgres ? read_postgres_catalog(connection, tables)
                                                    : read_sqlite_catalog(connection, tables);
+}
+
+std::vector<TableName> tables_read_by(Connection& connection, const CatalogTable& view) {
+  std::set<TableName> tables;
+  if (connection.dialect() == Dialect::postgres) {
+    connection.query({R"(
+        WITH RECURSIVE reads(oid) AS (
+          SELECT $1::text::regclass::oid
+          UNION
+          SELECT d.refobjid FROM reads JOIN pg_class v ON v.oid = reads.oid AND v.relkind = 'v'
+          JOIN pg_rewrite r ON r.ev_class = v.oid AND r.ev_type = '1'
+          JOIN pg_depend d ON d.classid = 'pg_rewrite'::regclass AND d.objid = r.oid
+                          AND d.refclassid = 'pg_class'::regclass)
+        SELECT n.nspname::text, c.relname::text
+        FROM reads JOIN pg_class c USING (oid) JOIN pg_namespace n ON n.oid = c.relnamespace
+        WHERE c.relkind IN ('r', 'p', 'm', 'f'))",
+                      {Value(quote_table(view.qualified))}},
+                     [&](const ResultRow& row) { tables.insert({text_cell(row, 0), text_cell(row, 1)}); });
+    return {tables.begin(), tables.end()};
+  }
+  // SQLite records no dependencies, but the view's program opens each table or index by its root page.
+  std::set<std::int64_t> pages;
+  connection.query({"EXPLAIN SELECT * FROM " + quote_table(view.qualified)}, [&](const ResultRow& row) {
+    if (const std::string operation = text_cell(row, 1); operation == "OpenRead" || operation == "ReopenIdx") {
+      pages.insert(number_cell(row, 3));
+    }
+  });
+  connection.query({"SELECT rootpage, tbl_name FROM sqlite_master"}, [&](const ResultRow& row) {
+    if (pages.contains(number_cell(row, 0))) {
+      tables.insert({"", text_cell(row, 1)});
+    }
+  });
+  return {tables.begin(), tables.end()};
 }
 
 std::vector<TableName> list_tables(Connection& connection, const std::string& schema) {

@@ -41,6 +41,9 @@ struct CatalogIndex {
   bool primary = false;
   bool valid = true;
   bool nulls_distinct = true;
+  std::string definition;  // SQLite only, and empty if a constraint made the index
+
+  std::vector<std::string> columns() const;
 };
 
 struct CatalogForeignKey {
@@ -70,6 +73,7 @@ struct CatalogTable {
   bool has_row_id = false;     // SQLite only
   bool hides_rows = false;     // row-level security applies to the connection's role
   bool writes_spread = false;  // by rules, REPLACE or cascading foreign keys
+  std::string definition;      // SQLite only
   std::vector<CatalogColumn> columns;
   std::vector<CatalogIndex> indices;
   std::vector<CatalogForeignKey> foreign_keys;
@@ -86,6 +90,9 @@ Affinity sqlite_affinity(const CatalogColumn& column);
 
 // One for each name, in order. The number of queries does not grow with the number of tables.
 std::vector<CatalogTable> read_catalog(Connection& connection, std::span<const TableName> tables);
+
+// The tables that a view reads, through any other views, as the catalog names them.
+std::vector<TableName> tables_read_by(Connection& connection, const CatalogTable& view);
 
 // The tables and views of a schema, without partitions and those of Attune and SQLite.
 std::vector<TableName> list_tables(Connection& connection, const std::string& schema);

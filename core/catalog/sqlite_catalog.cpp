@@ -10,6 +10,7 @@
 #include "attune/error.hpp"
 #include "core/catalog/cells.hpp"
 #include "core/catalog/dialects.hpp"
+#include "core/catalog/sql_tokens.hpp"
 #include "core/sql/names.hpp"
 
 namespace attune::detail {
@@ -36,32 +37,11 @@ constexpr const char* sqlite_foreign_keys = R"(
   FROM main.sqlite_master m, pragma_foreign_key_list(m.name) k WHERE m.type = 'table' AND m.rootpage > 0
   ORDER BY m.name, k.id DESC, k.seq)";
 
-// The position after the quoted text or the comment that starts at `at`, or else after that one character.
-std::size_t past_token(std::string_view sql, std::size_t at) {
-  using Marks = std::pair<std::string_view, std::string_view>;
-  for (const auto& [open, close] :
-       {Marks{"'", "'"}, Marks{"\"", "\""}, Marks{"`", "`"}, Marks{"[", "]"}, Marks{"--", "\n"}, Marks{"/*", "*/"}}) {
-    if (sql.substr(at).starts_with(open)) {
-      const std::size_t end = sql.find(close, at + open.size());
-      return end == std::string_view::npos ? sql.size() : end + close.size();
-    }
-  }
-  return at + 1;
-}
-
 // No pragma gives it. WHERE is reserved, so the first bare one starts it.
-std::string index_predicate(const std::string& sql) {
-  const std::string lower = absl::AsciiStrToLower(sql);
-  const auto in_word = [&](std::size_t at) {
-    const auto letter = static_cast<unsigned char>(lower[at]);
-    return absl::ascii_isalnum(letter) || letter == '_' || letter == '$' || letter >= 0x80;
-  };
-  for (std::size_t at = 1; at < lower.size(); at = past_token(lower, at)) {
-    if (lower.compare(at, 5, "where") == 0 && !in_word(at - 1) && !in_word(at + 5)) {
-      return std::string(absl::StripAsciiWhitespace(sql.substr(at + 5)));
-    }
-  }
-  return {};
+std::string index_predicate(std::string_view sql) {
+  const std::vector<std::string_view> tokens = sql_tokens(sql);
+  const auto where = std::ranges::find_if(tokens, [](std::string_view token) { return is_word(token, "where"); });
+  return tokens.end() - where < 2 ? "" : std::string(where[1].begin(), tokens.back().end());
 }
 
 CatalogColumn sqlite_column(const ResultRow& row) {
@@ -97,6 +77,7 @@ class SqliteCatalog {
     Entry found = entries_[absl::AsciiStrToLower(name.name)];
     CatalogTable& table = found.table;
     table.name = name;
+    const std::string lower_sql = absl::AsciiStrToLower(table.definition);
     if (table.exists() && !table.is_table()) {
       read_view_columns(table);
     }
@@ -105,19 +86,18 @@ class SqliteCatalog {
       row_id.not_null = row_id.has_default = row_id.identity = true;
       table.indices.push_back({.parts = {{row_id.name, "BINARY"}}, .unique = true, .primary = true});
     }
-    if (!table.is_table() || absl::StrContains(found.lower_sql, "collate")) {
+    if (!table.is_table() || absl::StrContains(lower_sql, "collate")) {
       for (CatalogColumn& column : table.columns) {
         column.exact = compares_by_byte(table, column);
       }
     }
-    table.writes_spread = table.writes_spread || absl::StrContains(found.lower_sql, "replace");
+    table.writes_spread = table.writes_spread || absl::StrContains(lower_sql, "replace");
     return std::move(table);
   }
 
  private:
   struct Entry {
     CatalogTable table;
-    std::string lower_sql;
     std::vector<std::size_t> key_columns;
   };
 
@@ -137,7 +117,7 @@ class SqliteCatalog {
       owner.table.qualified = {"", text_cell(row, 1)};
       owner.table.kind = stored ? TableKind::table : type == "view" ? TableKind::view : TableKind::foreign;
       owner.table.has_row_id = stored;
-      owner.lower_sql = absl::AsciiStrToLower(text_cell(row, 3));
+      owner.table.definition = text_cell(row, 3);
     }
   }
 
@@ -156,7 +136,8 @@ class SqliteCatalog {
       indices.push_back({.name = name,
                          .predicate = flag_cell(row, 5) ? index_predicate(index_sql_[name]) : "",
                          .unique = flag_cell(row, 3),
-                         .primary = flag_cell(row, 4)});
+                         .primary = flag_cell(row, 4),
+                         .definition = index_sql_[name]});
     }
     indices.back().parts.push_back({text_cell(row, 6), absl::AsciiStrToUpper(text_cell(row, 7))});
   }

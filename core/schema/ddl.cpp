@@ -36,15 +36,6 @@ std::string name_list(std::span<const std::string> names) {
   return absl::StrJoin(names, ", ", [](std::string* out, const std::string& name) { *out += quote_name(name); });
 }
 
-std::vector<std::string> columns_of(const CatalogIndex& index) {
-  std::vector<std::string> columns;
-  columns.reserve(index.parts.size());
-  for (const CatalogIndex::Part& part : index.parts) {
-    columns.push_back(part.column);
-  }
-  return columns;
-}
-
 std::string text_type_sql(Dialect dialect, const ColumnDefinition& column) {
   if (column.max_length ? *column.max_length > longest_varchar : dialect == Dialect::sqlite) {
     return "text";
@@ -73,13 +64,18 @@ const ColumnDefinition* row_id_column(const TableDefinition& table) {
              : nullptr;
 }
 
-bool is_served_by_others(const TableDefinition& table, const IndexDefinition& index) {
-  return std::ranges::any_of(table.indices, [&](const IndexDefinition& other) {
-    const bool yields_to_it = other.unique() || other.columns.size() > index.columns.size() || &other < &index;
-    const bool is_whole = !other.unique() || other.null_is_value.size() < other.all_columns().size();
-    return &other != &index && yields_to_it && is_whole &&
-           serves_lookup(table.dialect(), other.all_columns(), other.unique(), index.columns);
-  });
+// The unique ones, and those of the others that no longer or unique one stands in for.
+std::vector<const IndexDefinition*> indices_to_create(const TableDefinition& table) {
+  std::vector<const IndexDefinition*> kept;
+  for (const IndexDefinition* index : unique_then_longest(table)) {
+    if (index->unique() || std::ranges::none_of(kept, [&](const IndexDefinition* other) {
+          return serves_lookup(table.dialect(), other->all_columns(), other->unique(), index->columns);
+        })) {
+      kept.push_back(index);
+    }
+  }
+  std::ranges::sort(kept);
+  return kept;
 }
 
 std::string foreign_key_sql(const TableName& table, std::size_t number, const ForeignKeyDefinition& key) {
@@ -106,7 +102,7 @@ std::string create_table_sql(const TableDefinition& table, const CatalogTable& c
   for (const CatalogIndex& index : created.indices) {
     if (index.primary && row_id == nullptr) {
       lines.push_back(
-          fmt::format("CONSTRAINT {} PRIMARY KEY ({})", quote_name(index.name), name_list(columns_of(index))));
+          fmt::format("CONSTRAINT {} PRIMARY KEY ({})", quote_name(index.name), name_list(index.columns())));
     }
   }
   lines.insert(lines.end(), constraints.begin(), constraints.end());
@@ -117,7 +113,7 @@ std::string create_table_sql(const TableDefinition& table, const CatalogTable& c
 bool can_be_referred_to(Dialect dialect, const CatalogTable& target, std::span<const std::string> columns) {
   return target.is_table() && std::ranges::any_of(target.indices, [&](const CatalogIndex& index) {
            return index.unique && index.valid && index.predicate.empty() && index.parts.size() == columns.size() &&
-                  has_names(dialect, columns_of(index), columns);
+                  has_names(dialect, index.columns(), columns);
          });
 }
 
@@ -195,7 +191,7 @@ std::string create_index_sql(const TableName& table, const CatalogIndex& index) 
   // With every column null, there is nothing to index but the predicate itself.
   return fmt::format("CREATE {}INDEX {} ON {} ({}){}", index.unique ? "UNIQUE " : "", quote_name(index.name),
                      quote_table(table),
-                     index.parts.front().column.empty() ? "(" + index.predicate + ")" : name_list(columns_of(index)),
+                     index.parts.front().column.empty() ? "(" + index.predicate + ")" : name_list(index.columns()),
                      index.predicate.empty() ? "" : " WHERE " + index.predicate);
 }
 
@@ -208,10 +204,8 @@ CatalogTable as_created(const TableDefinition& table) {
     created.columns.push_back({.name = column.name, .base = base_type(column.type), .not_null = !column.nullable});
   }
   std::size_t number = 0;
-  for (const IndexDefinition& index : table.indices) {
-    if (!index.unique() && is_served_by_others(table, index)) {
-      continue;
-    }
+  for (const IndexDefinition* wanted : indices_to_create(table)) {
+    const IndexDefinition& index = *wanted;
     const bool is_key = &index == &table.indices.front() && index.purpose == IndexDefinition::Purpose::key;
     for (CatalogIndex& made : indices_for(index, table.name, is_key ? "pk" : fmt::format("idx{}", number++))) {
       made.primary = is_key && index.null_is_value.empty();

@@ -117,12 +117,10 @@ InitPlan plan_init(Connection& connection, const DatabaseContents& contents, con
                    const InitOptions& options, Waited waited) {
   const Dialect dialect = connection.dialect();
   std::optional<StoredSettings> stored = read_stored_settings(connection);
-  const bool changes = stored && (stored->changing || stored->mode != settings.mode || stored->lease != settings.lease);
+  const std::string difference = stored ? coherence_difference(*stored, &settings) : "";
+  const bool changes = !difference.empty();
   if (changes && !options.change_coherence && !options.remove_capture) {
-    throw Invalid(fmt::format(
-        "the database {} {}, but the configuration says {}; to change it, run `attune init --change-coherence`",
-        stored->changing ? "is in the middle of a change from" : "was set up with",
-        describe_coherence(stored->mode, stored->lease), describe_coherence(settings.mode, settings.lease)));
+    throw Invalid(difference + "; to change it, run `attune init --change-coherence`");
   }
   const bool leases_ended = waited == Waited::on_paper || (waited == Waited::yes && stored && stored->changing);
   if (stored && (changes || options.remove_capture) && !leases_ended) {

@@ -3,6 +3,9 @@
 #include <absl/strings/ascii.h>
 
 #include <algorithm>
+#include <functional>
+#include <limits>
+#include <utility>
 
 #include "core/schema/table_set.hpp"
 #include "core/sql/names.hpp"
@@ -209,6 +212,18 @@ std::vector<TableDefinition> define_tables(std::span<const Placement* const> pla
   std::vector<TableDefinition> definitions = tables.take();
   std::ranges::for_each(definitions, settle);
   return definitions;
+}
+
+std::vector<const IndexDefinition*> unique_then_longest(const TableDefinition& table) {
+  std::vector<const IndexDefinition*> indices;
+  indices.reserve(table.indices.size());
+  for (const IndexDefinition& index : table.indices) {
+    indices.push_back(&index);
+  }
+  std::ranges::stable_sort(indices, std::greater(), [](const IndexDefinition* index) {
+    return index->unique() ? std::numeric_limits<std::size_t>::max() : index->columns.size();
+  });
+  return indices;
 }
 
 bool has_name(Dialect dialect, std::span<const std::string> names, std::string_view name) {

@@ -73,6 +73,9 @@ enum class PureClasses { skip, include };
 std::vector<TableDefinition> define_tables(std::span<const Placement* const> placements,
                                            PureClasses pure = PureClasses::skip);
 
+// In the order in which an index may stand in for those after it.
+std::vector<const IndexDefinition*> unique_then_longest(const TableDefinition& table);
+
 bool has_name(Dialect dialect, std::span<const std::string> names, std::string_view name);
 bool has_names(Dialect dialect, std::span<const std::string> names, std::span<const std::string> wanted);
 

@@ -1,0 +1,26 @@
+// The checks. Each is given a table that exists, and passes over the faults that are another's to report.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "validators/checks/subject.hpp"
+
+namespace attune::detail {
+
+// What is missing is reported once, by `check`, since no check can do without it.
+void report_missing_table(Subject& subject, Check check, std::span<const TableName> neighbours);
+void report_missing_columns(Subject& subject, Check check);
+
+void check_table(Subject& subject);
+void check_index(Subject& subject);
+void check_nullable(Subject& subject);
+void check_maxlength(Subject& subject);
+void check_temporal(Subject& subject);
+
+// The log, and its settings against `expected`. Without a finding, go on to check_capture for each table.
+std::optional<Finding> check_log(Connection& connection, const Settings* expected);
+// `catalog` has the base tables of views among others.
+void check_capture(Subject& subject, std::span<const CatalogTable> catalog);
+
+}  // namespace attune::detail
