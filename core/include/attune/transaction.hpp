@@ -26,6 +26,11 @@ class UnitOfWork;
 struct LiveObject;
 }  // namespace detail
 
+struct NewValue {
+  const Attribute* attribute = nullptr;
+  Value value;
+};
+
 // A handle on the one live state that a key has in a transaction. Using it after that has ended throws Invalid.
 class RowEditor {
  public:
@@ -38,6 +43,12 @@ class RowEditor {
   void increment(const Attribute& attribute, const ValueView& amount);
   void amend(const Attribute& attribute, const ValueView& value);         // in each segment of the range
   void set_in_place(const Attribute& attribute, const ValueView& value);  // without new history
+
+  // The same for several attributes as one edit: all of them change, or none.
+  void set_all(std::span<const NewValue> values);
+  void increment_all(std::span<const NewValue> amounts);
+  void amend_all(std::span<const NewValue> values);
+  void set_all_in_place(std::span<const NewValue> values);
 
  private:
   std::shared_ptr<detail::LiveObject> object_;
@@ -58,16 +69,19 @@ struct SqlTarget {
 class Transaction final : public Session, public TypedWrites<Transaction> {
  public:
   Transaction(detail::Engine& engine, const TransactionOptions& options);
+  explicit Transaction(std::shared_ptr<detail::UnitOfWork> work);
   Transaction(Transaction&& other) noexcept;
+  Transaction& operator=(Transaction&& other) noexcept;
   ~Transaction() override;
 
   const Model& model() const override;
   detail::Reader& reader() override;
+  Row find_row(const Class& mapped, KeyView key, AsOf& dates) override;
 
   RowEditor insert_record(const Record& record, const AsOf& dates = {});
   RowEditor insert_record_with_increment(const Record& record, const AsOf& dates);
   RowEditor edit_row(const Class& mapped, KeyView key, const AsOf& dates = {});  // throws NotFound
-  void remove_row(const Class& mapped, KeyView key);
+  void remove_row(const Class& mapped, KeyView key, const AsOf& dates = {});     // the dates are for its dependents
   void terminate_row(const Class& mapped, KeyView key, const AsOf& dates = {});
   void purge_row(const Class& mapped, KeyView key, const AsOf& dates = {});
   void move_row_start(const Class& mapped, KeyView key, Timestamp start, Timestamp earlier);
@@ -79,6 +93,8 @@ class Transaction final : public Session, public TypedWrites<Transaction> {
 
   std::uint64_t update_rows(const Query& query, std::span<const Assignment> assignments);
   std::uint64_t remove_rows(const Query& query);
+  std::uint64_t terminate_rows(const Query& query);
+  std::uint64_t purge_rows(const Query& query);
 
   std::uint64_t execute_sql(const Statement& statement, const SqlTarget& target = {});
   std::vector<Tuple> query_sql(const Statement& statement, const SqlTarget& target = {});
@@ -96,7 +112,7 @@ class Transaction final : public Session, public TypedWrites<Transaction> {
   void commit_and_continue();
   void rollback();
 
-  detail::UnitOfWork& work();
+  detail::UnitOfWork& work() const;
 
  private:
   std::shared_ptr<detail::UnitOfWork> work_;

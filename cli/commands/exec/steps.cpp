@@ -1,0 +1,186 @@
+#include "cli/commands/exec/steps.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+namespace attune::cli {
+namespace {
+
+class StepKey {
+ public:
+  // The source may be among the values instead.
+  StepKey(const Class& mapped, const Fields& step) {
+    const Json& key = step.object("key");
+    for (const auto& member : key.items()) {
+      if (std::ranges::find(mapped.identity, mapped.attribute(member.key()).index) == mapped.identity.end()) {
+        throw Invalid(fmt::format("{}.{} is not part of the key", mapped.name, member.key()));
+      }
+    }
+    for (const std::size_t index : mapped.identity) {
+      const Attribute& attribute = mapped.attributes[index];
+      const bool in_values = index == mapped.source && !key.contains(attribute.name) && step.has("values");
+      const Json& holder = in_values ? step.object("values") : key;
+      if (!holder.contains(attribute.name)) {
+        throw Invalid(fmt::format("the key of {} needs {}", mapped.name, attribute.name));
+      }
+      values_.push_back(detail::value_from_json(holder.at(attribute.name), mapped, attribute));
+    }
+  }
+
+  std::vector<ValueView> views() const { return {values_.begin(), values_.end()}; }
+
+ private:
+  std::vector<Value> values_;
+};
+
+Record new_record(const Model& model, const Class& mapped, const Json& values) {
+  Record record{.mapped = &mapped, .values = std::vector<Value>(mapped.attributes.size())};
+  if (!values.is_object()) {
+    throw Invalid(fmt::format("the values of a {} have to be a JSON object", mapped.name));
+  }
+  for (const auto& member : values.items()) {
+    const Json& json = member.value();
+    if (const Relationship* relationship = mapped.find_relationship(member.key())) {
+      Dependents& dependents = record.dependents.emplace_back(Dependents{relationship});
+      for (const Json& child : json.is_array() || json.is_null() ? json : Json::array({json})) {
+        dependents.records.push_back(new_record(model, model[relationship->target()], child));
+      }
+      continue;
+    }
+    const Attribute& attribute = mapped.attribute(member.key());
+    if (attribute.role == Attribute::Role::from || attribute.role == Attribute::Role::to) {
+      throw Invalid(
+          fmt::format(R"({}.{} cannot be given: "business", "until" and "at" decide it)", mapped.name, attribute.name));
+    }
+    record.values[attribute.index] = detail::value_from_json(json, mapped, attribute);
+  }
+  return record;
+}
+
+AsOf dates_of(const Class& mapped, const Fields& step) {
+  const AsOf dates{.business = step.optional_time("business"), .business_until = step.optional_time("until")};
+  if (dates.business && mapped.business_axis() == nullptr &&
+      std::ranges::none_of(mapped.relationships, &Relationship::dependent)) {
+    throw Invalid(mapped.name + " has no business date");
+  }
+  return dates;
+}
+
+Json key_json(const Class& mapped, const Row& row) {
+  Json key = Json::object();
+  for (const std::size_t index : mapped.identity) {
+    const Attribute& attribute = mapped.attributes[index];
+    key[attribute.name] = detail::value_to_json(row.get(attribute.field), attribute.type);
+  }
+  return key;
+}
+
+using Insert = RowEditor (Transaction::*)(const Record&, const AsOf&);
+using Change = void (RowEditor::*)(std::span<const NewValue>);
+using End = void (Transaction::*)(const Class&, KeyView, const AsOf&);
+
+template <Insert Method>
+Step insert_step(const Model& model, const Class& mapped, const Fields& step) {
+  step.allow_only({"op", "class", "values", "business", "until"});
+  Record record = new_record(model, mapped, step.object("values"));
+  const bool generates = std::ranges::any_of(mapped.key, [&](std::size_t part) {
+    return record.values[part].is_null() && mapped.attributes[part].generation.strategy != KeyStrategy::given;
+  });
+  return [record = std::move(record), generates, dates = dates_of(mapped, step)](Transaction& transaction) {
+    const RowEditor inserted = (transaction.*Method)(record, dates);
+    return generates ? key_json(*record.mapped, inserted.row()) : Json();
+  };
+}
+
+template <Change Method>
+Step change_step(const Model& /*model*/, const Class& mapped, const Fields& step) {
+  step.allow_only({"op", "class", "key", "values", "business", "until"});
+  std::vector<NewValue> values;
+  for (const auto& member : step.object("values").items()) {
+    const Attribute& attribute = mapped.attribute(member.key());
+    const Json& key = step.object("key");
+    if (attribute.index != mapped.source ||
+        (key.contains(attribute.name) && key.at(attribute.name) != member.value())) {
+      values.push_back({&attribute, detail::value_from_json(member.value(), mapped, attribute)});
+    }
+  }
+  return [&mapped, key = StepKey(mapped, step), values, dates = dates_of(mapped, step)](Transaction& transaction) {
+    (transaction.edit_row(mapped, key.views(), dates).*Method)(values);
+    return Json();
+  };
+}
+
+void require_only_source(const Class& mapped, const Fields& step) {
+  if (!step.has("values")) {
+    return;
+  }
+  for (const auto& member : step.object("values").items()) {
+    if (mapped.attribute(member.key()).index != mapped.source) {
+      throw Invalid(fmt::format(R"("{}" takes no value for {})", step.text("op"), member.key()));
+    }
+  }
+}
+
+template <End Method>
+Step end_step(const Model& /*model*/, const Class& mapped, const Fields& step) {
+  const bool purges = step.text("op") == "purge";
+  step.allow_only({"op", "class", "key", "values", "business", purges ? "all_versions" : "until"});
+  require_only_source(mapped, step);
+  const AsOf dates = step.flag("all_versions") ? all_versions() : dates_of(mapped, step);
+  return [&mapped, key = StepKey(mapped, step), dates](Transaction& transaction) {
+    (transaction.*Method)(mapped, key.views(), dates);
+    return Json();
+  };
+}
+
+Step move_start_step(const Model& /*model*/, const Class& mapped, const Fields& step) {
+  step.allow_only({"op", "class", "key", "business", "to"});
+  return [&mapped, key = StepKey(mapped, step), start = step.time("business"),
+          to = step.time("to")](Transaction& transaction) {
+    transaction.move_row_start(mapped, key.views(), start, to);
+    return Json();
+  };
+}
+
+Step restore_step(const Model& /*model*/, const Class& mapped, const Fields& step) {
+  step.allow_only({"op", "class", "key", "known_at"});
+  return [&mapped, key = StepKey(mapped, step), time = step.time("known_at")](Transaction& transaction) {
+    transaction.restore_row(mapped, key.views(), time);
+    return Json();
+  };
+}
+
+Step read_step(const Model& model, const Json& json) {
+  static const std::map<std::string_view, Step (*)(const Model&, const Class&, const Fields&)> readers{
+      {"insert", insert_step<&Transaction::insert_record>},
+      {"insert_with_increment", insert_step<&Transaction::insert_record_with_increment>},
+      {"set", change_step<&RowEditor::set_all>},
+      {"increment", change_step<&RowEditor::increment_all>},
+      {"amend", change_step<&RowEditor::amend_all>},
+      {"set_in_place", change_step<&RowEditor::set_all_in_place>},
+      {"delete", end_step<&Transaction::remove_row>},
+      {"terminate", end_step<&Transaction::terminate_row>},
+      {"purge", end_step<&Transaction::purge_row>},
+      {"move_start", move_start_step},
+      {"restore", restore_step}};
+  const Fields step(json, "a step");
+  return choose_op(readers, step.text("op"))(model, model.named(step.text("class")), step);
+}
+
+}  // namespace
+
+std::vector<Step> read_steps(const Model& model, const Json& steps) {
+  std::vector<Step> read;
+  for (const Json& json : steps) {
+    try {
+      read.push_back(read_step(model, json));
+    } catch (const Invalid& error) {
+      throw Invalid(fmt::format("step {}: {}", read.size() + 1, error.what()));
+    }
+  }
+  return read;
+}
+
+}  // namespace attune::cli

@@ -1,0 +1,39 @@
+// The blocks of simulated sequences that this process has reserved on PostgreSQL. Threads may share it.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <utility>
+
+#include "core/transaction/flush/storage.hpp"
+
+namespace attune::detail {
+
+class SequenceBlocks {
+ public:
+  explicit SequenceBlocks(Engine& /*engine*/) {}
+  std::int64_t next(const Storage& storage, const Attribute& attribute);
+
+ private:
+  struct Block {
+    std::int64_t next = 0;
+    std::int64_t left = 0;
+    bool aligned = false;  // with the values that the column already has
+  };
+  // Reserving has a connection of its own, since every pooled one may belong to a transaction that waits for a key.
+  struct Reserver {
+    std::mutex mutex;
+    std::unique_ptr<Connection> connection;
+    std::map<std::pair<const Storage*, std::size_t>, Block> blocks;
+  };
+
+  Reserver& reserver_for(const ConnectionSource& database);
+  static void refill(Reserver& reserver, Block& block, const Storage& storage, const Attribute& attribute);
+
+  std::mutex mutex_;
+  std::map<const ConnectionSource*, Reserver> reservers_;
+};
+
+}  // namespace attune::detail

@@ -1,0 +1,98 @@
+#include "core/transaction/flush/storage.hpp"
+
+#include <absl/strings/ascii.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/engine/engine.hpp"
+#include "core/sql/names.hpp"
+
+namespace attune::detail {
+namespace {
+
+// Without schemas and letter case, which at worst makes a transaction flush sooner than it has to.
+std::vector<std::string> bare_table_names(const Settings& settings, const Class& mapped) {
+  const ClassOptions& options = settings.classes[mapped.index].options;
+  std::vector<std::string> names = options.base_tables;
+  names.push_back(options.table.empty() ? mapped.table : options.table);
+  std::erase(names, "");
+  for (std::string& name : names) {
+    name = absl::AsciiStrToLower(name.substr(name.rfind('.') + 1));
+  }
+  return names;
+}
+
+bool is_aliased(const Storage& storage) {
+  const Topology& topology = storage.placement.topology();
+  std::vector<std::string> own;
+  for (const StoredTable& table : storage.tables) {
+    std::ranges::move(bare_table_names(topology.settings(), *table.owner), std::back_inserter(own));
+  }
+  return std::ranges::any_of(topology.model().classes(), [&](const Class& other) {
+    return topology.is_routed(other) && family_of(topology.model(), other) != storage.family &&
+           std::ranges::find_first_of(own, bare_table_names(topology.settings(), other)) != own.end();
+  });
+}
+
+StoredTable stored_table_of(const Placement& placement, const MappedTable& mapped) {
+  StoredTable table{.owner = mapped.owner, .name = placement.table(*mapped.owner), .attributes = mapped.attributes};
+  table.quoted = quote_table(table.name);
+  for (const Attribute* attribute : table.attributes) {
+    table.columns.push_back(placement.column(*attribute));
+  }
+  table.insert_sql = insert_sql(table);
+  return table;
+}
+
+}  // namespace
+
+Storages::Storages(Engine& engine) : constraints_(constraints_of(engine.model())) {}
+
+const Storage& Storages::of(const Placement& placement) {
+  const std::lock_guard lock(mutex_);
+  return find_or_make(placement);
+}
+
+const Storage& Storages::find_or_make(const Placement& placement) {
+  if (const auto known = storages_.find(&placement); known != storages_.end()) {
+    return *known->second;
+  }
+  const Class& mapped = placement.mapped();
+  auto storage = std::make_unique<Storage>(Storage{placement, mapped, constraints_[mapped.index]});
+  for (const MappedTable& table : placement.model().tables_of(mapped)) {
+    storage->tables.push_back(stored_table_of(placement, table));
+  }
+  const Class& root = storage->tables.empty() ? mapped : *storage->tables.front().owner;
+  storage->root =
+      &root == &mapped ? storage.get() : &find_or_make(placement.topology().place(root, placement.source()));
+  storage->number = static_cast<std::uint32_t>(storages_.size());
+  storage->family = family_of(placement.model(), mapped);
+  storage->aliased = is_aliased(*storage);
+  for (const Attribute& attribute : mapped.attributes) {
+    if (attribute.version && mapped.processing_axis() == nullptr) {
+      storage->version = &attribute;
+    }
+    if (attribute.generation.strategy == KeyStrategy::identity) {
+      storage->identity = &attribute;
+    }
+  }
+  return *(storages_[&placement] = std::move(storage));
+}
+
+std::string insert_sql(const StoredTable& table, const Attribute* skipped) {
+  std::string columns;
+  std::string values;
+  std::size_t count = 0;
+  for (std::size_t at = 0; at < table.attributes.size(); ++at) {
+    if (table.attributes[at] != skipped) {
+      const char* comma = count++ == 0 ? "" : ", ";
+      columns += comma + quote_name(table.columns[at]);
+      values += fmt::format("{}${}", comma, count);
+    }
+  }
+  return count == 0 ? fmt::format("INSERT INTO {} DEFAULT VALUES", table.quoted)
+                    : fmt::format("INSERT INTO {} ({}) VALUES ({})", table.quoted, columns, values);
+}
+
+}  // namespace attune::detail

@@ -1,0 +1,224 @@
+#include "core/transaction/flush/write_sender.hpp"
+
+#include <absl/strings/str_join.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <ranges>
+#include <set>
+
+#include "core/sql/names.hpp"
+#include "core/temporal/row_values.hpp"
+#include "core/transaction/failure.hpp"
+#include "core/transaction/flush/write_statements.hpp"
+#include "core/transaction/unit_of_work.hpp"
+
+namespace attune::detail {
+namespace {
+
+constexpr std::size_t fewest_bulk_rows = 32;  // below this, starting a COPY costs more than it saves
+constexpr std::size_t most_bulk_cells = 100'000;
+constexpr std::size_t most_batched_statements = 1000;
+
+using WriteList = std::vector<const RowWrite*>;
+
+std::string describe_writes(const Model& model, const WriteList& writes, std::string_view message) {
+  if (std::ranges::all_of(writes, [&](const RowWrite* write) { return write->object == writes[0]->object; })) {
+    const RowWrite& write = *writes.front();
+    const char* verb = writes.size() > 1 ? "write" : write.is_insert() ? "insert" : write.after ? "update" : "delete";
+    return fmt::format("{} {}", verb,
+                       write.object->awaits_key ? write.storage->mapped.name : describe_row(model, write.row()));
+  }
+  std::set<std::string> all;
+  std::set<std::string> mentioned;
+  for (const RowWrite* write : writes) {
+    if (all.insert(write->storage->mapped.name).second &&
+        std::ranges::any_of(write->storage->tables, [&](const StoredTable& table) {
+          return message.find(table.name.name) != std::string_view::npos;
+        })) {
+      mentioned.insert(write->storage->mapped.name);
+    }
+  }
+  return "write " + absl::StrJoin(mentioned.empty() ? all : mentioned, " or ");
+}
+
+// SQLite does not say which foreign key failed.
+std::string suspected_references(const RowWrite& write, std::string_view message) {
+  if (message.find("FOREIGN KEY constraint failed") == std::string_view::npos) {
+    return {};
+  }
+  const ClassConstraints& constraints = write.storage->constraints;
+  std::vector<std::string> names = write.after ? std::vector<std::string>() : constraints.referred_by;
+  for (const ConstraintTuple& reference : constraints.references) {
+    if (write.after) {
+      names.push_back(reference.name);
+    }
+  }
+  return names.empty() ? "" : " (" + absl::StrJoin(names, "; ") + ")";
+}
+
+class WriteSender {
+ public:
+  explicit WriteSender(UnitOfWork& work)
+      : work_(work),
+        checks_{.version = !work.reads_are_stable(),
+                .changed_columns = work.options().isolation == Isolation::read_committed} {}
+
+  void send(std::span<RowWrite> writes) {
+    while (!writes.empty()) {
+      use(writes.front().storage->placement);
+      const std::size_t bulk = bulk_length(writes);
+      const std::span<RowWrite> part = writes.first(std::max<std::size_t>(bulk, 1));
+      if (bulk >= fewest_bulk_rows) {
+        insert_in_bulk(part);
+      } else {
+        std::ranges::for_each(part, [&](RowWrite& write) { add(write); });
+      }
+      for (const RowWrite& write : part) {
+        link_->committer().wrote(write.storage->placement, write.before, write.after);
+      }
+      writes = writes.subspan(part.size());
+    }
+    send_batch();
+  }
+
+ private:
+  void use(const Placement& placement) {
+    Link& link = work_.links().for_writing(placement);
+    if (&link != link_) {
+      send_batch();
+      link_ = &link;
+    }
+  }
+
+  bool batches(const Storage& storage) const {
+    return work_.options().batch_writes && storage.placement.options().batch_writes;
+  }
+
+  std::size_t bulk_length(std::span<const RowWrite> writes) const {
+    const Storage& storage = *writes.front().storage;
+    const std::size_t most = batches(storage) ? most_bulk_cells / storage.mapped.attributes.size() : 0;
+    std::size_t length = 0;
+    while (length < std::min(most, writes.size()) && writes[length].storage == &storage && writes[length].is_insert() &&
+           !writes[length].object->awaits_key) {
+      ++length;
+    }
+    return length;
+  }
+
+  void insert_in_bulk(std::span<const RowWrite> writes) {
+    send_batch();
+    const Storage& storage = *writes.front().storage;
+    for (const StoredTable& table : storage.tables) {
+      cells_.clear();
+      cells_.reserve(writes.size() * table.attributes.size());
+      for (const RowWrite& write : writes) {
+        for (const Attribute* attribute : table.attributes) {
+          cells_.push_back(storage.placement.to_column(*attribute, write.after.get(attribute->field)));
+        }
+      }
+      explained({&writes.front(), &writes.back()}, [&] { link_->insert_rows(table.name, table.columns, cells_); });
+    }
+  }
+
+  void add(RowWrite& write) {
+    const Storage& storage = *write.storage;
+    if (!write.after) {
+      for (std::size_t at = storage.tables.size(); at-- > 0;) {
+        add_statement(write, delete_row_statement(write, storage.tables[at], checks_));
+      }
+      return;
+    }
+    bool needs_key = write.is_insert() && write.object->awaits_key;
+    for (const StoredTable& table : storage.tables) {
+      if (needs_key && std::ranges::find(table.attributes, storage.identity) != table.attributes.end()) {
+        insert_for_key(write, table);
+        needs_key = false;
+      } else if (write.is_insert()) {
+        add_statement(write, insert_row_statement(write, table));
+      } else if (auto statement = update_row_statement(write, table, checks_)) {
+        add_statement(write, std::move(*statement));
+      }
+    }
+  }
+
+  void insert_for_key(RowWrite& write, const StoredTable& table) {
+    send_batch();
+    const Storage& storage = *write.storage;
+    Statement statement = insert_row_statement(write, table, storage.identity);
+    statement.text += " RETURNING " + quote_name(storage.placement.column(*storage.identity));
+    NewValue key{storage.identity};
+    explained({&write}, [&] {
+      link_->query(statement, [&](const ResultRow& result) { key.value = result.get(0, storage.identity->type); });
+    });
+    if (key.value.is_null()) {
+      throw Invalid(fmt::format("the database assigned no value to {}.{}: is its column an identity column?",
+                                storage.mapped.name, storage.identity->name));
+    }
+    write.after = with_values(work_.model(), write.after, {&key, 1});
+  }
+
+  void add_statement(const RowWrite& write, Statement statement) {
+    // SQLite has no round trips to save, and one statement at a time tells which row failed.
+    const bool alone = !batches(*write.storage) || link_->dialect() == Dialect::sqlite;
+    if (alone) {
+      send_batch();
+    }
+    statements_.push_back(std::move(statement));
+    batched_.push_back(&write);
+    if (alone || statements_.size() == most_batched_statements) {
+      send_batch();
+    }
+  }
+
+  void send_batch() {
+    if (statements_.empty()) {
+      return;
+    }
+    std::vector<std::uint64_t> counts;
+    explained(batched_, [&] { counts = link_->execute_batch(statements_); });
+    for (std::size_t at = 0; at < counts.size(); ++at) {
+      check_count(*batched_[at], counts[at]);
+    }
+    statements_.clear();
+    batched_.clear();
+  }
+
+  void check_count(const RowWrite& write, std::uint64_t count) const {
+    // A row that was read under isolation can only have gone by this transaction's own cascades.
+    if (count == 1 || write.is_insert() || write.purges || (count == 0 && !write.after && work_.reads_are_stable())) {
+      return;
+    }
+    if (count > 1) {
+      throw Invalid(fmt::format("{} rows have the key of {}: its table lacks a unique index", count,
+                                describe_row(work_.model(), write.before)));
+    }
+    work_.fail_as_outdated(write.storage->placement, write.before);
+  }
+
+  void explained(const WriteList& writes, FunctionRef<void()> action) const {
+    try {
+      action();
+    } catch (const Error& error) {
+      const std::string message = fmt::format("cannot {}: {}{}", describe_writes(work_.model(), writes, error.what()),
+                                              error.what(), suspected_references(*writes.front(), error.what()));
+      if (dynamic_cast<const Conflict*>(&error) != nullptr && work_.keys().may_collide()) {
+        throw Conflict(message, Conflict::Retry::may_succeed);
+      }
+      throw_same_kind(error, message);
+    }
+  }
+
+  UnitOfWork& work_;
+  RowChecks checks_;
+  Link* link_ = nullptr;
+  std::vector<Statement> statements_;
+  WriteList batched_;  // one for each statement
+  std::vector<Value> cells_;
+};
+
+}  // namespace
+
+void send_writes(UnitOfWork& work, std::span<RowWrite> writes) { WriteSender(work).send(writes); }
+
+}  // namespace attune::detail

@@ -1,0 +1,130 @@
+#include "core/transaction/links/link.hpp"
+
+#include <fmt/core.h>
+
+#include "attune/error.hpp"
+
+namespace attune::detail {
+
+template <class Action>
+auto Link::watched(Action action) {
+  if (!connection_) {
+    throw Invalid("the transaction has ended");
+  }
+  last_user_.store(std::this_thread::get_id(), std::memory_order_relaxed);
+  try {
+    return action();
+  } catch (...) {
+    if (!failure_) {
+      failure_ = std::current_exception();
+    }
+    throw;
+  }
+}
+
+class Link::Stream final : public ResultStream {
+ public:
+  Stream(Link& link, std::shared_ptr<OpenStream> open) : link_(link), open_(std::move(open)) {}
+
+  const ResultRow* next() override {
+    if (!open_->rows) {
+      throw Invalid("the transaction or savepoint in which this cursor was opened has ended");
+    }
+    return link_.watched([&] { return open_->rows->next(); });
+  }
+
+ private:
+  Link& link_;
+  std::shared_ptr<OpenStream> open_;
+};
+
+void Link::query(const Statement& statement, FunctionRef<void(const ResultRow&)> each_row) {
+  watched([&] { connection_->query(statement, each_row); });
+}
+
+std::unique_ptr<ResultStream> Link::stream(const Statement& statement) {
+  auto open = std::make_shared<OpenStream>(watched([&] { return connection_->stream(statement); }), depth_);
+  std::erase_if(streams_, [](const auto& known) { return known.expired(); });
+  streams_.push_back(open);
+  return std::make_unique<Stream>(*this, std::move(open));
+}
+
+std::uint64_t Link::execute(const Statement& statement) {
+  return watched([&] { return connection_->execute(statement); });
+}
+
+std::vector<std::uint64_t> Link::execute_batch(std::span<const Statement> statements) {
+  return watched([&] { return connection_->execute_batch(statements); });
+}
+
+void Link::execute_script(const std::string& sql) {
+  watched([&] { connection_->execute_script(sql); });
+}
+
+void Link::insert_rows(const TableName& table, std::span<const std::string> columns, std::span<const Value> cells) {
+  watched([&] { connection_->insert_rows(table, columns, cells); });
+}
+
+void Link::begin(const BeginOptions& options) {
+  watched([&] { connection_->begin(options); });
+}
+
+void Link::commit() {
+  close_streams(0);
+  if (committer_) {
+    watched([&] { committer_->commit(); });
+  }
+  rollback();
+}
+
+void Link::rollback() noexcept {
+  close_streams(0);
+  committer_.reset();
+  if (connection_ && connection_->in_transaction()) {
+    connection_->rollback();
+  }
+  connection_.reset();
+}
+
+void Link::start_writing(Engine& engine, const Placement& placement) {
+  if (!committer_) {
+    watched([&] { committer_.emplace(engine, placement, *connection_); });
+  }
+}
+
+void Link::reach_depth(std::size_t depth) {
+  for (; depth_ < depth; ++depth_) {
+    execute_script(fmt::format("SAVEPOINT attune_{}", depth_));
+  }
+}
+
+void Link::release_to(std::size_t depth) {
+  if (depth_ > depth) {
+    execute_script(fmt::format("RELEASE SAVEPOINT attune_{}", depth));
+    depth_ = depth;
+  }
+  for (const auto& known : streams_) {
+    if (const auto open = known.lock()) {
+      open->depth = std::min(open->depth, depth);
+    }
+  }
+}
+
+void Link::roll_back_to(std::size_t depth) {
+  if (depth_ > depth) {
+    close_streams(depth + 1);
+    failure_ = nullptr;
+    execute_script(fmt::format("ROLLBACK TO SAVEPOINT attune_{}", depth));
+    release_to(depth);
+  }
+}
+
+void Link::close_streams(std::size_t from_depth) noexcept {
+  for (const auto& known : streams_) {
+    if (const auto open = known.lock(); open && open->depth >= from_depth) {
+      open->rows.reset();
+    }
+  }
+}
+
+}  // namespace attune::detail

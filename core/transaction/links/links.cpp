@@ -1,0 +1,156 @@
+#include "core/transaction/links/links.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <mutex>
+
+#include "core/engine/engine.hpp"
+
+namespace attune::detail {
+namespace {
+
+// The transactions of one Database that hold a SQLite write lock.
+class WriteLockHolders {
+ public:
+  explicit WriteLockHolders(Engine& /*engine*/) {}
+
+  void require_other_thread(const ConnectionSource& database) {
+    const std::lock_guard lock(mutex_);
+    if (std::ranges::any_of(holders_, [&](const Link* link) {
+          return &link->database() == &database && link->last_user() == std::this_thread::get_id();
+        })) {
+      throw Invalid(
+          fmt::format("this thread already has a transaction open on {}, and SQLite allows one at a time, so a second "
+                      "would wait for ever: join the first, or start this one from its after_commit hook",
+                      database.name()));
+    }
+  }
+  void add(const Link& link) {
+    const std::lock_guard lock(mutex_);
+    holders_.push_back(&link);
+  }
+  void remove(const Link& link) {
+    const std::lock_guard lock(mutex_);
+    std::erase(holders_, &link);
+  }
+
+ private:
+  std::mutex mutex_;
+  std::vector<const Link*> holders_;
+};
+
+}  // namespace
+
+const std::shared_ptr<Link>& Links::open(const Placement& placement) {
+  auto found = std::ranges::find(links_, &placement.database(), [](const auto& link) { return &link->database(); });
+  if (found == links_.end()) {
+    found = links_.insert(found, connect_to(placement));
+  }
+  (*found)->reach_depth(depth_);
+  return *found;
+}
+
+std::shared_ptr<Link> Links::connect_to(const Placement& placement) {
+  ConnectionSource& database = placement.database();
+  const bool writes_elsewhere = claimed_ != nullptr && &claimed_->database() != &database && !placement.mapped().pure;
+  BeginOptions begin{.isolation = options_.isolation, .read_only = options_.read_only || writes_elsewhere};
+  const bool takes_lock = database.dialect() == Dialect::sqlite && !begin.read_only;
+  if (takes_lock) {
+    engine_.part<WriteLockHolders>().require_other_thread(database);
+  }
+  auto link = std::make_shared<Link>(database, database.acquire());
+  require_time_left();
+  if (deadline_) {
+    using std::chrono::milliseconds;
+    begin.timeout =
+        std::max(milliseconds(1), std::chrono::ceil<milliseconds>(*deadline_ - std::chrono::steady_clock::now()));
+  }
+  link->begin(begin);
+  if (takes_lock) {
+    engine_.part<WriteLockHolders>().add(*link);
+  }
+  return link;
+}
+
+ConnectionHandle Links::lend(const Placement& placement) {
+  const std::shared_ptr<Link>& link = open(placement);
+  return {link.get(), [link](Connection*) {}};
+}
+
+void Links::claim(const Placement& placement) {
+  if (options_.read_only) {
+    throw Invalid(fmt::format("cannot write {} in a read-only transaction", placement.mapped().name));
+  }
+  if (placement.mapped().pure) {
+    return;
+  }
+  if (claimed_ == nullptr) {
+    claimed_ = &placement;
+  } else if (&claimed_->database() != &placement.database()) {
+    refusal_ = std::make_exception_ptr(Invalid(fmt::format(
+        "a transaction writes to one database, and this one has written to {} ({}), so it cannot write to a second, "
+        "{} ({}); nothing has been committed",
+        claimed_->database().name(), claimed_->mapped().name, placement.database().name(), placement.mapped().name)));
+    std::rethrow_exception(refusal_);
+  }
+}
+
+Link& Links::for_writing(const Placement& placement) {
+  claim(placement);
+  Link& link = *open(placement);
+  link.start_writing(engine_, placement);
+  return link;
+}
+
+void Links::release_savepoint() {
+  for (const auto& link : links_) {
+    link->release_to(depth_ - 1);
+  }
+  --depth_;
+}
+
+void Links::roll_back_savepoint() {
+  --depth_;
+  for (const auto& link : links_) {
+    link->roll_back_to(depth_);
+  }
+  refusal_ = nullptr;
+}
+
+void Links::require_time_left() const {
+  if (deadline_ && std::chrono::steady_clock::now() >= *deadline_) {
+    throw Unavailable(fmt::format("the transaction ran past its time-out of {} ms", options_.timeout.count()));
+  }
+}
+
+std::exception_ptr Links::failure() const {
+  for (const auto& link : links_) {
+    if (link->failure()) {
+      return link->failure();
+    }
+  }
+  return refusal_;
+}
+
+void Links::commit() {
+  // The real database goes first: the one that holds pure objects has nothing to fail on.
+  std::ranges::partition(
+      links_, [&](const auto& link) { return claimed_ != nullptr && &link->database() == &claimed_->database(); });
+  for (const auto& link : links_) {
+    link->commit();
+  }
+  roll_back();
+}
+
+void Links::roll_back() noexcept {
+  for (const auto& link : links_) {
+    if (link->dialect() == Dialect::sqlite) {
+      engine_.part<WriteLockHolders>().remove(*link);
+    }
+    link->rollback();
+  }
+  links_.clear();
+}
+
+}  // namespace attune::detail

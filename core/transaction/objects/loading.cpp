@@ -1,0 +1,226 @@
+#include "core/transaction/objects/loading.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/engine/engine.hpp"
+#include "core/temporal/row_values.hpp"
+#include "core/transaction/unit_of_work.hpp"
+
+namespace attune::detail {
+namespace {
+
+Selection by_key(const Class& mapped, KeyView identity, const Filter& more = {}) {
+  std::vector<Filter> conditions;
+  for (std::size_t at = mapped.source ? 1 : 0; at < identity.size(); ++at) {
+    conditions.push_back(expr::equal(mapped.identity[at], identity[at]));
+  }
+  conditions.push_back(more);
+  return {.filter = expr::all_of(std::move(conditions))};
+}
+
+Row only_row(const Class& mapped, KeyView identity, const RowList& rows) {
+  if (rows.size() > 1) {
+    throw Invalid(fmt::format("{} stored rows have the key of {}", rows.size(), describe_key(mapped, identity)));
+  }
+  return rows.empty() ? Row() : rows[0];
+}
+
+// What is buffered for other keys cannot change this one's rows, so there is usually nothing to flush.
+RowList select_key(UnitOfWork& work, const Storage& root, KeyView identity, const Filter& more = {}) {
+  work.flush_for_look_up();
+  return work.reads().from_database(root.placement, by_key(root.mapped, identity, more));
+}
+
+// In optimistic mode, the program may have decided on the strength of rows from the cache.
+void require_as_seen(UnitOfWork& work, const Storage& root, KeyView identity, const Versions& stored) {
+  const Model& model = work.model();
+  const Axis* processing = root.mapped.processing_axis();
+  for (const Row& seen : work.reads().seen(object_key(root, identity))) {
+    if (processing != nullptr && time_of(root.mapped, seen, processing->to) != root.placement.infinity(*processing)) {
+      continue;
+    }
+    if (std::ranges::none_of(stored, [&](const Row& row) { return same_row(model, row, seen); })) {
+      work.fail_as_outdated(root.placement, seen);
+    }
+  }
+}
+
+struct StoredVersions {
+  Versions rows;
+  Timestamp latest = Timestamp::min();
+};
+
+// One query gives the open rows, and any closed one that the processing time would have to follow.
+StoredVersions read_audited(UnitOfWork& work, const Storage& root, KeyView identity, const Axis& axis) {
+  const Timestamp infinity = root.placement.infinity(axis);
+  const Timestamp now = std::min(work.clock().tentative(), infinity);
+  const Filter recent = expr::apply(Op::greater_equal, {expr::attribute(axis.to), expr::constant(now)});
+  StoredVersions stored;
+  for (const Row& row : select_key(work, root, identity, recent)) {
+    const Timestamp out = time_of(root.mapped, row, axis.to);
+    stored.latest = std::max(stored.latest, out == infinity ? time_of(root.mapped, row, axis.from) : out);
+    if (out == infinity) {
+      stored.rows.push_back(row);
+    }
+  }
+  return stored;
+}
+
+// A row that needs no query of the database, if an edit may start from one.
+Row row_at_hand(UnitOfWork& work, const Storage& root, KeyView identity) {
+  const bool optimistic = work.options().optimistic;
+  if (root.mapped.is_dated() || (optimistic && (root.version == nullptr || work.wrote_unseen_rows()))) {
+    return {};
+  }
+  if (const auto seen = work.reads().seen(object_key(root, identity)); !seen.empty()) {
+    return seen.front();
+  }
+  if (optimistic && work.reads().uses_cache_for_keys(root)) {
+    return only_row(root.mapped, identity, work.reads().from_cache(root.placement, by_key(root.mapped, identity)));
+  }
+  return {};
+}
+
+StoredVersions read_stored(UnitOfWork& work, const Storage& root, KeyView identity, bool changed_here) {
+  StoredVersions stored;
+  if (Row row = changed_here ? Row() : row_at_hand(work, root, identity)) {
+    stored.rows.push_back(std::move(row));
+    return stored;
+  }
+  if (const Axis* processing = root.mapped.processing_axis()) {
+    stored = read_audited(work, root, identity, *processing);
+  } else if (const RowList rows = select_key(work, root, identity);
+             root.mapped.is_dated() || only_row(root.mapped, identity, rows)) {
+    stored.rows.assign(rows.begin(), rows.end());
+  }
+  if (work.options().optimistic && !changed_here) {
+    require_as_seen(work, root, identity, stored.rows);
+  }
+  return stored;
+}
+
+void install(LiveObject& object, StoredVersions stored) {
+  UnitOfWork& work = *object.work;
+  if (const auto source = object.root->mapped.source) {
+    const ValueView named = object.key.get(object.root->mapped.attributes[*source].field);
+    for (Row& row : stored.rows) {
+      row = with_source(work.model(), row, named);
+    }
+  }
+  object.stored = stored.rows;
+  object.current = std::move(stored.rows);
+  object.latest = object.stamped ? object.latest : stored.latest;
+  object.epoch = work.epoch();
+}
+
+Row named_by(const Model& model, const Row& row, KeyView identity) {
+  return model.class_of(row).source ? with_source(model, row, identity.front()) : row;
+}
+
+LiveObject* load_abstract(UnitOfWork& work, const Storage& storage, KeyView identity) {
+  const Axis* axis = storage.mapped.processing_axis();
+  const Filter open = axis != nullptr ? expr::equal(axis->to, storage.placement.infinity(*axis)) : Filter();
+  const RowList rows = select_versions(work, storage, identity, open);
+  if (rows.empty()) {
+    return nullptr;
+  }
+  const Storage* root = work.storage_of(rows[0]).root;
+  if (!std::ranges::all_of(rows, [&](const Row& row) { return work.storage_of(row).root == root; })) {
+    throw Invalid(describe_key(storage.mapped, identity) + " is the key of objects in several subclasses: name one");
+  }
+  return &load_object(work, named_by(work.model(), rows[0], identity));
+}
+
+}  // namespace
+
+std::vector<Value> typed_identity(const Class& mapped, KeyView identity) {
+  if (identity.size() != mapped.identity.size()) {
+    throw Invalid(
+        fmt::format("the key of {} has {} values, not {}", mapped.name, mapped.identity.size(), identity.size()));
+  }
+  std::vector<Value> values;
+  values.reserve(identity.size());
+  for (const std::size_t index : mapped.identity) {
+    const Attribute& attribute = mapped.attributes[index];
+    try {
+      values.push_back(convert(identity[values.size()], attribute.type));
+    } catch (const Invalid& error) {
+      throw Invalid(fmt::format("{}.{}: {}", mapped.name, attribute.name, error.what()));
+    }
+  }
+  return values;
+}
+
+const Storage& storage_for(UnitOfWork& work, const Class& mapped, KeyView identity) {
+  return work.storage(mapped, mapped.source ? identity.front() : ValueView());
+}
+
+RowList select_versions(UnitOfWork& work, const Storage& storage, KeyView identity, const Filter& filter) {
+  return work.reader().select(storage.placement, by_key(storage.mapped, identity, filter));
+}
+
+void refresh(LiveObject& object) {
+  UnitOfWork& work = *object.work;
+  if (object.epoch != work.epoch()) {
+    const Row key = object.key;
+    const KeyViews identity = identity_views(object.root->mapped, key);
+    install(object, object.listed ? read_stored(work, *object.root, identity, object.changed) : StoredVersions());
+  }
+}
+
+LiveObject& load_object(UnitOfWork& work, const Row& row) {
+  work.flush_for_keys();
+  LiveObject& object = work.objects().find_or_add(work, work.storage_of(row), row);
+  refresh(object);
+  return object;
+}
+
+LiveObject* load_object(UnitOfWork& work, const Class& mapped, KeyView identity) {
+  const std::vector<Value> values = typed_identity(mapped, identity);
+  const KeyViews typed(values.begin(), values.end());
+  const Storage& root = *storage_for(work, mapped, typed).root;
+  if (mapped.is_abstract()) {
+    return load_abstract(work, root, typed);
+  }
+  work.flush_for_keys();
+  if (LiveObject* known = work.objects().find(object_key(root, typed))) {
+    refresh(*known);
+    return known;
+  }
+  StoredVersions stored = read_stored(work, root, typed, false);
+  if (stored.rows.empty()) {
+    return nullptr;
+  }
+  // The stored key may be spelt differently, as in a column that ignores case, and be live already.
+  LiveObject& object = work.objects().find_or_add(work, root, named_by(work.model(), stored.rows.front(), typed));
+  if (object.epoch != work.epoch()) {
+    install(object, std::move(stored));
+  }
+  return &object;
+}
+
+Row find_undated(UnitOfWork& work, const Class& mapped, KeyView identity) {
+  const std::vector<Value> values = typed_identity(mapped, identity);
+  const KeyViews typed(values.begin(), values.end());
+  const Storage& root = *storage_for(work, mapped, typed).root;
+  work.flush_for_look_up();
+  const auto live = [&](const ObjectKey& key) -> const LiveObject* {
+    const LiveObject* object = work.objects().find(key);
+    return object != nullptr && object->epoch == work.epoch() ? object : nullptr;
+  };
+  const ObjectKey key = object_key(root, typed);
+  const LiveObject* object = live(key);
+  Row row;
+  if (object == nullptr) {
+    row = only_row(mapped, typed, work.reads().by_key(root, key, by_key(mapped, typed)));
+    object = row ? live(object_key(root, row)) : nullptr;
+  }
+  if (object != nullptr) {
+    row = object->current.empty() ? Row() : object->current.front();
+  }
+  return row && work.model().is_a(work.model().class_of(row), mapped) ? named_by(work.model(), row, typed) : Row();
+}
+
+}  // namespace attune::detail

@@ -1,0 +1,30 @@
+// Finds the live object of a key, and reads what is stored for it if that is not known.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "attune/query.hpp"
+#include "core/transaction/flush/storage.hpp"
+#include "core/transaction/objects/live_object.hpp"
+
+namespace attune::detail {
+
+class UnitOfWork;
+
+// Null, or an object without rows, if there is none. For a subclass, it may be an object of a sibling.
+LiveObject* load_object(UnitOfWork& work, const Class& mapped, KeyView identity);
+LiveObject& load_object(UnitOfWork& work, const Row& row);  // with the row's key, whether that is stored or not
+void refresh(LiveObject& object);
+
+// A look-up in an undated class that is not abstract. It writes nothing that is buffered, unless it has to.
+Row find_undated(UnitOfWork& work, const Class& mapped, KeyView identity);
+
+// The rows of a key that meet `filter`, from the database and after a flush.
+RowList select_versions(UnitOfWork& work, const Storage& storage, KeyView identity, const Filter& filter);
+
+// Checks the number of values, and gives them their attributes' types.
+std::vector<Value> typed_identity(const Class& mapped, KeyView identity);
+const Storage& storage_for(UnitOfWork& work, const Class& mapped, KeyView identity);
+
+}  // namespace attune::detail

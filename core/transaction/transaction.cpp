@@ -1,0 +1,193 @@
+#include "attune/transaction.hpp"
+
+#include "core/transaction/graphs/cascades.hpp"
+#include "core/transaction/graphs/history_edits.hpp"
+#include "core/transaction/graphs/merge.hpp"
+#include "core/transaction/graphs/set_writes.hpp"
+#include "core/transaction/objects/admission.hpp"
+#include "core/transaction/objects/edits.hpp"
+#include "core/transaction/objects/loading.hpp"
+#include "core/transaction/raw_sql.hpp"
+#include "core/transaction/unit_of_work.hpp"
+
+namespace attune {
+namespace {
+
+RowEditor editor_for(detail::LiveObject& object, const AsOf& dates) {
+  return RowEditor({object.work->shared_from_this(), &object}, dates);
+}
+
+const Class& class_in(const Query& query) {
+  if (query.mapped == nullptr) {
+    throw Invalid("the query has no class");
+  }
+  return *query.mapped;
+}
+
+void require_undated(const Class& mapped) {
+  if (mapped.is_dated()) {
+    throw Invalid(mapped.name + " is dated, so it cannot be deleted: terminate it, or purge it with its history");
+  }
+}
+
+void require_dated(const Class& mapped) {
+  if (!mapped.is_dated()) {
+    throw Invalid(mapped.name + " is not dated, so it cannot be terminated or purged: delete it");
+  }
+}
+
+void end_key(detail::UnitOfWork& work, const Class& mapped, KeyView key, const AsOf& dates) {
+  work.guarded([&] {
+    const Row row = detail::locate(work, mapped, key, dates).row;
+    detail::end_graphs(work, {&row, 1}, dates);
+  });
+}
+
+}  // namespace
+
+Transaction::Transaction(detail::Engine& engine, const TransactionOptions& options)
+    : work_(std::make_shared<detail::UnitOfWork>(engine, options, detail::Attempt::first(options))) {}
+
+Transaction::Transaction(std::shared_ptr<detail::UnitOfWork> work) : work_(std::move(work)) {}
+
+Transaction::Transaction(Transaction&& other) noexcept = default;
+
+Transaction& Transaction::operator=(Transaction&& other) noexcept {
+  const Transaction replaced(std::exchange(work_, std::exchange(other.work_, nullptr)));
+  return *this;
+}
+
+Transaction::~Transaction() {
+  if (work_) {
+    work_->roll_back();
+  }
+}
+
+detail::UnitOfWork& Transaction::work() const {
+  if (!work_) {
+    throw Invalid("the transaction has been moved elsewhere");
+  }
+  return *work_;
+}
+
+const Model& Transaction::model() const { return work().model(); }
+
+detail::Reader& Transaction::reader() {
+  work().require_usable();
+  return work().reads().for_program();
+}
+
+Row Transaction::find_row(const Class& mapped, KeyView key, AsOf& dates) {
+  if (mapped.is_dated() || mapped.is_abstract()) {
+    return Session::find_row(mapped, key, dates);
+  }
+  return work().guarded([&] { return detail::find_undated(work(), mapped, key); });
+}
+
+RowEditor Transaction::insert_record(const Record& record, const AsOf& dates) {
+  return work().guarded(
+      [&] { return editor_for(detail::insert_graph(work(), record, dates, detail::InsertKind::plain), dates); });
+}
+
+RowEditor Transaction::insert_record_with_increment(const Record& record, const AsOf& dates) {
+  return work().guarded([&] {
+    return editor_for(detail::insert_graph(work(), record, dates, detail::InsertKind::with_increment), dates);
+  });
+}
+
+RowEditor Transaction::edit_row(const Class& mapped, KeyView key, const AsOf& dates) {
+  return work().guarded([&] { return editor_for(detail::locate(work(), mapped, key, dates).object, dates); });
+}
+
+void Transaction::remove_row(const Class& mapped, KeyView key, const AsOf& dates) {
+  require_undated(mapped);
+  end_key(work(), mapped, key, dates);
+}
+
+void Transaction::terminate_row(const Class& mapped, KeyView key, const AsOf& dates) {
+  require_dated(mapped);
+  end_key(work(), mapped, key, dates);
+}
+
+void Transaction::purge_row(const Class& mapped, KeyView key, const AsOf& dates) {
+  require_dated(mapped);
+  work().guarded([&] { detail::purge_key(work(), mapped, key, dates); });
+}
+
+void Transaction::move_row_start(const Class& mapped, KeyView key, Timestamp start, Timestamp earlier) {
+  work().guarded([&] { detail::move_start(work(), mapped, key, start, earlier); });
+}
+
+void Transaction::restore_row(const Class& mapped, KeyView key, Timestamp processing_time) {
+  work().guarded([&] { detail::restore_key(work(), mapped, key, processing_time); });
+}
+
+RowEditor Transaction::merge_record(const Record& record) {
+  return work().guarded([&] { return editor_for(detail::merge_graph(work(), record), record.origin.dates); });
+}
+
+void Transaction::merge_records(const Query& stored, std::span<const Record> incoming) {
+  class_in(stored);
+  work().guarded([&] { detail::merge_list(work(), stored, incoming); });
+}
+
+std::uint64_t Transaction::update_rows(const Query& query, std::span<const Assignment> assignments) {
+  class_in(query);
+  return work().guarded([&] { return detail::update_matching(work(), query, assignments); });
+}
+
+std::uint64_t Transaction::remove_rows(const Query& query) {
+  require_undated(class_in(query));
+  return work().guarded([&] { return detail::end_matching(work(), query); });
+}
+
+std::uint64_t Transaction::terminate_rows(const Query& query) {
+  require_dated(class_in(query));
+  return work().guarded([&] { return detail::end_matching(work(), query); });
+}
+
+std::uint64_t Transaction::purge_rows(const Query& query) {
+  require_dated(class_in(query));
+  return work().guarded([&] { return detail::purge_matching(work(), query); });
+}
+
+std::uint64_t Transaction::execute_sql(const Statement& statement, const SqlTarget& target) {
+  return work().guarded([&] { return detail::execute_raw(work(), statement, target); });
+}
+
+std::vector<Tuple> Transaction::query_sql(const Statement& statement, const SqlTarget& target) {
+  return work().guarded([&] { return detail::query_raw(work(), statement, target); });
+}
+
+std::int64_t Transaction::next_key_value(const Class& mapped, const Attribute& attribute, const ValueView& source) {
+  return work().guarded([&] {
+    const detail::Storage& storage = work().storage(mapped, source);
+    detail::require_writable(storage);
+    return work().keys().next(storage, detail::own_attribute(mapped, &attribute));
+  });
+}
+
+void Transaction::flush() { work().flush(); }
+
+void Transaction::nested(FunctionRef<void(Transaction&)> body) {
+  work().under_savepoint([&] { body(*this); });
+}
+
+void Transaction::after_commit(std::function<void()> hook) { work().after_commit(std::move(hook)); }
+
+Timestamp Transaction::processing_time() { return work().clock().fixed(); }
+
+void Transaction::commit() { work().commit(); }
+
+void Transaction::commit_and_continue() {
+  const std::shared_ptr<detail::UnitOfWork> done = work().shared_from_this();
+  done->commit();
+  detail::Attempt next = detail::Attempt::first(done->options());
+  next.follows_commit = true;
+  next.earliest_processing_time = done->clock().tentative() + std::chrono::microseconds(1);
+  work_ = std::make_shared<detail::UnitOfWork>(done->engine(), done->options(), next);
+}
+
+void Transaction::rollback() { work().abandon(); }
+
+}  // namespace attune

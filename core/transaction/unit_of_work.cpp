@@ -1,0 +1,169 @@
+#include "core/transaction/unit_of_work.hpp"
+
+#include "core/engine/engine.hpp"
+#include "core/log/log.hpp"
+#include "core/temporal/row_values.hpp"
+#include "core/transaction/failure.hpp"
+
+namespace attune::detail {
+
+Attempt Attempt::first(const TransactionOptions& options) {
+  if (options.retries < 0 || options.timeout.count() < 0) {
+    throw Invalid("a transaction's retries and time-out cannot be negative");
+  }
+  constexpr std::chrono::milliseconds longest = std::chrono::years(100);
+  const bool limited = options.timeout.count() != 0 && options.timeout < longest;
+  return {limited ? Deadline(std::chrono::steady_clock::now() + options.timeout) : Deadline()};
+}
+
+UnitOfWork::UnitOfWork(Engine& engine, const TransactionOptions& options, const Attempt& attempt)
+    : engine_(engine),
+      model_(engine.model()),
+      options_(options),
+      attempt_(attempt),
+      links_(engine, options_, attempt.deadline),
+      reads_(*this),
+      clock_(engine.settings(), options.processing_time, attempt.earliest_processing_time),
+      keys_(*this) {}
+
+const Storage& UnitOfWork::storage(const Placement& placement) {
+  if (const auto known = by_placement_.find(&placement); known != by_placement_.end()) {
+    return *known->second;
+  }
+  const Storage& made = engine_.part<Storages>().of(placement);
+  by_placement_[&placement] = &made;
+  return made;
+}
+
+const Storage& UnitOfWork::storage(const Class& mapped, const ValueView& source) {
+  if (last_storage_ != nullptr && &last_storage_->mapped == &mapped && (!mapped.source || same(last_source_, source))) {
+    return *last_storage_;
+  }
+  if (mapped.index >= model_.classes().size() || &model_[mapped.index] != &mapped) {
+    throw Invalid(mapped.name + " belongs to another model than the one that this database was opened with");
+  }
+  std::pair key(mapped.index, source.is_null() ? std::string() : "=" + to_text(source));
+  auto known = by_source_.find(key);
+  if (known == by_source_.end()) {
+    known = by_source_.emplace(std::move(key), &storage(engine_.topology().place(mapped, source))).first;
+  }
+  last_source_ = source;
+  last_storage_ = known->second;
+  return *last_storage_;
+}
+
+const Storage& UnitOfWork::storage_of(const Row& row) {
+  const Class& mapped = model_.class_of(row);
+  return storage(mapped, mapped.source ? row.get(mapped.attributes[*mapped.source].field) : ValueView());
+}
+
+void UnitOfWork::require_usable() {
+  if (ended_) {
+    throw Invalid("the transaction has ended");
+  }
+  if (const std::exception_ptr cause = failure()) {
+    throw_already_failed(cause);
+  }
+  links_.require_time_left();
+}
+
+void UnitOfWork::note_failure() {
+  if (!failure_ && !ended_) {
+    failure_ = std::current_exception();
+  }
+}
+
+void UnitOfWork::fail(const Conflict& conflict) {
+  failure_ = std::make_exception_ptr(conflict);
+  std::rethrow_exception(failure_);
+}
+
+void UnitOfWork::fail_as_outdated(const Placement& placement, const Row& read) {
+  engine_.forget(placement, read);
+  fail(Conflict(describe_row(model_, read) + " has been changed or removed since it was read",
+                Conflict::Retry::may_succeed));
+}
+
+void UnitOfWork::under_savepoint(FunctionRef<void()> body, OnSuccess on_success) {
+  flush();
+  const std::size_t hooks = hooks_.size();
+  const std::size_t seen = reads_.seen_count();
+  const std::uint64_t changes = changes_;
+  links_.enter_savepoint();
+  objects_.enter_savepoint();
+  try {
+    body();
+    flush();
+    if (on_success == OnSuccess::keep) {
+      links_.release_savepoint();
+      objects_.release_savepoint();
+      return;
+    }
+  } catch (...) {
+    if (!ended_ && !ends_transaction(failure())) {
+      undo_savepoint(hooks, seen);
+      changes_ = changes;
+    }
+    throw;
+  }
+  undo_savepoint(hooks, seen);
+}
+
+void UnitOfWork::undo_savepoint(std::size_t hooks, std::size_t seen) {
+  failure_ = nullptr;
+  hooks_.resize(hooks);
+  objects_.roll_back_savepoint();
+  dirty_.clear();
+  forget_pending();
+  reads_.forget_seen(seen);
+  forget_what_was_read();
+  links_.roll_back_savepoint();
+}
+
+void UnitOfWork::after_commit(std::function<void()> hook) {
+  require_usable();
+  if (in_draft()) {
+    throw Invalid("a draft cannot keep an after_commit hook");
+  }
+  hooks_.push_back(std::move(hook));
+}
+
+void UnitOfWork::commit() {
+  if (!ended_ && links_.depth() > 0 && !failure()) {
+    throw Invalid("a transaction cannot commit from inside nested() or a draft");
+  }
+  try {
+    flush();
+    keys_.store_counters();
+    links_.commit();
+  } catch (...) {
+    note_failure();
+    roll_back();
+    throw;
+  }
+  ended_ = true;
+  committed_ = true;
+  // The commit stands whatever a hook does, so an exception from one would only mislead the caller.
+  for (const auto& hook : std::exchange(hooks_, {})) {
+    try {
+      hook();
+    } catch (const std::exception& error) {
+      Log::sql(engine_.settings().loggers).warn("an after_commit hook failed: {}", error.what());
+    }
+  }
+}
+
+void UnitOfWork::abandon() {
+  roll_back();
+  failure_ = nullptr;
+}
+
+void UnitOfWork::roll_back() noexcept {
+  failure_ = failure();
+  ended_ = true;
+  hooks_.clear();
+  draft_ = nullptr;
+  links_.roll_back();
+}
+
+}  // namespace attune::detail

@@ -1,0 +1,205 @@
+// The part of UnitOfWork that buffers changes and flushes them.
+#include <algorithm>
+
+#include "core/drafts/draft_keys.hpp"
+#include "core/engine/engine.hpp"
+#include "core/temporal/row_values.hpp"
+#include "core/transaction/flush/write_order.hpp"
+#include "core/transaction/flush/write_sender.hpp"
+#include "core/transaction/objects/admission.hpp"
+#include "core/transaction/objects/loading.hpp"
+#include "core/transaction/unit_of_work.hpp"
+
+namespace attune::detail {
+namespace {
+
+bool changes_constrained(const Class& mapped, const Row& before, const Row& after) {
+  return std::ranges::any_of(mapped.watched,
+                             [&](std::size_t index) { return differs(mapped.attributes[index], before, after); });
+}
+
+void settle(LiveObject& object) {
+  object.stored = object.current;
+  object.steps.clear();
+  object.dirty = object.awaits_key = object.assumed_new = object.replaced = object.purge_pending = false;
+}
+
+}  // namespace
+
+void UnitOfWork::prepare_change(LiveObject& object, const Row& row) {
+  const Storage& target = storage_of(row);
+  require_writable(target);
+  links_.claim(target.placement);
+  if (draft_) {
+    draft_(object);
+  } else if (!object.changed && !object.awaits_key && allows_drafts(target)) {
+    require_not_in_draft(*this, target, row);
+  }
+  objects_.save(object);
+  ++changes_;
+  reads_.forget_results();
+  object.changed = true;
+  object.epoch = epoch_;
+  if (!std::exchange(object.dirty, true)) {
+    dirty_.push_back(&object);
+  }
+  pending_keys_ = pending_keys_ || object.awaits_key;
+  if (std::exchange(last_pending_, &target) != &target) {
+    pending_families_.insert(target.family);
+    written_families_.insert(target.family);
+    pending_spreads_ = pending_spreads_ || target.aliased || engine_.writes_spread(target.placement);
+  }
+}
+
+void UnitOfWork::change(LiveObject& object, Versions next) {
+  if (std::ranges::equal(next, object.current, {}, &Row::data, &Row::data)) {
+    return;
+  }
+  const bool was_dirty = object.dirty;
+  prepare_change(object, next.empty() ? object.current.front() : next.front());
+  if (const Class& mapped = object.root->mapped; was_dirty && !mapped.is_dated() && !object.stored.empty()) {
+    if (object.current.empty()) {
+      object.replaced = true;
+      object.steps.clear();
+    } else if (!next.empty() &&
+               changes_constrained(model_.class_of(next.front()), object.current.front(), next.front())) {
+      object.steps.push_back(object.current.front());
+    }
+  }
+  object.current = std::move(next);
+}
+
+void UnitOfWork::purge(LiveObject& object) {
+  refresh(object);
+  if (!object.root->mapped.is_dated()) {
+    change(object, {});
+    return;
+  }
+  prepare_change(object, object.key);
+  object.current.clear();
+  object.purged = object.purge_pending = true;
+  object.latest = Timestamp::min();
+}
+
+void UnitOfWork::change_key(LiveObject& object, const Row& next) {
+  if (in_draft()) {
+    throw Invalid("a draft cannot change the key of " + describe_row(model_, object.key));
+  }
+  const Storage& target = storage_of(next);
+  if (allows_drafts(target)) {
+    require_not_in_draft(*this, target, next);
+  }
+  change(object, {next});
+  // Others' rows may follow the key, by ON UPDATE CASCADE.
+  pending_spreads_ = true;
+  flush();
+  objects_.move_to_key(object, next);
+}
+
+Link& UnitOfWork::write_unseen_rows(const Placement& placement) {
+  if (in_draft()) {
+    throw Invalid("a draft cannot keep the effects of raw SQL");
+  }
+  Link& link = links_.for_writing(placement);
+  link.committer().wrote_unknown_rows();
+  ++changes_;
+  wrote_unseen_rows_ = true;
+  forget_what_was_read();
+  return link;
+}
+
+bool UnitOfWork::has_written(const Storage& storage) const {
+  return wrote_unseen_rows_ || pending_spreads_ || written_families_.contains(storage.family);
+}
+
+void UnitOfWork::forget_what_was_read() {
+  ++epoch_;
+  reads_.forget_results();
+  if (!options_.optimistic) {  // which has to compare them with what is stored
+    reads_.forget_seen();
+  }
+}
+
+void UnitOfWork::forget_pending() {
+  pending_families_.clear();
+  last_pending_ = nullptr;
+  pending_spreads_ = pending_keys_ = false;
+}
+
+void UnitOfWork::flush_for_keys() {
+  if (pending_keys_) {
+    flush();
+  }
+}
+
+void UnitOfWork::flush_for_look_up() {
+  if (pending_keys_ || pending_spreads_) {
+    flush();
+  }
+}
+
+void UnitOfWork::flush() {
+  require_usable();
+  if (dirty_.empty()) {
+    return;
+  }
+  try {
+    write_dirty();
+  } catch (...) {
+    note_failure();
+    throw;
+  }
+}
+
+void UnitOfWork::append_writes(LiveObject& object, std::vector<RowWrite>& writes) {
+  std::span<const Row> stored = object.stored;
+  if (object.purge_pending) {
+    // Earlier versions may have been of any class in the hierarchy.
+    const Value source = object.root->placement.source();
+    const std::vector<const Class*> classes = model_.with_descendants(object.root->mapped);
+    std::for_each(classes.rbegin(), classes.rend(), [&](const Class* member) {
+      writes.push_back({&object, &storage(*member, source), object.key, Row(), true});
+    });
+    stored = {};
+  } else if (object.replaced && !object.current.empty()) {
+    writes.push_back({&object, &storage_of(stored.front()), stored.front(), Row()});
+    stored = {};
+  }
+  const Timestamp now = object.stamped ? clock_.fixed() : Timestamp::min();
+  for (VersionChange& change : changes_between(model_, stored, object.current, now)) {
+    const Storage& target = storage_of(change.after ? change.after : change.before);
+    writes.push_back({&object, &target, std::move(change.before), std::move(change.after)});
+  }
+}
+
+void UnitOfWork::write_dirty() {
+  std::vector<RowWrite> writes;
+  writes.reserve(dirty_.size());
+  for (LiveObject* object : dirty_) {
+    append_writes(*object, writes);
+  }
+  writes = in_write_order(std::move(writes));
+  send_writes(*this, writes);
+  for (const RowWrite& write : writes) {
+    if (write.object->awaits_key) {
+      write.object->current = {write.after};
+      objects_.move_to_key(*write.object, write.after);
+      if (allows_drafts(*write.storage)) {
+        require_not_in_draft(*this, *write.storage, write.after);
+      }
+    }
+  }
+  for (LiveObject* object : std::exchange(dirty_, {})) {
+    if (object->assumed_new && object->current.empty()) {  // nothing was sent, so nothing was learnt about the key
+      object->epoch = 0;
+    }
+    settle(*object);
+  }
+  if (pending_spreads_) {
+    wrote_unseen_rows_ = true;
+    forget_what_was_read();
+  }
+  forget_pending();
+}
+
+}  // namespace attune::detail
