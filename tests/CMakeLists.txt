@@ -11,6 +11,8 @@ target_compile_definitions(attune_test_support PRIVATE ATTUNE_BIN="${attune_BINA
 target_link_libraries(attune_test_support PUBLIC attune::attune GTest::gmock GTest::gtest_main rapidcheck fmt::fmt
                       spdlog::spdlog absl::flat_hash_map absl::strings nlohmann_json::nlohmann_json)
 
+include(fuzz/fuzz.cmake)
+
 # Each folder that has a *_test.cpp is one program: tests/core/cache gives core_cache_test. A test.cmake beside
 # the sources can add to ${target}, and set `labels`: those labelled "threaded" also run under ThreadSanitizer.
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)
