@@ -75,15 +75,6 @@ class ExactJsonBuilder final : public nlohmann::json_sax<Json> {
   std::string key_;
 };
 
-// The double that is spelt as the float is: 0.1, and not 0.10000000149.
-double respelt_float(float number) {
-  std::array<char, 32> text{};
-  const char* end = std::to_chars(text.data(), text.data() + text.size(), number).ptr;
-  double result = 0;
-  std::from_chars(text.data(), end, result);
-  return result;
-}
-
 Value number_from_json(const Json& json, Type type) {
   if (json.is_number_float()) {
     const double number = json.get<double>();
@@ -108,6 +99,18 @@ std::string dump_json(const Json& json, int indent) {
   return json.dump(indent, ' ', false, Json::error_handler_t::replace);
 }
 
+ValueView as_spelt(const ValueView& value, Type type) {
+  const auto* number = value.get_if<double>();
+  if (type != Type::float32 || number == nullptr || !std::isfinite(*number)) {
+    return value;
+  }
+  std::array<char, 32> text{};
+  const char* end = std::to_chars(text.data(), text.data() + text.size(), static_cast<float>(*number)).ptr;
+  double respelt = 0;
+  std::from_chars(text.data(), end, respelt);
+  return respelt;
+}
+
 Json value_to_json(const ValueView& value, Type type) {
   if (value.is_null()) {
     return nullptr;
@@ -119,7 +122,7 @@ Json value_to_json(const ValueView& value, Type type) {
     return *whole;
   }
   if (const auto* number = value.get_if<double>(); number != nullptr && std::isfinite(*number)) {
-    return type == Type::float32 ? respelt_float(static_cast<float>(*number)) : *number;
+    return as_spelt(value, type).get<double>();
   }
   return to_text(value);
 }

@@ -17,6 +17,9 @@ using Json = nlohmann::ordered_json;
 Json parse_json(std::string_view text);
 std::string dump_json(const Json& json, int indent = -1);  // bytes that are not UTF-8 become U+FFFD
 
+// A float as the double that is spelt like it: 0.1, and not 0.10000000149. Other values stay as they are.
+ValueView as_spelt(const ValueView& value, Type type);
+
 Json value_to_json(const ValueView& value, Type type);
 Json row_to_json(const Class& mapped, const Row& row);  // by attribute name, in the mapping's order
 

@@ -16,6 +16,9 @@ struct Sql {
 };
 
 std::string_view postgres_type(Type type);
+// A number or a date may lie outside the type of the column that it is compared with. Other parameters can take that
+// type, so that a String attribute also works on a uuid or an enum.
+constexpr bool needs_cast(Type type) { return is_number(type) || is_moment(type); }
 
 // A column's value. On SQLite, equal values get one spelling, however they were stored.
 std::string column_value(const Placement& placement, const Attribute& attribute, const std::string& column);

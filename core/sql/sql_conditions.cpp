@@ -143,7 +143,7 @@ std::string SqlWriter::membership(const ExprNode& node, Unknown unknown) const {
   const bool postgres = dialect_ == Dialect::postgres;
   if (postgres && width == 1 && node.values.size() <= longest_searched_array) {
     const Sql member = compute(node.operands.front());
-    const bool inferred = node.operands.front()->op == Op::attribute && is_text(member.type.type);
+    const bool inferred = node.operands.front()->op == Op::attribute && !needs_cast(member.type.type);
     return fmt::format("{} = ANY({}{})", member.text, array(node, 0, 1, member.type),
                        inferred ? "" : fmt::format("::{}[]", postgres_type(member.type.type)));
   }

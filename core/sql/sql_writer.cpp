@@ -154,12 +154,10 @@ const std::string* SqlWriter::stored_column(const ExprNode& node) const {
   return plain ? &from_->columns[node.index] : nullptr;
 }
 
-// Numbers and dates are cast, since a constant may lie outside the column's type. The rest can take that type, so
-// that a String attribute also works on a uuid or an enum.
 Sql SqlWriter::constant(const ValueView& value, bool inferred) const {
   const ValueType type = type_of(value);
   std::string text = value.is_null() ? "NULL" : bind(bound_form(value));
-  if (dialect_ == Dialect::postgres && (!inferred || is_number(type.type) || is_moment(type.type))) {
+  if (dialect_ == Dialect::postgres && (!inferred || needs_cast(type.type))) {
     text.append("::").append(postgres_type(type.type));
   }
   return {std::move(text), type};
