@@ -17,7 +17,7 @@ include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 include(cmake/attune_generate.cmake OPTIONAL)
 
-foreach(folder core shard notify validators config cli)
+foreach(folder core shard notify validators config testing cli)
   add_subdirectory(${folder})
 endforeach()
 

@@ -17,6 +17,7 @@ class Fetched {
  public:
   struct Level {
     std::vector<DatedRow> owners;  // held, so that no other row can come to have one's address
+    Arguments arguments;
     std::map<ReadDates, absl::flat_hash_map<const RowData*, Rows>> related;
   };
 
@@ -64,9 +65,11 @@ void fetch_level(Reader& reader, std::span<const Fetch> fetches, std::span<Rows>
   const auto fetched = std::make_shared<Fetched>();
   const std::vector<DatedRow> rows = distinct_rows(lists);
   for (const Fetch& fetch : combined(fetches)) {
-    Fetched::Level level{.owners = rows};
+    Fetched::Level level{.owners = rows, .arguments = fetch.arguments};
     // A list of a parent class may ask for a relationship that only some subclasses have.
-    std::erase_if(level.owners, [&](const DatedRow& owner) { return !has_relationship(reader.topology().model().class_of(owner.row), *fetch.relationship); });
+    std::erase_if(level.owners, [&](const DatedRow& owner) {
+      return !has_relationship(reader.topology().model().class_of(owner.row), *fetch.relationship);
+    });
     std::vector<Rows> results = navigate(reader, *fetch.relationship, fetch.arguments, level.owners);
     if (!fetch.then.empty()) {
       fetch_level(reader, fetch.then, results);
@@ -75,7 +78,8 @@ void fetch_level(Reader& reader, std::span<const Fetch> fetches, std::span<Rows>
       level.related[read_dates(level.owners[i].dates)].emplace(level.owners[i].row.data(), std::move(results[i]));
     }
     if (!fetched->by_relationship.emplace(fetch.relationship->name, std::move(level)).second) {
-      throw Invalid(fmt::format("one query cannot fetch the relationship {} with two sets of arguments", fetch.relationship->name));
+      throw Invalid(fmt::format("one query cannot fetch the relationship {} with two sets of arguments",
+                                fetch.relationship->name));
     }
   }
   for (Rows& list : lists) {
@@ -88,11 +92,16 @@ void fetch_level(Reader& reader, std::span<const Fetch> fetches, std::span<Rows>
 void fetch_related(Session& session, const Class& mapped, std::span<const Fetch> fetches, Rows& rows) {
   const std::vector<const Class*> family = session.model().with_descendants(mapped);
   for (const Fetch& fetch : fetches) {
-    if (std::ranges::none_of(family, [&](const Class* member) { return has_relationship(*member, *fetch.relationship); })) {
+    if (std::ranges::none_of(family,
+                             [&](const Class* member) { return has_relationship(*member, *fetch.relationship); })) {
       throw Invalid(fmt::format("{} has no relationship '{}' to fetch", mapped.name, fetch.relationship->name));
     }
   }
   fetch_level(session.reader(), fetches, {&rows, 1});
+}
+
+const Arguments& fetched_arguments(const Rows& rows, const Relationship& relationship) {
+  return rows.fetched->by_relationship.at(relationship.name).arguments;
 }
 
 }  // namespace attune::detail
@@ -102,10 +111,12 @@ namespace attune {
 Rows Rows::fetched_for(const Row& owner, const Relationship& relationship) const {
   if (fetched && fetched->by_relationship.contains(relationship.name)) {
     const auto& related = fetched->by_relationship.at(relationship.name).related;
-    if (const auto dated = related.find(detail::read_dates(dates)); dated != related.end() && dated->second.contains(owner.data())) {
+    if (const auto dated = related.find(detail::read_dates(dates));
+        dated != related.end() && dated->second.contains(owner.data())) {
       return dated->second.at(owner.data());
     }
-    throw Invalid(fmt::format("the relationship {} was fetched, but this row is not from that list", relationship.name));
+    throw Invalid(
+        fmt::format("the relationship {} was fetched, but this row is not from that list", relationship.name));
   }
   throw Invalid(fmt::format("the query did not fetch the relationship {}", relationship.name));
 }

@@ -9,4 +9,7 @@ namespace attune::detail {
 
 void fetch_related(Session& session, const Class& mapped, std::span<const Fetch> fetches, Rows& rows);
 
+// Of a relationship that was fetched with these rows.
+const Arguments& fetched_arguments(const Rows& rows, const Relationship& relationship);
+
 }  // namespace attune::detail

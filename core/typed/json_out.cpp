@@ -27,11 +27,11 @@ Json rows_as_json(const Model& model, const Rows& rows, Session* session, std::s
     const Class& mapped = model.class_of(row);
     Json& object = list.emplace_back(detail::row_to_json(mapped, row));
     for (const Fetch& fetch : fetches) {
-      const Relationship& relationship = *fetch.relationship;
-      const Rows related = session != nullptr ? session->related_rows(row, mapped.relationship(relationship.name),
-                                                                      rows.dates, fetch.arguments)
-                                              : rows.fetched_for(row, relationship);
-      object[relationship.name] = shaped_for(relationship, rows_as_json(model, related, session, fetch.then));
+      if (const Relationship* own = mapped.find_relationship(fetch.relationship->name)) {
+        const Rows related = session != nullptr ? session->related_rows(row, *own, rows.dates, fetch.arguments)
+                                                : rows.fetched_for(row, *own);
+        object[own->name] = shaped_for(*own, rows_as_json(model, related, session, fetch.then));
+      }
     }
   }
   return list;

@@ -7,32 +7,17 @@
 
 #include "attune/typed/list.hpp"
 #include "attune/typed/path.hpp"
+#include "core/filter/tree.hpp"
+#include "core/relationship/fetch.hpp"
 
 namespace attune::typed {
 namespace {
 
-Expr with_arguments(const Expr& tree, const Arguments& arguments) {
-  if (tree.empty() || arguments.empty()) {
-    return tree;
-  }
-  if (tree->op == Op::parameter) {
-    return expr::constant(arguments[tree->index].front());
-  }
-  if (tree->op == Op::in_parameter && tree->operands[1]->op == Op::parameter) {
-    return expr::in({tree->operands[0]}, arguments[tree->operands[1]->index]);
-  }
-  ExprNode node = *tree;
-  for (Expr& operand : node.operands) {
-    operand = with_arguments(operand, arguments);
-  }
-  return Expr(std::move(node));
-}
-
 Relationship bound_relationship(const Step& step) {
   Relationship bound = *step.relationship;
-  bound.owner_filter = with_arguments(bound.owner_filter, step.arguments);
+  bound.owner_filter = detail::bind_arguments(bound.owner_filter, step.arguments);
   for (Hop& hop : bound.hops) {
-    hop.filter = with_arguments(hop.filter, step.arguments);
+    hop.filter = detail::bind_arguments(hop.filter, step.arguments);
   }
   return bound;
 }
@@ -77,7 +62,11 @@ void add_fetch(std::vector<Fetch>& fetches, std::span<const Step> steps) {
 }
 
 Rows fetched_along(const Rows& rows, const Row& owner, std::span<const Step> steps) {
-  const Rows level = rows.fetched_for(owner, *steps.front().relationship);
+  const Relationship& relationship = *steps.front().relationship;
+  Rows level = rows.fetched_for(owner, relationship);
+  if (detail::fetched_arguments(rows, relationship) != steps.front().arguments) {
+    throw Invalid(fmt::format("the query fetched {} with other arguments", relationship.name));
+  }
   if (steps.size() == 1) {
     return level;
   }

@@ -31,6 +31,10 @@ Rows QueryState::rows_up_to(std::size_t limit) const {
   return session->list_rows(limited);
 }
 
+bool QueryState::exists() const {
+  return !with([](Query& changed) { changed.fetch.clear(); }).rows_up_to(1).list.empty();
+}
+
 Rows rows_by_index(Session& session, const Class& mapped, std::span<const std::size_t> attributes, KeyView values,
                    const AsOf& dates) {
   if (std::ranges::any_of(values, &ValueView::is_null)) {
@@ -59,28 +63,6 @@ Row only_row(const Model& model, const RowList& rows) {
 
 void throw_past_end(std::size_t position, std::size_t size) {
   throw Invalid(fmt::format("a list of {} objects has none at position {}", size, position));
-}
-
-void check_column_count(std::size_t found, std::size_t expected) {
-  if (found != expected) {
-    throw Invalid(fmt::format("the query gives {} columns, but {} types were named for them", found, expected));
-  }
-}
-
-void check_one_result(std::size_t count) {
-  if (count == 0) {
-    throw NotFound("expected one result, but the query gives none");
-  }
-  if (count > 1) {
-    throw Invalid(fmt::format("expected one result, but the query gives {}", count));
-  }
-}
-
-void add_set_step(std::vector<SetStep>& steps, SetStep step, const std::vector<SetStep>& its_own) {
-  if (!its_own.empty()) {
-    throw Invalid("set operations apply from left to right, so the right side of one cannot itself be combined");
-  }
-  steps.push_back(std::move(step));
 }
 
 }  // namespace attune::typed

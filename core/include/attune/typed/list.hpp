@@ -123,7 +123,7 @@ class List {
   // std::optional along to-one relationships. Throws Invalid if the query did not fetch it.
   template <class Owner, class Target, bool to_many, class Node>
   auto fetched(const T& owner, const typed::Path<Owner, Target, to_many, Node>& path) const {
-    typed::check_owners<T, Owner>();
+    typed::check_fetchable<T, Owner>();
     return typed::related_objects<Target, to_many>(typed::fetched_along(rows_, owner.row(), path.steps()));
   }
 

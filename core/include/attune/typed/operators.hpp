@@ -82,9 +82,7 @@ auto computed(const Left& left, const Right& right) {
   }
   using Number = std::conditional_t<either_is(Kind::floating), double,
                                     std::conditional_t<either_is(Kind::decimal), Decimal, std::int64_t>>;
-  // Dividing by zero gives null.
-  constexpr bool nullable =
-      is_optional<TypeOf<Left>> || is_optional<TypeOf<Right>> || op == Op::divide || op == Op::modulo;
+  constexpr bool nullable = is_optional<TypeOf<Left>> || is_optional<TypeOf<Right>>;
   using Result = OptionalIf<std::conditional_t<op == Op::concat, std::string, Number>, nullable>;
   return Term<CommonOwner<Left, Right>, Result>(
       expr::apply(op, {Operand<Left>::expr(left), Operand<Right>::expr(right)}));

@@ -88,9 +88,17 @@ class [[nodiscard]] Path {
 template <class Owner, class Target, bool to_many>
 using Link = Path<Owner, Target, to_many, std::size_t>;
 
+// A query for a parent class may fetch what only some of its subclasses have.
+template <class T, class Owner>
+consteval void check_fetchable() {
+  if constexpr (!std::derived_from<Owner, T>) {
+    check_owners<T, Owner>();
+  }
+}
+
 template <class T, class Owner, class Target, bool to_many, class Node>
 void add_fetch_for(std::vector<Fetch>& fetches, const Path<Owner, Target, to_many, Node>& path) {
-  check_owners<T, Owner>();
+  check_fetchable<T, Owner>();
   add_fetch(fetches, path.steps());
 }
 

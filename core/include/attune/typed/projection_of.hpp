@@ -35,8 +35,32 @@ std::vector<Result> results_from(const std::vector<Tuple>& tuples) {
   return results;
 }
 
-// A set operation and those that were applied to it, as one flat list. Throws Invalid if they do not make one.
-void add_set_step(std::vector<SetStep>& steps, SetStep step, const std::vector<SetStep>& its_own);
+// The part of a projection that is the same for all types.
+class ValueQuery {
+ public:
+  ValueQuery(Session& session, Query from, std::vector<Expr> columns);
+
+  Projection& grouping();
+  void order_by(Order order);
+  void limit(std::size_t count);
+  void offset(std::size_t count);
+  void combine(SetOperation operation, const ValueQuery& other);
+  std::vector<Tuple> tuples() const;
+
+ private:
+  struct ColumnOrder {
+    std::size_t column;
+    bool descending;
+  };
+
+  Session* session_;
+  Projection first_;
+  std::vector<SetStep> steps_;
+  // Of the result of the set operations.
+  std::vector<ColumnOrder> order_;
+  std::optional<std::size_t> limit_;
+  std::size_t offset_ = 0;
+};
 
 }  // namespace typed
 
@@ -45,31 +69,32 @@ class [[nodiscard]] ProjectionOf {
  public:
   using Result = typed::ResultOf<Types...>;
 
-  ProjectionOf(Session& session, Projection projection, std::vector<SetStep> steps = {})
-      : session_(&session), projection_(std::move(projection)), steps_(std::move(steps)) {}
+  explicit ProjectionOf(typed::ValueQuery query) : query_(std::move(query)) {}
 
   ProjectionOf distinct() const {
-    return with([](Projection& changed) { changed.distinct = true; });
+    return with([](typed::ValueQuery& query) { query.grouping().distinct = true; });
   }
   template <class... Owners, class... GroupTypes, class... Nodes>
   ProjectionOf group_by(const typed::Term<Owners, GroupTypes, Nodes>&... terms) const {
     typed::check_owners<T, Owners...>();
-    return with([&](Projection& changed) { (changed.group_by.push_back(terms.expr()), ...); });
+    return with([&](typed::ValueQuery& query) { (query.grouping().group_by.push_back(terms.expr()), ...); });
   }
   ProjectionOf having(const Condition<T>& condition) const {
-    return with([&](Projection& changed) { changed.having = expr::all_of({changed.having, condition.filter()}); });
+    return with([&](typed::ValueQuery& query) {
+      query.grouping().having = expr::all_of({query.grouping().having, condition.filter()});
+    });
   }
 
-  // These three apply to the result, after any set operation.
+  // Before a set operation these three apply to their own side, and after it to the result.
   template <class... Orders>
   ProjectionOf order_by(const Orders&... orders) const {
-    return with([&](Projection& changed) { (changed.from.order.push_back(typed::order_for<T>(orders)), ...); });
+    return with([&](typed::ValueQuery& query) { (query.order_by(typed::order_for<T>(orders)), ...); });
   }
   ProjectionOf limit(std::size_t count) const {
-    return with([&](Projection& changed) { changed.from.limit = count; });
+    return with([&](typed::ValueQuery& query) { query.limit(count); });
   }
   ProjectionOf offset(std::size_t count) const {
-    return with([&](Projection& changed) { changed.from.offset = count; });
+    return with([&](typed::ValueQuery& query) { query.offset(count); });
   }
 
   // Set operations apply from left to right.
@@ -93,7 +118,7 @@ class [[nodiscard]] ProjectionOf {
   // `As` may be any type that braces make from the columns, such as a struct.
   template <class As = Result>
   [[nodiscard]] std::vector<As> list() const {
-    return typed::results_from<As, Types...>(session_->project(projection_, steps_));
+    return typed::results_from<As, Types...>(query_.tuples());
   }
   // For aggregates without groups. Throws NotFound if there is no result, and Invalid if there are several.
   template <class As = Result>
@@ -110,7 +135,7 @@ class [[nodiscard]] ProjectionOf {
   template <class Change>
   ProjectionOf with(Change change) const {
     ProjectionOf changed = *this;
-    change(changed.projection_);
+    change(changed.query_);
     return changed;
   }
 
@@ -121,16 +146,13 @@ class [[nodiscard]] ProjectionOf {
     static_assert(sizeof...(Types) == sizeof...(OtherTypes), "Both sides need the same number of columns.");
     static_assert(((typed::kind_of<Types> == typed::kind_of<OtherTypes>) && ...),
                   "Both sides need columns of the same types.");
-    std::vector<SetStep> steps = steps_;
-    typed::add_set_step(steps, {operation, other.projection_}, other.steps_);
+    typed::ValueQuery query = query_;
+    query.combine(operation, other.query_);
     return ProjectionOf<T, typed::OptionalIf<std::common_type_t<Plain<Types>, Plain<OtherTypes>>,
-                                             is_optional<Types> || is_optional<OtherTypes>>...>(*session_, projection_,
-                                                                                                std::move(steps));
+                                             is_optional<Types> || is_optional<OtherTypes>>...>(std::move(query));
   }
 
-  Session* session_;
-  Projection projection_;
-  std::vector<SetStep> steps_;
+  typed::ValueQuery query_;
 };
 
 }  // namespace attune

@@ -40,6 +40,7 @@ struct QueryState {
     return session->list_rows(query());
   }
   Rows rows_up_to(std::size_t limit) const;
+  bool exists() const;
   std::string json() const;
 };
 
@@ -110,7 +111,7 @@ class [[nodiscard]] QueryOf {
   // Throws Invalid if there are several.
   [[nodiscard]] std::optional<T> one() const { return typed::related_objects<T, false>(state_.rows_up_to(2)); }
   [[nodiscard]] std::optional<T> first() const { return typed::related_objects<T, false>(state_.rows_up_to(1)); }
-  [[nodiscard]] bool exists() const { return !state_.rows_up_to(1).list.empty(); }
+  [[nodiscard]] bool exists() const { return state_.exists(); }
   [[nodiscard]] std::uint64_t count() const { return state_.session->count_rows(untyped()); }
   [[nodiscard]] Cursor<T> cursor() const { return Cursor<T>(state_.session->stream_rows(untyped())); }
   // An array of the objects, each with what fetch named.
@@ -120,7 +121,7 @@ class [[nodiscard]] QueryOf {
   template <class... Owners, class... Types, class... Nodes>
   ProjectionOf<T, Types...> select(const typed::Term<Owners, Types, Nodes>&... terms) const {
     typed::check_owners<T, Owners...>();
-    return {*state_.session, Projection{untyped(), {terms.expr()...}, {}, {}, false}};
+    return ProjectionOf<T, Types...>(typed::ValueQuery(*state_.session, untyped(), {terms.expr()...}));
   }
 
   Query untyped() const { return state_.query(); }

@@ -1,0 +1,90 @@
+#include <atomic>
+#include <optional>
+
+#include "attune/data_files.hpp"
+#include "attune/open.hpp"
+#include "attune/testing.hpp"
+#include "testing/sandbox/scratch_database.hpp"
+
+namespace attune::testing {
+
+struct Sandbox::State {
+  static constexpr Timestamp unset = Timestamp::min();
+
+  const detail::ScratchDatabase& scratch(const std::string& source) const {
+    const auto found = databases.find(source);
+    if (found == databases.end()) {
+      throw Invalid("the sandbox has no source '" + source + "'; list it in SandboxOptions::sources");
+    }
+    return found->second;
+  }
+
+  ConnectionManager make_databases(const SandboxOptions& wanted) {
+    std::vector<std::string> sources = wanted.sources;
+    sources.emplace_back();
+    for (const DataFile& file : wanted.data) {
+      sources.push_back(file.source);
+    }
+    ConnectionManager manager;
+    manager.defaults.cache = wanted.cache;
+    manager.shards.pool.connect_timeout = std::chrono::minutes(1);  // test machines are often overloaded
+    for (const std::string& source : sources) {
+      Shard& shard = source.empty() ? manager.shards.unsharded : manager.shards.by_source[source];
+      shard.url = databases.try_emplace(source, wanted.dialect, wanted.postgres).first->second.url();
+    }
+    return manager;
+  }
+
+  std::shared_ptr<const Model> model;
+  std::map<std::string, detail::ScratchDatabase> databases;  // by source
+  Options options;
+  // A Database from open_another() shares this.
+  std::shared_ptr<std::atomic<Timestamp>> time = std::make_shared<std::atomic<Timestamp>>(unset);
+  std::optional<Database> database;  // last, so that it closes before the databases are dropped
+};
+
+Sandbox::Sandbox(std::shared_ptr<const Model> model, const SandboxOptions& options)
+    : state_(std::make_unique<State>()) {
+  state_->model = std::move(model);
+  Options& opening = state_->options;
+  opening.managers.push_back(state_->make_databases(options));
+  opening.mode = options.mode;
+  opening.constants = options.constants;
+  opening.clock = [time = state_->time] {
+    const Timestamp set = time->load();
+    return set != State::unset ? set : std::chrono::floor<std::chrono::microseconds>(std::chrono::system_clock::now());
+  };
+  if (options.configure) {
+    options.configure(opening);
+  }
+  init(opening, state_->model, {.foreign_keys = options.foreign_keys});
+  state_->database.emplace(open_another());
+
+  std::vector<attune::DataFile> files;
+  files.reserve(options.data.size());
+  for (const DataFile& file : options.data) {
+    files.push_back({.path = file.path, .source = file.source.empty() ? Value() : Value(file.source)});
+  }
+  load_data(database(), files, options.loading);
+}
+
+Sandbox::~Sandbox() = default;
+
+Database& Sandbox::database() { return *state_->database; }
+Database Sandbox::open_another() const { return open(state_->options, state_->model); }
+
+Timestamp Sandbox::now() const { return state_->options.clock(); }
+void Sandbox::set_time(Timestamp time) { state_->time->store(time); }
+
+const std::string& Sandbox::url(const std::string& source) const { return state_->scratch(source).url(); }
+void Sandbox::run_sql(const std::string& script, const std::string& source) const {
+  state_->scratch(source).run(script);
+}
+
+std::uint64_t count_queries(const Database& database, FunctionRef<void()> action) {
+  const std::uint64_t before = database.stats().database_reads;
+  action();
+  return database.stats().database_reads - before;
+}
+
+}  // namespace attune::testing
