@@ -32,6 +32,7 @@ Reading DirectReader::read(const ReadRequest& request) {
   }
   try {
     log_seen_ = false;
+    tail_ = {};
     connection_ = database_->open_dedicated(log_read_timeout(failures_));
     Reading reading = read_connected(request);
     failures_ = 0;
@@ -54,7 +55,7 @@ Reading DirectReader::read_connected(const ReadRequest& request) {
     }
   } else if (log_seen_ || reading.settings) {
     log_seen_ = true;
-    reading.batch = read_log(*connection_, request.from, request.tables);
+    reading.batch = tail_.read(*connection_, request.from, request.tables);
     reading.settings = reading.batch.settings;
   }
   if (const auto tables = tables_to_inspect(request, reading.batch); !tables.empty()) {

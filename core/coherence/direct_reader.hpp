@@ -41,6 +41,7 @@ class DirectReader {
   std::shared_ptr<ConnectionSource> database_;
   Mode mode_;
   std::unique_ptr<Connection> connection_;
+  LogTail tail_;
   bool log_seen_ = false;  // on this connection
   unsigned failures_ = 0;
 };

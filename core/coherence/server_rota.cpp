@@ -4,6 +4,13 @@
 
 namespace attune::detail {
 
+namespace {
+
+// A server that is starting, or has yet to notice that the database restarted, is not worth a warning.
+constexpr std::size_t rounds_before_reporting = 3;
+
+}  // namespace
+
 void ServerRota::succeeded() {
   working_ = true;
   failures_ = 0;
@@ -18,7 +25,7 @@ std::optional<std::string> ServerRota::failed(const std::string& reason, Instant
   const bool was_working = std::exchange(working_, false);
   const bool all_failed = !was_working && ++failures_ % reasons_.size() == 0;
   next_attempt_ = was_working || all_failed ? now + backoff_.next(lease_) : now;
-  if (!all_failed) {
+  if (!all_failed || failures_ < rounds_before_reporting * reasons_.size()) {
     return std::nullopt;
   }
   std::string summary;

@@ -19,7 +19,7 @@ class ServerRota {
   Instant next_attempt() const { return reasons_.empty() ? never : next_attempt_; }
 
   void succeeded();
-  // Moves on. Once every server has failed in turn it gives their reasons, unless it gave the same ones last time.
+  // Moves on. When all the servers keep failing it gives their reasons, unless it gave the same ones last time.
   std::optional<std::string> failed(const std::string& reason, Instant now);
 
  private:

@@ -1,6 +1,7 @@
 #include "notify/serving/locked_log.hpp"
 
 #include "attune/error.hpp"
+#include "core/drivers/drivers.hpp"
 
 namespace attune::detail {
 namespace {
@@ -15,6 +16,11 @@ LockedLog::Attempt LockedLog::try_lock() {
   try {
     if (!connection_) {
       connection_ = database_->open_dedicated(log_read_timeout(failures_));
+    }
+    if (behind_pooler(*connection_)) {
+      throw Invalid(
+          "it is behind a pooler such as PgBouncer, where a session cannot keep a lock; give the server a URL "
+          "that reaches PostgreSQL itself");
     }
     const auto settings = read_capture_settings(*connection_);
     if (!settings) {
@@ -33,7 +39,8 @@ LockedLog::Attempt LockedLog::try_lock() {
 
 LogBatch LockedLog::read(const ReadRequest& request) {
   try {
-    LogBatch batch = read_log(*connection_, request.from, request.tables);
+    LogBatch batch = tail_.read(*connection_, request.from, request.tables,
+                                request.backs_promise ? CatalogCheck::always : CatalogCheck::skip);
     failures_ = 0;
     return batch;
   } catch (...) {
@@ -44,6 +51,7 @@ LogBatch LockedLog::read(const ReadRequest& request) {
 }
 
 void LockedLog::let_go() {
+  tail_ = {};
   lock_.reset();
   connection_.reset();
 }

@@ -28,6 +28,7 @@ class LockedLog {
   std::shared_ptr<ConnectionSource> database_;
   std::unique_ptr<Connection> connection_;
   std::shared_ptr<void> lock_;
+  LogTail tail_;
   unsigned failures_ = 0;
 };
 

@@ -45,6 +45,7 @@ class ServerMachine {
   Instant next_event() const { return ledger_.next_change(); }
   void advance(Instant now);
   Instant next_read() const;
+  void read_soon() { read_wanted_ = true; }
 
   // One read at a time, which starts after `begin_read`, on the connection that holds the lock.
   ReadRequest begin_read(Instant now);

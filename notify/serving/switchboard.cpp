@@ -86,7 +86,7 @@ void Switchboard::pass_on(ClientId client, Session& session, const FeedRequest& 
     if (session.database == nullptr) {
       const auto found = std::ranges::find_if(databases_, [&](const auto& each) { return each.serves(*subscribe); });
       if (found == databases_.end()) {
-        dismiss(client, why_not_served(*subscribe));
+        turn_away(client, *subscribe);
         return;
       }
       session.database = &*found;
@@ -101,20 +101,20 @@ void Switchboard::pass_on(ClientId client, Session& session, const FeedRequest& 
   }
 }
 
-std::string Switchboard::why_not_served(const Subscribe& subscribe) const {
+void Switchboard::turn_away(ClientId client, const Subscribe& subscribe) {
   std::string reason = "the server does not have this database, or cannot reach it";
-  for (const ServerMachine& database : databases_) {
+  for (ServerMachine& database : databases_) {
     if (database.settings().database_id != subscribe.database_id) {
       continue;
     }
     if (database.role() == Role::standby) {
-      return "the server stands by for another";
-    }
-    if (database.role() == Role::serving) {
+      reason = "the server stands by for another";
+    } else if (database.role() == Role::serving) {
       reason = "the server reads another copy of the database";
+      database.read_soon();  // or else it has yet to see the new epoch
     }
   }
-  return reason;
+  dismiss(client, reason);
 }
 
 void Switchboard::closed(ClientId client) {

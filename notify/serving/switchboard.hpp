@@ -68,7 +68,7 @@ class Switchboard final : public ServerPort {
   void handle(ClientId client, Session& session, const ClientMessage& message, Instant now);
   void greet(ClientId client, Session& session, const Hello& hello);
   void pass_on(ClientId client, Session& session, const FeedRequest& request, Instant now);
-  std::string why_not_served(const Subscribe& subscribe) const;
+  void turn_away(ClientId client, const Subscribe& subscribe);
   void reject(ClientId client, const std::string& reason);
   void hang_up(ClientId client);
 

@@ -1,0 +1,152 @@
+#include "tests/simulation/sim_database.hpp"
+
+#include <algorithm>
+
+namespace attune::test {
+namespace {
+
+std::vector<detail::LoggedValue> logged(const SimRow& row) {
+  if (row.stamp == 0) {
+    return {};
+  }
+  return {{"ID", std::to_string(row.id)}, {"OWNER", std::to_string(row.owner)}};
+}
+
+}  // namespace
+
+TableName simulated_table(int table) { return {"", table == 0 ? "EARLY" : "LATE"}; }
+
+std::vector<SimQuery> queries_touched_by(const detail::Change& change) {
+  std::vector<SimQuery> queries;
+  for (const auto* side : {&change.before, &change.after}) {
+    for (const detail::LoggedValue& value : *side) {
+      queries.push_back({change.table == simulated_table(0) ? 0 : 1, value.column == "OWNER", std::stoi(*value.text)});
+    }
+  }
+  return queries;
+}
+
+SimDatabase::SimDatabase(World& world, Mode mode) : world_(world), settings_{"simulated", mode, simulated_lease} {}
+
+void SimDatabase::call(SimProcess& caller, std::function<std::function<void()>()> action) {
+  const auto delay = [this, &caller] {
+    return std::max<Time>(0, caller.cut_from_database_until - world_.now()) + world_.delay();
+  };
+  caller.after(delay(), [&caller, delay, action = std::move(action)] {
+    auto reply = action();
+    caller.after(delay(), std::move(reply));
+  });
+}
+
+std::vector<SimRow> SimDatabase::answer_in(const Tables& tables, const SimQuery& query) {
+  std::vector<SimRow> rows;
+  for (const SimRow& row : tables[query.table]) {
+    if (row.stamp != 0 && (query.by_owner ? row.owner : row.id) == query.value) {
+      rows.push_back(row);
+    }
+  }
+  return rows;
+}
+
+detail::Change SimDatabase::write_random_row() {
+  State next{world_.now(), history_.back().rows};
+  const int table = world_.one_in(4) ? 1 : 0;
+  const auto id = static_cast<int>(world_.below(rows_per_table));
+  SimRow& row = next.rows[table][id];
+  detail::Change change{.table = simulated_table(table), .before = logged(row)};
+  const bool deletes = row.stamp != 0 && world_.one_in(5);
+  row = {id, static_cast<int>(world_.below(owner_count)), deletes ? 0 : ++last_stamp_};
+  change.after = logged(row);
+  history_.push_back(next);
+  if (triggers_enabled_) {
+    log_.push_back({static_cast<int>(history_.size()), change, current_state()});
+  }
+  if (world_.traced()) {
+    world_.note("database", "state " + std::to_string(current_state()) + " changes row " + std::to_string(id) + " of " +
+                                change.table.name);
+  }
+  return change;
+}
+
+// Spelt as on SQLite, so that the real `covers` can compare them.
+std::string SimDatabase::position_of(std::size_t id) const {
+  return std::to_string(id) + "/" + std::to_string(log_[id].nonce);
+}
+
+detail::LogBatch SimDatabase::read_log(const detail::ReadRequest& request) const {
+  detail::LogBatch batch{.to = {std::to_string(epoch_), position_of(log_.size() - 1)}, .settings = settings_};
+  for (const TableName& table : request.tables) {
+    batch.fingerprints[table] = std::to_string(schema_version_);
+  }
+  const std::size_t from = request.from ? std::stoul(request.from->position) : 0;
+  batch.lost = !request.from || request.from->epoch != batch.to.epoch || from < pruned_ || from >= log_.size() ||
+               request.from->position != position_of(from);
+  for (std::size_t id = from + 1; !batch.lost && id < log_.size(); ++id) {
+    if (batch.fingerprints.contains(log_[id].change.table)) {
+      batch.changes.push_back(log_[id].change);
+    }
+  }
+  return batch;
+}
+
+std::vector<detail::TableState> SimDatabase::inspect(const std::vector<TableName>& tables) const {
+  std::vector<detail::TableState> states;
+  states.reserve(tables.size());
+  for (const TableName& table : tables) {
+    states.push_back({.table = table, .not_captured_because = triggers_enabled_ ? "" : "its triggers are disabled"});
+  }
+  return states;
+}
+
+int SimDatabase::try_lock() {
+  if (lock_ != 0) {
+    return 0;
+  }
+  lock_ = ++last_lock_;
+  return lock_;
+}
+
+void SimDatabase::prune() { pruned_ = log_.size() - 1; }
+
+void SimDatabase::toggle_triggers() {
+  triggers_enabled_ = !triggers_enabled_;
+  ++schema_version_;
+}
+
+void SimDatabase::enable_triggers() {
+  if (!triggers_enabled_) {
+    toggle_triggers();
+  }
+}
+
+// Later entries reuse the ids. In place, only their nonces and the schema version tell.
+void SimDatabase::restore(bool new_epoch) {
+  log_.resize(log_.size() - world_.below(std::min<std::int64_t>(4, std::ssize(log_))));
+  pruned_ = std::min(pruned_, log_.size() - 1);
+  history_.push_back({world_.now(), history_[log_.back().state].rows});
+  if (new_epoch) {
+    ++epoch_;
+    break_lock();
+  } else {
+    ++schema_version_;
+  }
+}
+
+std::size_t SimDatabase::state_at(Time when) const {
+  std::size_t state = current_state();
+  while (state > 0 && history_[state].since > when) {
+    --state;
+  }
+  return state;
+}
+
+bool SimDatabase::ever_answered(const SimQuery& query, const std::vector<SimRow>& rows, std::size_t since_state) const {
+  for (std::size_t end = history_.size(); end > since_state; --end) {
+    if (answer_in(history_[end - 1].rows, query) == rows) {
+      return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace attune::test
