@@ -139,6 +139,18 @@ class AttributeReader {
   Attribute& attribute_;
 };
 
+// The factory knows which table a Java process counts in, and the mapping does not.
+void warn_of_sequence_factory(Workspace& work, const Element& element) {
+  const Element* sequence = element.child("SimulatedSequence");
+  const std::string factory = sequence != nullptr ? sequence->text("sequenceObjectFactoryName") : "";
+  if (!factory.empty() && work.sequence_factories.insert(factory).second) {
+    work.findings.warn(sequence->location,
+                       "the sequence factory {} is Java, so its counters are kept in the table "
+                       "attune_sequences instead; a Java process that inserts these rows too must count there",
+                       cited(factory));
+  }
+}
+
 void check_redeclared(Workspace& work, const Class& parent, const Attribute& inherited, const Attribute& attribute) {
   if (inherited.role != Attribute::Role::plain || inherited.type != attribute.type || inherited.key != attribute.key) {
     work.findings.error(attribute.location, "{} must keep the type and the key status that it has in {}, at {}",
@@ -185,6 +197,7 @@ void add_attribute(Workspace& work, Class& mapped, const Element& element, Attri
   const Class* parent = mapped.parent ? &work.classes[*mapped.parent] : nullptr;
   const Attribute* inherited = parent != nullptr ? parent->find_attribute(named.name) : nullptr;
   AttributeReader(work, mapped, element, named).read(inherited);
+  warn_of_sequence_factory(work, element);
   if (inherited != nullptr && mapped.attributes[inherited->index].location.file == inherited->location.file) {
     check_redeclared(work, *parent, *inherited, named);
     named.index = inherited->index;

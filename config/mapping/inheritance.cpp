@@ -1,3 +1,5 @@
+#include <absl/strings/match.h>
+
 #include <algorithm>
 
 #include "config/mapping/workspace.hpp"
@@ -84,6 +86,23 @@ void name_discriminator(Workspace& work, Class& mapped, const Element& root) {
   }
 }
 
+// The other classes of a single-table hierarchy that have been read so far.
+std::vector<const Class*> table_mates(const Workspace& work, const Class& mapped) {
+  const auto top = [&](const Class* member) {
+    while (member->parent && work.classes[*member->parent].discriminator) {
+      member = &work.classes[*member->parent];
+    }
+    return member;
+  };
+  std::vector<const Class*> mates;
+  for (const Class& other : work.classes) {
+    if (&other != &mapped && other.discriminator && top(&other) == top(&mapped)) {
+      mates.push_back(&other);
+    }
+  }
+  return mates;
+}
+
 void read_discriminator_value(Workspace& work, Class& mapped, const Element& root) {
   const Location at = root.location_of("discriminatorValue");
   const Attribute& attribute = mapped.attributes[*mapped.discriminator];
@@ -98,15 +117,24 @@ void read_discriminator_value(Workspace& work, Class& mapped, const Element& roo
     work.findings.error(at, "the discriminatorValue of {} does not fit: {}", mapped.name, error.what());
     return;
   }
-  const auto top = [&](const Class* member) {
-    while (member->parent && work.classes[*member->parent].discriminator) {
-      member = &work.classes[*member->parent];
+  for (const Class* other : table_mates(work, mapped)) {
+    if (other->discriminator_value == mapped.discriminator_value) {
+      work.findings.error(at, "{} has the same discriminatorValue as {}", mapped.name, other->name);
     }
-    return member;
-  };
-  for (const Class& other : work.classes) {
-    if (&other != &mapped && other.discriminator_value == mapped.discriminator_value && top(&other) == top(&mapped)) {
-      work.findings.error(at, "{} has the same discriminatorValue as {}", mapped.name, other.name);
+  }
+}
+
+// Two subclasses may each use one column of their table, if they agree on what it holds.
+void check_shared_columns(Workspace& work, const Class& mapped) {
+  const std::size_t inherited = mapped.parent ? work.classes[*mapped.parent].attributes.size() : 0;
+  for (const Class* other : table_mates(work, mapped)) {
+    for (const Attribute& own : std::span(mapped.attributes).subspan(inherited)) {
+      for (const Attribute& theirs : other->attributes) {
+        if (own.type != theirs.type && !own.column.empty() && absl::EqualsIgnoreCase(own.column, theirs.column)) {
+          work.findings.error(own.location, "the column {} has the type {} in {}, which shares the table",
+                              cited(own.column), java_name(theirs.type), other->name);
+        }
+      }
     }
   }
 }
@@ -186,6 +214,7 @@ void check_hierarchy(Workspace& work, Class& mapped, const Element& root) {
   }
   if (mapped.discriminator && !mapped.is_abstract()) {
     read_discriminator_value(work, mapped, root);
+    check_shared_columns(work, mapped);
   }
 }
 

@@ -35,6 +35,7 @@ struct Workspace {
   // These have been reported already, so a reference to one gets no further message.
   Names damaged_classes;
   Names damaged_attributes;
+  Names sequence_factories;
 
   void declare(const Element& root);
   // The declaration of a name, bare or with a package, if its root is one of `kinds`. Reports any other.

@@ -37,7 +37,7 @@ class Assigner {
     }
   }
 
-  std::vector<Assignment> finish() {
+  std::vector<ManagedClass> finish() {
     for (const Class& mapped : model_.classes()) {
       if (!mapped.parent && !mapped.pure) {
         settle(mapped, {takes_rest_, takes_rest_ != nullptr ? takes_rest_->defaults : ClassOptions()});
@@ -48,7 +48,7 @@ class Assigner {
 
  private:
   void take(const ConnectionManager& manager, const ClassConfiguration& configured, const Class& mapped) {
-    Assignment& assignment = assigned_[mapped.index];
+    ManagedClass& assignment = assigned_[mapped.index];
     if (mapped.pure) {
       throw Invalid(fmt::format("{} is a pure object, which no database holds", mapped.name));
     }
@@ -70,7 +70,7 @@ class Assigner {
   }
 
   // What a class hands on to a relative that the file does not list.
-  static Assignment handed_on(Assignment from, bool downwards) {
+  static ManagedClass handed_on(ManagedClass from, bool downwards) {
     from.listed_at = nullptr;
     from.options.table.clear();
     from.options.base_tables.clear();
@@ -79,8 +79,8 @@ class Assigner {
   }
 
   // The subclasses of an abstract class share no table, so they may be in different managers. It is then in none.
-  void settle(const Class& mapped, const Assignment& otherwise) {
-    Assignment& own = assigned_[mapped.index];
+  void settle(const Class& mapped, const ManagedClass& otherwise) {
+    ManagedClass& own = assigned_[mapped.index];
     if (!mapped.is_abstract()) {
       settle_stored(mapped, otherwise);
       return;
@@ -104,7 +104,7 @@ class Assigner {
   }
 
   // Classes that share rows are all in one manager.
-  void settle_stored(const Class& root, const Assignment& otherwise) {
+  void settle_stored(const Class& root, const ManagedClass& otherwise) {
     const std::vector<const Class*> family = model_.with_descendants(root);
     const auto listed = std::ranges::find_if(
         family, [&](const Class* member) { return assigned_[member->index].listed_at != nullptr; });
@@ -115,8 +115,8 @@ class Assigner {
       assigned_[root.index] = listed == family.end() ? otherwise : handed_on(assigned_[(*listed)->index], false);
     }
     for (const Class* member : std::span(family).subspan(1)) {
-      Assignment& own = assigned_[member->index];
-      const Assignment& parent = assigned_[*member->parent];
+      ManagedClass& own = assigned_[member->index];
+      const ManagedClass& parent = assigned_[*member->parent];
       if (own.listed_at == nullptr) {
         own = handed_on(parent, true);
       } else if (own.manager != assigned_[root.index].manager) {
@@ -128,7 +128,7 @@ class Assigner {
     }
   }
 
-  void check_shared_table(const Class& member, const Assignment& own, const Assignment& parent) {
+  void check_shared_table(const Class& member, const ManagedClass& own, const ManagedClass& parent) {
     if (own.options.schema != parent.options.schema || !own.options.table.empty() || !own.options.base_tables.empty()) {
       findings_.error(*own.listed_at, "{} is in the table of {}, so it cannot have another schema or table",
                       member.name, model_[*member.parent].name);
@@ -137,7 +137,7 @@ class Assigner {
 
   const Model& model_;
   Findings& findings_;
-  std::vector<Assignment> assigned_;
+  std::vector<ManagedClass> assigned_;
   const ConnectionManager* takes_rest_ = nullptr;
 };
 
@@ -149,8 +149,8 @@ bool has_database(const ConnectionManager& manager) {
          !shards.buckets.empty();
 }
 
-std::vector<Assignment> assign_classes(const std::vector<ConnectionManager>& managers, const Model& model,
-                                       Findings& findings) {
+std::vector<ManagedClass> assign_classes(const std::vector<ConnectionManager>& managers, const Model& model,
+                                         Findings& findings) {
   Assigner assigner(model, findings);
   for (const ConnectionManager& manager : managers) {
     assigner.take_listed(manager);

@@ -9,15 +9,15 @@
 
 namespace attune::detail {
 
-struct Assignment {
+struct ManagedClass {
   const ConnectionManager* manager = nullptr;  // none for a pure class, or one that no manager takes
   ClassOptions options;
   const Location* listed_at = nullptr;
 };
 
 // One for each class of the model.
-std::vector<Assignment> assign_classes(const std::vector<ConnectionManager>& managers, const Model& model,
-                                       Findings& findings);
+std::vector<ManagedClass> assign_classes(const std::vector<ConnectionManager>& managers, const Model& model,
+                                         Findings& findings);
 
 bool has_database(const ConnectionManager& manager);
 

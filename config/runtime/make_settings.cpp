@@ -40,7 +40,9 @@ void check_coherence(const Options& options, detail::Findings& findings) {
   }
   for (const std::string& server : notify.servers) {
     try {
-      detail::parse_address(server);
+      if (!findings.failed() || server.find("${") == std::string::npos) {  // an unset variable has been reported
+        detail::parse_address(server);
+      }
     } catch (const Invalid& error) {
       findings.error(options.location, "{}", error.what());
     }
@@ -101,7 +103,7 @@ Settings make_settings(const Options& options, const Model& model) {
   check_coherence(options, findings);
   check_managers(managers, findings);
   Routers routers = make_routers(managers, options.loggers, findings);
-  const std::vector<detail::Assignment> assigned = detail::assign_classes(managers, model, findings);
+  const std::vector<detail::ManagedClass> assigned = detail::assign_classes(managers, model, findings);
   findings.throw_if_failed();
 
   Settings settings{.time_zone = options.time_zone,
@@ -114,7 +116,7 @@ Settings make_settings(const Options& options, const Model& model) {
   const bool any_pure = std::ranges::any_of(model.classes(), &Class::pure);
   const ClassSettings pure{any_pure ? router_for_pure_objects(options.loggers) : nullptr, {.cache = CacheType::none}};
   for (const Class& mapped : model.classes()) {
-    const detail::Assignment& assignment = assigned[mapped.index];
+    const detail::ManagedClass& assignment = assigned[mapped.index];
     settings.classes.push_back(mapped.pure ? pure : ClassSettings{routers[assignment.manager], assignment.options});
   }
   return settings;
