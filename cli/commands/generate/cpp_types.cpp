@@ -44,7 +44,7 @@ std::string optional_if(bool nullable, const std::string& type) {
 bool can_be_null(const Attribute& attribute) { return attribute.nullable && attribute.role == Attribute::Role::plain; }
 
 bool can_be_left_out(const Attribute& attribute) {
-  return can_be_null(attribute) || attribute.generation.strategy != KeyStrategy::given;
+  return can_be_null(attribute) || attribute.version || attribute.generation.strategy != KeyStrategy::given;
 }
 
 std::string value_type(const Attribute& attribute) {

@@ -11,7 +11,7 @@ std::string plain_type(Type type);
 std::string optional_if(bool nullable, const std::string& type);
 
 bool can_be_null(const Attribute& attribute);
-bool can_be_left_out(const Attribute& attribute);  // of a Data struct: it is nullable or generated
+bool can_be_left_out(const Attribute& attribute);  // of a Data struct: it is nullable, a version or generated
 
 std::string value_type(const Attribute& attribute);     // in a finder and a setter
 std::string accessor_type(const Attribute& attribute);  // which defaultIfNull keeps from being optional
