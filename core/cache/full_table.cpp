@@ -135,8 +135,8 @@ void FullTable::reload(const Filter& held, Read read, std::uint64_t marked) {
   const std::lock_guard marking(marking_);
   rows_.for_each([&](const Slot& slot) { garbage_.add(slot.item<RowData>(), mapped_.fixed_size, release_row); });
   for (const auto& [hash, keys] : marked_keys_) {  // those that changed while the rows were read
-    table.find(hash, [&, hash = hash](const Slot& slot) {
-      slot.change_marks(slot_hash(slot.item<RowData>()) == hash ? Slot::not_a_row : 0);
+    table.find(hash, [&, marked_hash = hash](const Slot& slot) {
+      slot.change_marks(slot_hash(slot.item<RowData>()) == marked_hash ? Slot::not_a_row : 0);
       return false;
     });
   }
