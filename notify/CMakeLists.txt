@@ -8,7 +8,7 @@ add_custom_command(
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/wire
   DEPENDS wire/protocol.capnp
   VERBATIM)
-target_sources(attune_notify PRIVATE ${generated}/protocol.capnp.h ${generated}/protocol.capnp.c++)
+target_sources(attune_notify PRIVATE ${generated}/protocol.capnp.h)
 target_include_directories(attune_notify SYSTEM PRIVATE ${generated})
 
 target_link_libraries(attune_notify

@@ -1,11 +1,8 @@
-#include <capnp/message.h>
-#include <capnp/serialize.h>
-#include <protocol.capnp.h>
-
 #include <cstring>
 
 #include "attune/error.hpp"
 #include "notify/wire/messages.hpp"
+#include "notify/wire/schema.hpp"
 
 namespace attune::detail {
 namespace {

@@ -1,9 +1,6 @@
-#include <capnp/message.h>
-#include <capnp/serialize.h>
-#include <protocol.capnp.h>
-
 #include "notify/wire/frames.hpp"
 #include "notify/wire/messages.hpp"
+#include "notify/wire/schema.hpp"
 
 namespace attune::detail {
 namespace {

@@ -1,0 +1,3 @@
+#include "notify/wire/schema.hpp"
+
+#include <protocol.capnp.c++>
