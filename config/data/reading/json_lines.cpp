@@ -1,0 +1,94 @@
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+#include "config/data/reading/records.hpp"
+#include "config/data/reading/text_input.hpp"
+
+namespace attune::detail {
+namespace {
+
+// Takes one flat object as events, which give each number as it was written, and so exactly.
+struct JsonRecord final : nlohmann::json_sax<nlohmann::json> {
+  static constexpr const char* one_to_a_line = "JSON Lines has one whole object on each line";
+
+  std::vector<std::string> names;
+  std::vector<Cell> cells;
+  bool started = false;
+
+  bool add(std::string text, Cell::Form form = Cell::Form::bare) {
+    if (!started) {
+      throw Invalid(one_to_a_line);
+    }
+    cells.push_back({std::move(text), form});
+    return true;
+  }
+
+  [[noreturn]] void refuse_nesting() const {
+    throw Invalid(started ? fmt::format("{} is an object or an array; values cannot nest", excerpt(names.back()))
+                          : one_to_a_line);
+  }
+
+  bool null() override { return add({}, Cell::Form::null); }
+  bool boolean(bool value) override { return add(value ? "true" : "false"); }
+  bool number_integer(number_integer_t value) override { return add(std::to_string(value)); }
+  bool number_unsigned(number_unsigned_t value) override { return add(std::to_string(value)); }
+  bool number_float(number_float_t /*value*/, const string_t& text) override {
+    std::string plain = text;
+    std::ranges::replace(plain, ',', '.');  // the parser writes the locale's decimal mark
+    return add(std::move(plain));
+  }
+  bool string(string_t& value) override { return add(std::move(value), Cell::Form::quoted); }
+  bool binary(binary_t& /*value*/) override { refuse_nesting(); }
+  bool start_array(std::size_t /*size*/) override { refuse_nesting(); }
+  bool end_array() override { return true; }
+  bool end_object() override { return true; }
+
+  bool start_object(std::size_t /*size*/) override {
+    if (started) {
+      refuse_nesting();
+    }
+    started = true;
+    return true;
+  }
+
+  bool key(string_t& name) override {
+    if (names.size() == max_data_columns) {
+      throw Invalid(fmt::format("the object has more than the limit of {} members", max_data_columns));
+    }
+    names.push_back(std::move(name));
+    return true;
+  }
+
+  bool parse_error(std::size_t position, const std::string& token,
+                   const nlohmann::json::exception& /*error*/) override {
+    throw Invalid(
+        fmt::format("this is not valid JSON at byte {}, near {}; {}", position, excerpt(token), one_to_a_line));
+  }
+};
+
+}  // namespace
+
+void read_json_lines(TextInput& input, Records& records) {
+  const Class& mapped = records.class_of_file();
+  std::optional<std::vector<std::string>> header;
+  while (input.next_line()) {
+    const std::string_view line = without_blanks(input.line());
+    if (line.empty() || line.starts_with('#') || line.starts_with("//")) {
+      continue;
+    }
+    records.attempt(input.line_number(), [&] {
+      JsonRecord record;
+      nlohmann::json::sax_parse(line, &record);
+      if (record.names != header) {
+        header.reset();
+        records.header(mapped, record.names);
+        header = std::move(record.names);
+      }
+      records.row(record.cells);
+    });
+  }
+}
+
+}  // namespace attune::detail

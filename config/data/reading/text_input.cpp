@@ -1,0 +1,226 @@
+#include "config/data/reading/text_input.hpp"
+
+#include <absl/strings/ascii.h>
+#include <fmt/core.h>
+#include <utf8proc.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <utility>
+
+#include "attune/error.hpp"
+
+namespace attune::detail {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::size_t input_block_size = 64 << 10;
+constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
+constexpr std::array wide_blanks{"\u00A0"sv, "\u202F"sv, "\u200B"sv, "\u3000"sv, utf8_mark};
+
+std::string marked_encoding(std::string_view start) {
+  for (const auto& [mark, name] : {std::pair(utf8_mark, "UTF-8"),
+                                   {"\xFF\xFE\0\0"sv, "UTF-32LE"},
+                                   {"\0\0\xFE\xFF"sv, "UTF-32BE"},
+                                   {"\xFF\xFE"sv, "UTF-16LE"},
+                                   {"\xFE\xFF"sv, "UTF-16BE"}}) {
+    if (start.starts_with(mark)) {
+      return name;
+    }
+  }
+  // Without a mark, UTF-16 shows by the zero beside each ASCII character that a data file starts with.
+  if (start.size() >= 4 && (start[0] == 0) != (start[1] == 0) && (start[2] == 0) == (start[0] == 0) &&
+      (start[3] == 0) == (start[1] == 0)) {
+    return start[0] == 0 ? "UTF-16BE" : "UTF-16LE";
+  }
+  return {};
+}
+
+// As in "// encoding: windows-1252" or "# -*- coding: latin1 -*-", on the first line.
+std::string declared_encoding(std::string_view start) {
+  const std::string line = ascii_lower(start.substr(0, std::min<std::size_t>(start.find_first_of("\r\n"), 200)));
+  if (!line.starts_with('#') && !line.starts_with("//") && !line.starts_with("/*")) {
+    return {};
+  }
+  for (const std::string_view word : {"coding:", "coding=", "charset:", "charset="}) {
+    if (const std::size_t found = line.find(word); found != std::string::npos) {
+      const std::size_t first = std::min(line.find_first_not_of(" \"'", found + word.size()), line.size());
+      return line.substr(first, line.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_", first) - first);
+    }
+  }
+  return {};
+}
+
+bool is_utf8(std::string_view text) {
+  for (std::size_t at = 0; at < text.size();) {
+    utf8proc_int32_t character = static_cast<unsigned char>(text[at]);
+    const auto length = character < 0x80
+                            ? 1
+                            : utf8proc_iterate(reinterpret_cast<const utf8proc_uint8_t*>(&text[at]),
+                                               static_cast<utf8proc_ssize_t>(text.size() - at), &character);
+    if (length < 0) {
+      return false;
+    }
+    at += static_cast<std::size_t>(length);
+  }
+  return true;
+}
+
+}  // namespace
+
+bool TextInput::read_bytes() {
+  const std::size_t kept = undecoded_.size();
+  undecoded_.resize(kept + input_block_size);
+  bytes_.read(&undecoded_[kept], input_block_size);
+  const auto count = static_cast<std::size_t>(bytes_.gcount());
+  undecoded_.resize(kept + count);
+  bytes_read_ += count;
+  if (bytes_.bad()) {
+    throw Invalid("the file cannot be read");
+  }
+  if (bytes_read_ > max_data_file_bytes) {
+    throw Invalid("the file is larger than the limit of 1 TiB");
+  }
+  return count > 0;
+}
+
+void TextInput::choose_encoding() {
+  for (const std::string_view magic : {"PK\x03\x04"sv, "\x1F\x8B"sv, "\xD0\xCF\x11\xE0"sv}) {
+    if (undecoded_.starts_with(magic)) {
+      throw Invalid("this is a workbook or an archive, not text: unpack it, or save it as CSV");
+    }
+  }
+  for (const std::string& found : {declared_encoding(undecoded_), marked_encoding(undecoded_)}) {
+    encoding_ = found.empty() ? encoding_ : found;
+  }
+  const std::string name = ascii_lower(encoding_);
+  if (name.empty() || name == "utf-8" || name == "utf8") {
+    return;
+  }
+  // After a slash, iconv takes options that drop or replace what it cannot convert.
+  iconv_t opened = iconv_open("UTF-8", name == "latin-1" ? "latin1" : name.substr(0, name.find('/')).c_str());
+  if (reinterpret_cast<std::intptr_t>(opened) == -1) {
+    throw Invalid(fmt::format("the encoding {} is unknown; `iconv --list` shows the known ones", excerpt(encoding_)));
+  }
+  converter_.reset(opened);
+}
+
+bool TextInput::decode_more() {
+  if (undecodable_) {
+    refuse_encoding();  // only now, so that the lines before the fault were given and counted
+  }
+  const bool first = bytes_read_ == 0;
+  if (!read_bytes()) {
+    if (!undecoded_.empty()) {
+      refuse_encoding();
+    }
+    return false;
+  }
+  if (first) {
+    choose_encoding();
+  }
+  if (!converter_) {
+    text_ += undecoded_;
+    undecoded_.clear();
+    return true;
+  }
+  char* in = undecoded_.data();
+  std::size_t in_left = undecoded_.size();
+  for (int error = E2BIG; error == E2BIG;) {
+    std::array<char, 4096> block{};
+    char* out = block.data();
+    std::size_t out_left = block.size();
+    error = iconv(converter_.get(), &in, &in_left, &out, &out_left) == static_cast<std::size_t>(-1) ? errno : 0;
+    text_.append(block.data(), out);
+    undecodable_ = error == EILSEQ;
+  }
+  undecoded_.erase(0, undecoded_.size() - in_left);  // what is left is the start of a character
+  return true;
+}
+
+void TextInput::refuse_encoding() const {
+  throw Invalid(fmt::format("the text is not valid {}; name the file's encoding, as in --encoding windows-1252",
+                            encoding_.empty() ? "UTF-8" : encoding_));
+}
+
+// The length of the next line. The text then also holds all of its ending.
+std::size_t TextInput::find_line_end() {
+  for (std::size_t length = 0;;) {
+    const std::string_view rest = std::string_view(text_).substr(position_);
+    while (length < rest.size() && rest[length] != '\n' && rest[length] != '\r') {
+      ++length;
+    }
+    if (length > max_line_bytes) {
+      throw Invalid(fmt::format("the line is longer than the limit of {} MiB", max_line_bytes >> 20U));
+    }
+    if (length + 1 < rest.size()) {
+      return length;
+    }
+    text_.erase(0, std::exchange(position_, 0));
+    if (!decode_more()) {
+      return length;
+    }
+  }
+}
+
+bool TextInput::next_line() {
+  ++line_number_;
+  const std::size_t length = find_line_end();
+  const std::string_view rest = std::string_view(text_).substr(position_);
+  line_ = rest.substr(0, length);
+  ending_ = rest.substr(length, rest.substr(length).starts_with("\r\n") ? 2 : 1);
+  position_ += line_.size() + ending_.size();
+  if (line_.find('\0') != std::string_view::npos) {
+    throw Invalid("the line has a NUL character, so this is not a text file, or not in the encoding taken for it");
+  }
+  if (!is_utf8(line_)) {
+    refuse_encoding();
+  }
+  return !rest.empty();
+}
+
+std::string_view without_leading_blanks(std::string_view text) {
+  while (!text.empty()) {
+    const auto first = static_cast<unsigned char>(text.front());
+    const auto* wide = first < 0x80
+                           ? wide_blanks.end()
+                           : std::ranges::find_if(wide_blanks, [&](auto blank) { return text.starts_with(blank); });
+    if (first > ' ' && wide == wide_blanks.end()) {
+      break;
+    }
+    text.remove_prefix(first <= ' ' ? 1 : wide->size());
+  }
+  return text;
+}
+
+std::string_view without_blanks(std::string_view text) {
+  text = without_leading_blanks(text);
+  while (!text.empty()) {
+    const auto last = static_cast<unsigned char>(text.back());
+    const auto* wide = last < 0x80
+                           ? wide_blanks.end()
+                           : std::ranges::find_if(wide_blanks, [&](auto blank) { return text.ends_with(blank); });
+    if (last > ' ' && wide == wide_blanks.end()) {
+      break;
+    }
+    text.remove_suffix(last <= ' ' ? 1 : wide->size());
+  }
+  return text;
+}
+
+std::string ascii_lower(std::string_view text) { return absl::AsciiStrToLower(std::string(text)); }
+
+std::string excerpt(std::string_view text) {
+  constexpr std::size_t longest = 60;
+  std::size_t length = std::min(text.size(), longest);
+  while (length > 0 && length < text.size() && (static_cast<unsigned char>(text[length]) & 0xC0U) == 0x80U) {
+    --length;
+  }
+  std::string shown(text.substr(0, length));
+  std::ranges::replace_if(shown, [](char letter) { return static_cast<unsigned char>(letter) < ' '; }, ' ');
+  return "'" + shown + (length < text.size() ? "...'" : "'");
+}
+
+}  // namespace attune::detail
