@@ -44,7 +44,8 @@ void append_expression(std::string& text, const Expr& expression) {
 }
 
 std::string text_of_selection(const Selection& selection) {
-  std::string text = text_of(selection.filter);
+  std::string text;
+  append_expression(text, selection.filter);
   append_number(text, selection.limit ? 1 : 0);
   append_number(text, selection.limit.value_or(0));
   append_number(text, selection.offset);
@@ -77,12 +78,6 @@ bool take_equality(Request& request, const Class& mapped, const Filter& conditio
 }
 
 }  // namespace
-
-std::string text_of(const Expr& expression) {
-  std::string text;
-  append_expression(text, expression);
-  return text;
-}
 
 Request Request::of(const Class& mapped, const Selection& selection) {
   Request request;

@@ -33,7 +33,4 @@ struct Request {
   }
 };
 
-// Equal only for equal trees.
-std::string text_of(const Expr& expression);
-
 }  // namespace attune::detail

@@ -8,14 +8,6 @@
 namespace attune::detail {
 namespace {
 
-bool joins_class(const Expr& expression, std::size_t class_index) {
-  if (expression.empty()) {
-    return false;
-  }
-  return ((expression->op == Op::exists || expression->op == Op::related) && expression->index == class_index) ||
-         std::ranges::any_of(expression->operands, [&](const Expr& operand) { return joins_class(operand, class_index); });
-}
-
 std::chrono::milliseconds lifetime(const ClassOptions& options) {
   if (options.cache == CacheType::none) {
     return {};
@@ -76,7 +68,8 @@ std::optional<CachedReader::Narrowed> CachedReader::narrow(const ClassCache& cac
   const std::vector<std::size_t>& key = placement.mapped().key;
   const bool more_than_key = request.rest || request.attributes.size() > key.size();
   // A full cache with a load filter holds only what the rest of the request may be needed to recognize.
-  if (key.empty() || !more_than_key || !std::ranges::includes(request.attributes, key) || !placement.options().load_filter.empty()) {
+  if (key.empty() || !more_than_key || !std::ranges::includes(request.attributes, key) ||
+      !placement.options().load_filter.empty()) {
     return std::nullopt;
   }
   const auto read = attributes_to_evaluate(placement, request.selection());
@@ -90,7 +83,8 @@ std::optional<CachedReader::Narrowed> CachedReader::narrow(const ClassCache& cac
   return Narrowed{Request::for_values(key, values), cache.columns().loading_may_adjust(*read)};
 }
 
-std::optional<RowList> CachedReader::widen(const ClassCache& cache, const Request& request, const Narrowed& narrowed, const RowList& versions) {
+std::optional<RowList> CachedReader::widen(const ClassCache& cache, const Request& request, const Narrowed& narrowed,
+                                           const RowList& versions) {
   if (narrowed.needs_verbatim && !std::ranges::all_of(versions, &Row::verbatim)) {
     return std::nullopt;
   }
@@ -135,13 +129,8 @@ std::optional<std::vector<TableName>> CachedReader::joined_tables(ClassCache& ca
     return std::vector<TableName>();
   }
   const Placement& placement = cache.placement();
-  std::vector<const Placement*> joined = joined_placements(placement, *request.rest);
-  const auto joins_itself = [&](const Expr& expression) { return joins_class(expression, placement.mapped().index); };
-  if (joins_itself(request.rest->filter) || std::ranges::any_of(request.rest->order, joins_itself, &Order::by)) {
-    joined.push_back(&placement);
-  }
   std::vector<TableName> tables;
-  for (const Placement* other : joined) {
+  for (const Placement* other : joined_placements(placement, *request.rest)) {
     if (lifetime(other->options()) < lifetime(placement.options())) {
       return std::nullopt;
     }

@@ -12,39 +12,35 @@ namespace {
 
 // True if every condition of `held` is among those of `asked`, so that no row outside it can match.
 bool stays_within(const Filter& asked, const Filter& held) {
-  std::vector<std::string> conditions;
-  for (const Filter& condition : held.empty() ? std::vector<Filter>() : expr::conjuncts(asked)) {
-    conditions.push_back(text_of(condition));
-  }
-  return std::ranges::all_of(expr::conjuncts(held), [&](const Filter& condition) { return std::ranges::count(conditions, text_of(condition)) != 0; });
+  const std::vector<Filter> conditions = expr::conjuncts(asked);
+  return std::ranges::all_of(expr::conjuncts(held), [&](const Filter& needed) {
+    return std::ranges::any_of(conditions, [&](const Filter& condition) { return same_expr(condition, needed); });
+  });
 }
 
 Filter plan_load_filter(Reader& reader, const Placement& placement) {
   const Class& mapped = placement.mapped();
   std::vector<Filter> conditions = expr::conjuncts(placement.options().load_filter);
   for (std::size_t axis = 0; axis < mapped.axes.size(); ++axis) {
-    const auto names_axis = [&](const Filter& condition) { return (condition->op == Op::as_of || condition->op == Op::all_versions) && condition->index == axis; };
+    const auto names_axis = [&](const Filter& condition) {
+      return (condition->op == Op::as_of || condition->op == Op::all_versions) && condition->index == axis;
+    };
     if (std::ranges::none_of(conditions, names_axis)) {
       conditions.push_back(expr::all_versions(axis));
     }
   }
-  if (mapped.source) {
-    conditions.push_back(expr::equal(*mapped.source, placement.source()));
-  }
-  const Plan plan = plan_query(reader, {.mapped = &mapped, .filter = expr::all_of(std::move(conditions))});
-  return plan.parts.empty() ? expr::any_of({}) : plan.parts.front().selection.filter;
-}
-
-bool joins_anything(const Expr& expression) {
-  return !expression.empty() && (expression->op == Op::exists || expression->op == Op::related || std::ranges::any_of(expression->operands, joins_anything));
+  const Query query{.mapped = &mapped, .filter = expr::all_of(std::move(conditions))};
+  return plan_query_at(reader, query, placement, placement.source()).parts.front().selection.filter;
 }
 
 }  // namespace
 
 void CachedReader::check_load_filter(const Placement& placement) {
-  if (joins_anything(placement.options().load_filter)) {
-    throw Invalid(fmt::format("the load filter of {} may use only that class's own attributes, since a change to "
-                              "another class would not reload its rows", placement.mapped().name));
+  if (any_node(placement.options().load_filter, [](const ExprNode& node) { return joins_class(node.op); })) {
+    throw Invalid(
+        fmt::format("the load filter of {} may use only that class's own attributes, since a change to "
+                    "another class would not reload its rows",
+                    placement.mapped().name));
   }
   load_filter(placement);
 }
@@ -55,12 +51,14 @@ const Filter& CachedReader::load_filter(const Placement& placement) {
   }
   const std::lock_guard lock(mutex_);
   const auto found = load_filters_.find(&placement);
-  return found != load_filters_.end() ? found->second : load_filters_[&placement] = plan_load_filter(direct_, placement);
+  return found != load_filters_.end() ? found->second
+                                      : load_filters_[&placement] = plan_load_filter(direct_, placement);
 }
 
 void CachedReader::refresh_full_table(ClassCache& cache) {
   const Placement& placement = cache.placement();
-  cache.full_table()->refresh(load_filter(placement), [&](const Selection& selection) { return direct_.read(placement, selection); });
+  cache.full_table()->refresh(load_filter(placement),
+                              [&](const Selection& selection) { return direct_.read(placement, selection); });
 }
 
 std::optional<RowList> CachedReader::from_full_table(ClassCache& cache, const Request& request) {
@@ -77,7 +75,8 @@ std::optional<RowList> CachedReader::from_full_table(ClassCache& cache, const Re
   const bool needs_verbatim = cache.columns().loading_may_adjust(*read);
   const bool complete = stays_within(selection.filter, load_filter(placement));
   const Class& mapped = placement.mapped();
-  const bool at_most_one = !mapped.is_dated() && !mapped.is_abstract() && !mapped.key.empty() && std::ranges::includes(request.attributes, mapped.key);
+  const bool at_most_one = !mapped.is_dated() && !mapped.is_abstract() && !mapped.key.empty() &&
+                           std::ranges::includes(request.attributes, mapped.key);
   if (!complete && !at_most_one) {
     return std::nullopt;
   }

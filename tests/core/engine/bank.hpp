@@ -21,7 +21,8 @@ class PausingPool final : public ConnectionSource, public Router, public std::en
  public:
   enum class Step { before_query, after_query };
 
-  explicit PausingPool(const std::string& url) : pool_(pools_.pool(url, {.connect_timeout = std::chrono::seconds(60)})) {}
+  explicit PausingPool(const std::string& url)
+      : pool_(pools_.pool(url, {.connect_timeout = std::chrono::seconds(60)})) {}
 
   void at(Step step, std::function<void()> hook) {
     const std::lock_guard lock(mutex_);
@@ -30,7 +31,9 @@ class PausingPool final : public ConnectionSource, public Router, public std::en
 
   Dialect dialect() const override { return pool_->dialect(); }
   std::string name() const override { return pool_->name(); }
-  std::unique_ptr<Connection> open_dedicated(std::chrono::milliseconds timeout) override { return pool_->open_dedicated(timeout); }
+  std::unique_ptr<Connection> open_dedicated(std::chrono::milliseconds timeout) override {
+    return pool_->open_dedicated(timeout);
+  }
   ConnectionHandle acquire() override {
     pass(Step::before_query);
     auto inner = std::make_shared<ConnectionHandle>(pool_->acquire());
@@ -71,8 +74,9 @@ class Bank : public ::testing::TestWithParam<DatabaseAndCache> {
 
   void create() {
     init_databases(model, make_settings(options, *model), {.foreign_keys = false});
-    outside.sql("insert into CUSTOMER(ID, NAME) values (7, 'Ada'), (8, 'Grace');"
-                "insert into ACCOUNT(ID, CUSTOMER_ID, BALANCE) values (1, 7, 100), (2, 7, 200), (3, 8, 300)");
+    outside.sql(
+        "insert into CUSTOMER(ID, NAME) values (7, 'Ada'), (8, 'Grace');"
+        "insert into ACCOUNT(ID, CUSTOMER_ID, BALANCE) values (1, 7, 100), (2, 7, 200), (3, 8, 300)");
   }
   void open_bank() { db.emplace(open(options, model)); }
   void create_and_open() {
@@ -104,14 +108,20 @@ class Bank : public ::testing::TestWithParam<DatabaseAndCache> {
     db->transact([&](Transaction& tx) { tx.edit_row(account, {&key, 1}).set(account.attribute("balance"), balance); });
   }
 
-  // Returns once the feed has applied the write.
+  // Returns once the feed has applied the write, which a marker written after it shows.
   void write_outside(const std::string& sql) {
-    std::atomic<bool> applied = false;
-    const Subscription subscription = db->subscribe([&](const ChangeEvent& event) { applied = applied || event.key == std::vector<Value>{marker_.load()}; });
-    outside.sql("begin; " + sql + "; insert into MARKER(ID) values (" + std::to_string(++marker_) + "); commit");
-    EXPECT_TRUE(eventually([&] { return applied.load(); }));
-    // Changes to other tables may follow the marker in its batch, and stats() waits for a batch to end.
-    db->stats();
+    outside.sql(sql);
+    for (std::atomic<bool> applied = false; !applied;) {
+      const int marker = ++markers_;
+      std::atomic<bool> missed = false;
+      const Subscription subscription = db->subscribe(model->named("Marker"), [&](const ChangeEvent& event) {
+        applied = applied || event.key == std::vector<Value>{marker};
+        missed = missed || event.kind == ChangeEvent::Kind::missed;
+      });
+      outside.sql("insert into MARKER(ID) values (" + std::to_string(marker) + ")");
+      ASSERT_TRUE(eventually([&] { return applied || missed; }));
+    }
+    db->stats();  // waits for the rest of the marker's batch
   }
 
   std::shared_ptr<const Model> model = model_of({
@@ -133,7 +143,7 @@ class Bank : public ::testing::TestWithParam<DatabaseAndCache> {
   std::optional<Database> db;
 
  private:
-  std::atomic<int> marker_ = 1'000'000;
+  std::atomic<int> markers_ = 0;
 };
 
 }  // namespace attune::test

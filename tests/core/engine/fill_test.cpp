@@ -11,21 +11,22 @@ using Step = PausingPool::Step;
 class PausedFill : public Bank {
  protected:
   // Pauses the fill of `read` at each step while `write`, with ? as a new number, commits and is applied.
-  void expect_fresh_after(const std::function<Lines()>& read, const std::string& undo, const std::string& write, const std::function<Lines(std::string)>& wanted) {
+  void expect_fresh_after(const std::function<Lines()>& read, const std::string& undo, const std::string& write,
+                          const std::function<Lines(std::string)>& wanted) {
     create_and_open();
     int number = 500;
     for (const Step step : {Step::before_query, Step::after_query}) {
       const std::string balance = std::to_string(++number);
       write_outside(undo);
       cached("id = 3");
-      db->clear_cache(account);
-      bool paused = false;
+      std::atomic<bool> paused = false;
       pool->at(step, [&] {
         write_outside(write.substr(0, write.find('?')) + balance + write.substr(write.find('?') + 1));
         paused = true;
       });
+      db->clear_cache(account);
       read();
-      ASSERT_TRUE(paused);
+      ASSERT_TRUE(eventually([&] { return paused.load(); }));  // a full cache may be filled in the background
       EXPECT_EQ(read(), wanted(balance));
       EXPECT_EQ(once_cached(*db, read), wanted(balance));
     }
@@ -36,11 +37,13 @@ ATTUNE_ON_BOTH_DATABASES_WITH(PausedFill, CacheType::partial, CacheType::full);
 const std::string remove_fourth = "delete from ACCOUNT where ID = 4";
 
 TEST_P(PausedFill, DoesNotStoreARowThatChanged) {
-  expect_fresh_after(balance_by_key(1), remove_fourth, "update ACCOUNT set BALANCE = ? where ID = 1", [](const std::string& balance) { return Lines{balance}; });
+  expect_fresh_after(balance_by_key(1), remove_fourth, "update ACCOUNT set BALANCE = ? where ID = 1",
+                     [](const std::string& balance) { return Lines{balance}; });
 }
 
 TEST_P(PausedFill, DoesNotStoreAnAbsenceThatEnded) {
-  expect_fresh_after(balance_by_key(4), remove_fourth, "insert into ACCOUNT values (4, 9, ?)", [](const std::string& balance) { return Lines{balance}; });
+  expect_fresh_after(balance_by_key(4), remove_fourth, "insert into ACCOUNT values (4, 9, ?)",
+                     [](const std::string& balance) { return Lines{balance}; });
 }
 
 TEST_P(PausedFill, DoesNotStoreAListThatGrew) {
@@ -50,18 +53,21 @@ TEST_P(PausedFill, DoesNotStoreAListThatGrew) {
 
 TEST_P(PausedFill, DoesNotStoreAnUnpinnedResultOrItsRows) {
   const auto list_then_row = [this] { return Lines{balances("balance > 250")().back(), balance_by_key(3)().back()}; };
-  expect_fresh_after(list_then_row, remove_fourth, "update ACCOUNT set BALANCE = ? where ID = 3", [](const std::string& balance) { return Lines{balance, balance}; });
+  expect_fresh_after(list_then_row, remove_fourth, "update ACCOUNT set BALANCE = ? where ID = 3",
+                     [](const std::string& balance) { return Lines{balance, balance}; });
 }
 
 TEST_P(PausedFill, DoesNotStoreADeepFetchedListThatGrew) {
   const auto fetch_accounts = [this] {
     const Relationship& accounts = customer.relationship("accounts");
-    Rows owners{RowList({make_row(customer, std::vector<Value>{7, "Ada"}), make_row(customer, std::vector<Value>{8, "Grace"})})};
+    Rows owners{RowList(
+        {make_row(customer, std::vector<Value>{7, "Ada"}), make_row(customer, std::vector<Value>{8, "Grace"})})};
     const Fetch fetch{&accounts};
     detail::fetch_related(*db, customer, {&fetch, 1}, owners);
     return balances_of(owners.fetched_for(owners.list[1], accounts).list);
   };
-  expect_fresh_after(fetch_accounts, remove_fourth, "insert into ACCOUNT values (4, 8, ?)", [](const std::string& balance) { return Lines{"300", balance}; });
+  expect_fresh_after(fetch_accounts, remove_fourth, "insert into ACCOUNT values (4, 8, ?)",
+                     [](const std::string& balance) { return Lines{"300", balance}; });
 }
 
 // Local mode has no lease that a slow machine could let run out.
