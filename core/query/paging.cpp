@@ -71,6 +71,9 @@ Tuple position_of_after(Reader& reader, const Query& query, std::span<const Orde
     throw Invalid(
         fmt::format("{}: a page cannot start after a row of {}", mapped.name, model.class_of(query.after).name));
   }
+  if (mapped.key.empty()) {
+    throw Invalid(mapped.name + " has no key, so a page cannot start after one of its rows; use an offset");
+  }
   const Value source = mapped.source ? Value(query.after.get(mapped.attributes[*mapped.source].field)) : Value();
   const Placement& placement = reader.topology().place(mapped, source);
   Resolver resolver(&reader, placement, source, query.dates, query.all_sources);

@@ -63,98 +63,51 @@ std::string fitted(const SqlWriter& writer, const Placement& placement, const At
       attribute.scale);
 }
 
-// The table to change, and the rows of the class that the filter and the values read. Where the class has other
-// tables too, it is read in subqueries that are tied to the changed row by its key.
-class Target {
- public:
-  Target(const Placement& placement, const Class& owner, const Selection& selection)
-      : placement_(placement),
-        owner_(owner),
-        from_(from_clause(placement, "t0")),
-        writer_(statement_, placement, from_),
-        table_(quote_table(placement.table(owner))) {
-    if (selection.limit || selection.offset > 0) {
-      throw Invalid(placement.mapped().name + ": an update or a delete by query takes no limit and no offset");
-    }
-    where_ = writer_.where(selection.filter);
-    if (from_.tables == table_ + " AS t0") {
-      table_ = from_.tables;
-      return;
-    }
-    std::vector<std::string> links;
-    for (const Attribute& attribute : placement.mapped().attributes) {
-      if (attribute.key || attribute.role == Attribute::Role::to) {
-        const std::string changed = "changed." + quote_name(placement.column(stored(attribute)));
-        links.push_back(fmt::format("{} {} {}", column_value(placement, attribute, from_.columns[attribute.index]),
-                                    attribute.nullable ? "IS NOT DISTINCT FROM" : "=",
-                                    column_value(placement, attribute, changed)));
-      }
-    }
-    same_row_ = fmt::format("{}", fmt::join(links, " AND "));
-    table_ += " AS changed";
-    where_ = fmt::format(" WHERE EXISTS (SELECT 1 FROM {}{} {} {})", from_.tables, where_,
-                         where_.empty() ? "WHERE" : "AND", same_row_);
+FromClause own_table(const Placement& placement, const Class& owner, const Selection& selection) {
+  FromClause from = from_clause(placement, "t0");
+  if (selection.limit || selection.offset > 0 || from.tables != quote_table(placement.table(owner)) + " AS t0") {
+    throw Invalid(placement.mapped().name + ": one statement cannot change a page of rows, or rows in several tables");
   }
+  return from;
+}
 
-  Statement update(std::span<const Assignment> assignments) && {
-    if (assignments.empty()) {
-      throw Invalid(placement_.mapped().name + ": an update needs at least one assignment");
-    }
-    std::vector<std::string> settings;
-    for (const Assignment& assignment : assignments) {
-      const Attribute& attribute = placement_.mapped().attributes.at(assignment.attribute);
-      settings.push_back(quote_name(placement_.column(stored(attribute))) + " = " +
-                         new_value(attribute, assignment.value));
-    }
-    statement_.text = fmt::format("UPDATE {} SET {}{}", table_, fmt::join(settings, ", "), where_);
-    return std::move(statement_);
+std::string assigned_sql(const SqlWriter& writer, const Placement& placement, const Attribute& attribute,
+                         const Expr& given) {
+  const Class& mapped = placement.mapped();
+  const Typed value = Resolver(nullptr, placement, placement.source(), {}).value(given);
+  if (const Value* constant = constant_of(value.expr)) {
+    return writer.bind(placement.to_column(attribute, fit(mapped, attribute, *constant)));
   }
-
-  Statement remove() && {
-    statement_.text = "DELETE FROM " + table_ + where_;
-    return std::move(statement_);
+  const ValueType target = type_of(placement, attribute);
+  if (!is_assignable(value.type, target)) {
+    throw Invalid(fmt::format("{}: {} cannot be set to {}", mapped.name, describe(target), describe(value.type)));
   }
-
- private:
-  // A subclass may give an inherited attribute another column.
-  const Attribute& stored(const Attribute& attribute) const {
-    return attribute.index < owner_.attributes.size() ? owner_.attributes[attribute.index] : attribute;
-  }
-
-  std::string new_value(const Attribute& attribute, const Expr& given) const {
-    const Class& mapped = placement_.mapped();
-    const Typed value = Resolver(nullptr, placement_, placement_.source(), {}).value(given);
-    if (const Value* constant = constant_of(value.expr)) {
-      return writer_.bind(placement_.to_column(attribute, fit(mapped, attribute, *constant)));
-    }
-    if (!is_assignable(value.type, type_of(placement_, attribute))) {
-      throw Invalid(fmt::format("{}: {} cannot be set to {}", mapped.name, describe(type_of(placement_, attribute)),
-                                describe(value.type)));
-    }
-    const std::string computed = fitted(writer_, placement_, attribute, writer_.value(value.expr, OnFault::fail).text);
-    return same_row_.empty() ? computed
-                             : fmt::format("(SELECT {} FROM {} WHERE {})", computed, from_.tables, same_row_);
-  }
-
-  const Placement& placement_;
-  const Class& owner_;
-  Statement statement_;
-  FromClause from_;
-  SqlWriter writer_;
-  std::string table_;
-  std::string where_;
-  std::string same_row_;  // empty if the class is read from the changed table itself
-};
+  return fitted(writer, placement, attribute, writer.value(value.expr, OnFault::fail).text);
+}
 
 }  // namespace
 
 Statement update_statement(const Placement& placement, const Class& owner, const Selection& selection,
                            std::span<const Assignment> assignments) {
-  return Target(placement, owner, selection).update(assignments);
+  Statement statement;
+  const FromClause from = own_table(placement, owner, selection);
+  const SqlWriter writer(statement, placement, from);
+  std::vector<std::string> settings;
+  for (const Assignment& assignment : assignments) {
+    const Attribute& attribute = placement.mapped().attributes.at(assignment.attribute);
+    settings.push_back(quote_name(placement.column(attribute)) + " = " +
+                       assigned_sql(writer, placement, attribute, assignment.value));
+  }
+  statement.text =
+      fmt::format("UPDATE {} SET {}{}", from.tables, fmt::join(settings, ", "), writer.where(selection.filter));
+  return statement;
 }
 
 Statement delete_statement(const Placement& placement, const Class& owner, const Selection& selection) {
-  return Target(placement, owner, selection).remove();
+  Statement statement;
+  const FromClause from = own_table(placement, owner, selection);
+  statement.text = "DELETE FROM " + from.tables + SqlWriter(statement, placement, from).where(selection.filter);
+  return statement;
 }
 
 void append_equality(Statement& statement, const Placement& placement, const Attribute& attribute,

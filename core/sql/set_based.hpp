@@ -10,10 +10,9 @@
 
 namespace attune::detail {
 
-// These change the rows that the selection's filter finds in one table: that of `owner`, a MappedTable's, which is the
-// placement's class or one of its hierarchy. The filter and the values may read any attribute of the placement's class.
-// Assignments are type-checked, and have to be to attributes of that table. A selection with a limit or an offset is
-// Invalid, and so is, when the statement runs, a computed value that its attribute cannot hold.
+// These change the rows that the selection's filter finds, for a class that is stored in one table: that of `owner`.
+// Assignments are type-checked. A selection with a limit or an offset is Invalid, and so is, when the statement runs,
+// a computed value that its attribute cannot hold.
 Statement update_statement(const Placement& placement, const Class& owner, const Selection& selection,
                            std::span<const Assignment> assignments);
 Statement delete_statement(const Placement& placement, const Class& owner, const Selection& selection);

@@ -11,6 +11,7 @@ namespace {
 
 // PostgreSQL may search an array from end to end for each row. Beyond this length a list becomes a table instead.
 constexpr std::size_t longest_searched_array = 1000;
+constexpr std::size_t few_parts = 8;
 
 }  // namespace
 
@@ -41,9 +42,9 @@ std::string SqlWriter::test(const Filter& filter, Unknown unknown) const {
       return node.value.get<bool>() ? "1 = 1" : "1 = 0";
     case Op::all_of:
     case Op::any_of:
-      return connect(node, unknown);
+      return connect(node, unknown, false);
     case Op::negation:
-      return "NOT " + test(node.operands.at(0), Unknown::kept);
+      return opposite(node.operands.at(0), unknown);
     case Op::is_null: {
       const std::string* column = stored_column(*node.operands.at(0));
       return (column != nullptr ? *column : compute(node.operands[0]).text) + " IS NULL";
@@ -62,23 +63,35 @@ std::string SqlWriter::test(const Filter& filter, Unknown unknown) const {
   }
 }
 
-std::string SqlWriter::connect(const ExprNode& node, Unknown unknown) const {
-  const bool all = node.op == Op::all_of;
+// Moves the NOT down to the single tests, where it adds no parentheses.
+std::string SqlWriter::opposite(const Filter& filter, Unknown unknown) const {
+  if (!filter.empty() && filter->op == Op::negation) {
+    return test(filter->operands.at(0), unknown);
+  }
+  if (!filter.empty() && (filter->op == Op::all_of || filter->op == Op::any_of)) {
+    return connect(*filter, unknown, true);
+  }
+  return "NOT " + test(filter, Unknown::kept);
+}
+
+// SQLite's parser has a stack of 100, so this spares parentheses, and puts the deepest part where it takes least.
+std::string SqlWriter::connect(const ExprNode& node, Unknown unknown, bool negated) const {
+  const bool all = (node.op == Op::all_of) != negated;
   if (node.operands.empty()) {
     return all ? "1 = 1" : "1 = 0";
   }
   std::vector<std::string> parts;
   parts.reserve(node.operands.size());
   for (const Filter& operand : node.operands) {
-    parts.push_back(test(operand, unknown));
+    parts.push_back(negated ? opposite(operand, unknown) : test(operand, unknown));
   }
-  // SQLite's parser has a small stack, and what comes first takes the least of it.
   const auto deepest = std::ranges::max_element(node.operands, {}, [](const Filter& operand) {
     constexpr std::size_t shallow = 4;
     return operand.empty() ? shallow : std::max(operand->depth, shallow);
   });
   std::swap(parts.front(), parts[static_cast<std::size_t>(deepest - node.operands.begin())]);
-  return chained(parts, all ? " AND " : " OR ");
+  const std::string text = chained(parts, all ? " AND " : " OR ");
+  return all && parts.size() <= few_parts ? text.substr(1, text.size() - 2) : text;
 }
 
 std::string SqlWriter::comparison(Op op, const Expr& left, const Expr& right) const {

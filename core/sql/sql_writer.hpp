@@ -30,7 +30,8 @@ class SqlWriter {
   enum class Unknown { may_be_false, kept };
 
   std::string test(const Filter& filter, Unknown unknown) const;
-  std::string connect(const ExprNode& node, Unknown unknown) const;
+  std::string opposite(const Filter& filter, Unknown unknown) const;
+  std::string connect(const ExprNode& node, Unknown unknown, bool negated) const;
   std::string comparison(Op op, const Expr& left, const Expr& right) const;
   std::string index_bounds(Op op, const ExprNode& left, const ValueView& stored) const;
   std::string membership(const ExprNode& node, Unknown unknown) const;

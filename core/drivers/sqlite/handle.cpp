@@ -128,7 +128,8 @@ void SqliteHandle::fail(int code, std::string_view context) {
       throw Unavailable(fmt::format("{}: {}", name_, message));
     default:
       check_file();
-      throw Invalid(message);
+      throw Invalid(message == "parser stack overflow" ? "the query is nested too deeply for SQLite's parser"
+                                                       : message);
   }
 }
 

@@ -81,12 +81,13 @@ Filter Resolver::date_condition(const Axis& axis) {
     }
     reading.date = typed_constant(*fallback);
   }
-  return period_holds(axis, typed_attribute(*placement_, axis.from), typed_attribute(*placement_, axis.to),
-                      *reading.date);
+  return period_holds(axis, *reading.date);
 }
 
 // No period holds a date at or past infinity, so such a date stands for the periods that are still open.
-Filter Resolver::period_holds(const Axis& axis, const Typed& from, const Typed& to, const Typed& date) const {
+Filter Resolver::period_holds(const Axis& axis, const Typed& date) const {
+  const Typed from = typed_attribute(*placement_, axis.from);
+  const Typed to = typed_attribute(*placement_, axis.to);
   const Typed infinity = typed_constant(placement_->infinity(axis));
   const auto test = [&](Op op, const Typed& left, const Typed& right) {
     return naming_class([&] { return comparison(placement_->dialect(), op, left, right); });

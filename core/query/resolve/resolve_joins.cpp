@@ -96,16 +96,19 @@ void Resolver::add_axis_join(FarSide& far, const Join& join) const {
   if (join.near.is_axis) {
     const Axis& axis = mapped().axes.at(join.near.index);
     near = readings_[axis.processing ? 1 : 0];
+    if (!near.date) {
+      near = {outer(axis.from)};  // one of all the versions has no date but its own start
+    }
   } else {
     near.date = outer(join.near.index);
   }
   if (join.far.is_axis) {
     far.readings[far.mapped->axes.at(join.far.index).processing ? 1 : 0] = near;
-  } else if (near.date && constant_of(near.date->expr) != nullptr) {
+  } else if (constant_of(near.date->expr) != nullptr) {
     far.condition =
         expr::all_of({far.condition, expr::apply(Op::equal, {expr::attribute(join.far.index), near.date->expr})});
   } else {
-    far.dates_within.push_back(join);
+    far.equal_dates.emplace_back(join.far.index, *near.date);
   }
 }
 
@@ -119,7 +122,7 @@ void Resolver::settle_source(FarSide& far) const {
   if (by_row != far.joins.end()) {
     far.condition = expr::all_of(
         {far.condition, expr::in({expr::attribute(attribute)}, sources_stored_in(by_row->near.index, *far.mapped))});
-  } else if (!source_.is_null()) {
+  } else if (source_name_ == far.mapped->attributes[attribute].name) {
     far.condition = expr::all_of({far.condition, expr::equal(attribute, source_)});
   } else if (!all_sources_) {
     fail(fmt::format("the condition on {} has to name a value of its source attribute '{}'", far.mapped->name,
@@ -146,6 +149,7 @@ Typed Resolver::join_in_database(const ExprNode& node, const FarSide& far, const
                                  const Value& source) const {
   // A source passes through a class that has none, to reach the next one that has.
   Resolver inner(reader_, placement, far.mapped->source ? source : source_, {}, all_sources_);
+  inner.source_name_ = far.mapped->source ? inner.source_name_ : source_name_;
   inner.readings_ = far.readings;
   inner.level_ = level_ + 1;
 
@@ -155,10 +159,10 @@ Typed Resolver::join_in_database(const ExprNode& node, const FarSide& far, const
     });
   }
   std::vector<Filter> conditions{inner.rows(far.condition)};
-  for (const Join& join : far.dates_within) {
-    const Axis& axis = mapped().axes[join.near.index];
-    conditions.push_back(
-        period_holds(axis, outer(axis.from), outer(axis.to), typed_attribute(placement, join.far.index)));
+  for (const auto& dated : far.equal_dates) {
+    conditions.push_back(naming_class([&] {
+      return comparison(placement.dialect(), Op::equal, typed_attribute(placement, dated.first), dated.second);
+    }));
   }
   ExprNode resolved{.op = node.op,
                     .operands = {expr::all_of(std::move(conditions))},
@@ -178,7 +182,7 @@ Typed Resolver::join_across_databases(const ExprNode& node, const FarSide& far) 
   const bool dated_by_row = far.mapped->is_dated() && std::ranges::any_of(far.readings, [](const Reading& reading) {
                               return reading.date && constant_of(reading.date->expr) == nullptr;
                             });
-  if (reader_ == nullptr || dated_by_row || !far.dates_within.empty()) {
+  if (reader_ == nullptr || dated_by_row || !far.equal_dates.empty()) {
     fail(fmt::format("{} is in another database, which {} cannot reach", far.mapped->name,
                      reader_ == nullptr ? "this" : "a join that takes its date from each row"));
   }

@@ -26,6 +26,9 @@ void require_storable(const Typed& operand) {
 
 Resolver::Resolver(Reader* reader, const Placement& placement, Value source, const AsOf& dates, bool all_sources)
     : reader_(reader), placement_(&placement), source_(std::move(source)), all_sources_(all_sources) {
+  if (mapped().source) {
+    source_name_ = mapped().attributes[*mapped().source].name;
+  }
   const auto reading = [](const std::optional<Timestamp>& date, bool all) {
     return Reading{date && !all ? std::optional(typed_constant(*date)) : std::nullopt, all};
   };

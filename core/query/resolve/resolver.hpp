@@ -41,7 +41,7 @@ class Resolver {
     std::vector<Join> joins;  // between plain attributes, or from one to the source
     Filter condition;
     Readings readings;
-    std::vector<Join> dates_within;  // the far attribute lies in the near row's period
+    std::vector<std::pair<std::size_t, Typed>> equal_dates;  // far attributes, and the near dates that they equal
   };
 
   const Class& mapped() const { return placement_->mapped(); }
@@ -63,7 +63,7 @@ class Resolver {
 
   Filter take_dates(const Filter& filter);
   Reading reading_named_by(const ExprNode& node) const;
-  Filter period_holds(const Axis& axis, const Typed& from, const Typed& to, const Typed& date) const;
+  Filter period_holds(const Axis& axis, const Typed& date) const;
   Filter date_condition(const Axis& axis);
 
   Typed join(const ExprNode& node) const;
@@ -79,6 +79,7 @@ class Resolver {
   Reader* reader_;
   const Placement* placement_;
   Value source_;
+  std::string_view source_name_;  // it carries over only to an attribute of the same name
   bool all_sources_;
   Readings readings_;
   std::size_t level_ = 0;

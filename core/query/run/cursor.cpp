@@ -96,9 +96,9 @@ class PlanCursor final : public RowCursor {
       const auto in_same_database = std::ranges::count_if(plan_.parts, [&](const PlannedSelection& other) {
         return &other.placement->database() == &part.placement->database();
       });
-      shards_.emplace_back(reader, part,
-                           in_same_database > 1 && !part.merge_order.empty() ? ShardStream::Reading::in_pages
-                                                                             : ShardStream::Reading::streamed);
+      // The tables below an abstract class may repeat a key, and a page could then end between the two rows.
+      const bool paged = in_same_database > 1 && !part.merge_order.empty() && !part.placement->mapped().is_abstract();
+      shards_.emplace_back(reader, part, paged ? ShardStream::Reading::in_pages : ShardStream::Reading::streamed);
     }
   }
 

@@ -41,17 +41,17 @@ ATTUNE_ON_BOTH_DATABASES(QueryCommand);
 
 TEST_P(QueryCommand, PrintsEachFormat) {
   EXPECT_EQ(query({"Item", "desk = 'A'", "--order", "id", "--limit", "2"}).out,
-            "desk  id  name  price\n"
-            "----  --  ----  -----\n"
-            "A      1  茶    12.50\n"
-            "A      2  =1+1   null\n");
+            "id  name  price  desk\n"
+            "--  ----  -----  ----\n"
+            " 1  茶    12.50  A\n"
+            " 2  =1+1   null  A\n");
   EXPECT_EQ(query({"Item", "price < 5", "--all-sources", "--format", "json"}).out,
             "[\n  "
-            R"({"desk":"A","id":9007199254740993,"name":"a\u001b[2J\u009b","price":"3.00"})"
+            R"({"id":9007199254740993,"name":"a\u001b[2J\u009b","price":"3.00","desk":"A"})"
             "\n]\n");
   EXPECT_EQ(query({"Item", "id = 0", "--all-sources", "--format", "json"}).out, "[]\n");
   EXPECT_THAT(query({"Item", "id = 2", "--all-sources", "--format", "csv"}).out, HasSubstr("'=1+1"));
-  EXPECT_THAT(query({"Item", "id = 2", "--all-sources", "--format", "csv", "--raw"}).out, HasSubstr("A,2,=1+1,"));
+  EXPECT_THAT(query({"Item", "id = 2", "--all-sources", "--format", "csv", "--raw"}).out, HasSubstr("2,=1+1,,A"));
   EXPECT_THAT(query({"Item", "--all-sources", "--offset", "2"}).out, HasSubstr(R"(a\u001b[2J\u009b)"));
 }
 

@@ -192,6 +192,15 @@ TEST_P(Conditions, ListsAndChainsMayBeVeryLong) {
     deep = i % 2 == 0 ? expr::any_of({choices[1], deep}) : expr::all_of({test("id", Op::greater, 0), deep});
   }
   expect_ids(where(deep), "3");
+  expect_ids(where(expr::negation(deep)), "1 2");
+
+  std::string sum = "big";
+  std::string path = "box";
+  for (int i = 0; i < 25; ++i) {
+    sum += " + 1";
+    path += i < 7 ? ".outer" : "";
+  }
+  expect_cases("Thing", {{sum + " = 32", "3"}, {"not " + path + ".any(name = 'x')", "1 2 3 4"}});
 }
 
 TEST_P(Conditions, UnlikeTypesAreRefusedByName) {
@@ -219,6 +228,23 @@ TEST_P(Conditions, ACursorStopsEarlyAndGivesItsConnectionBack) {
   }
   EXPECT_EQ(pool.stats().in_use, 0);
   EXPECT_EQ(streamed_ids(uncached(), query_of(uncached(), "Box", "id > 2997", "id desc")), "3000 2999 2998");
+}
+
+TEST_P(Conditions, ABatchFindsItsRowsInAColumnThatIgnoresCase) {
+  const bool sqlite = GetParam() == Dialect::sqlite;
+  stored.sql(std::string(sqlite ? "" : "CREATE EXTENSION citext; ") +
+             "DROP TABLE BOX; CREATE TABLE BOX (ID int, NAME " + (sqlite ? "text COLLATE NOCASE" : "citext") +
+             ", OUTERID int); INSERT INTO BOX VALUES (1, 'red', NULL), (2, 'RED', NULL), (3, 'blue', NULL)");
+  const Class& box = uncached().model().named("Box");
+  detail::Reader& reader = uncached().reader();
+  const std::vector<RowList> lists = reader.detail::Reader::select_each(reader.topology().place(box, {}),
+                                                                        {{box.attribute("name").index},
+                                                                         {{std::string("Red")}, {std::string("blue")}},
+                                                                         {.order = query_of(uncached(), "Box").order}});
+  EXPECT_EQ(ids_of(uncached().model(), lists.at(0)), "1 2");
+  EXPECT_EQ(ids_of(uncached().model(), lists.at(1)), "3");
+  expect_cases("Box", {{"name = 'Red'", "1 2"}, {"", "2 3 1", "name"}});
+  EXPECT_EQ(paged_ids(uncached(), query_of(uncached(), "Box", "", "name"), 1), "2 3 1");
 }
 
 TEST(SqliteQueries, UseIndicesOnRespeltColumns) {

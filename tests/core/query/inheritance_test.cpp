@@ -1,6 +1,4 @@
 #include "attune/read_model.hpp"
-#include "core/query/plan.hpp"
-#include "core/sql/set_based.hpp"
 #include "tests/core/query/fixture.hpp"
 
 namespace attune::test {
@@ -53,9 +51,6 @@ class Polymorphism : public OneDatabase {
       expect_tuples({query_of(uncached(), name, "", ""), {expr::apply(Op::sum, {value_of(uncached(), name, "legs")})}},
                     {legs});
     }
-
-    update_legs_of_pugs();
-    EXPECT_EQ(ids(uncached(), query_of(uncached(), "Animal", "legs = 4")), "2 3");
   }
 
  private:
@@ -66,16 +61,6 @@ class Polymorphism : public OneDatabase {
       lines.push_back(mapped.name + ":" + lines_of({values_of(mapped, row)}).front());
     }
     return lines;
-  }
-
-  void update_legs_of_pugs() {
-    const Query pugs = query_of(uncached(), "Dog", "breed = 'pug'", "");
-    const detail::PlannedSelection part = detail::plan_query(uncached().reader(), pugs).parts.at(0);
-    const std::array grow{Assignment{pugs.mapped->attribute("legs").index, value_of(uncached(), "Dog", "legs + 1")}};
-    const Class& owner = *uncached().model().tables_of(*pugs.mapped).front().owner;
-    EXPECT_EQ(part.placement->database().acquire()->execute(
-                  detail::update_statement(*part.placement, owner, part.selection, grow)),
-              1);
   }
 };
 ATTUNE_ON_BOTH_DATABASES(Polymorphism);

@@ -59,6 +59,25 @@ TEST_P(Projections, AggregateExactly) {
   expect_tuples({things("id < 3"), {over(Op::sum, "big * 1.0")}}, {"18446744073709551614"});
 }
 
+TEST_P(Projections, AggregatesOfFloatsFollowInfinityAndNaN) {
+  store(uncached(), "Thing", "id|boxId|single", {"5|7|0.5", "6|7|1.5", "7|8|Infinity", "8|8|1", "9|9|NaN", "10|9|1"});
+  expect_tuples({things("id > 4"),
+                 {over(Op::sum, "single"), over(Op::average, "single"), over(Op::max, "single"),
+                  over(Op::population_deviation, "single")},
+                 {of("boxId")}},
+                {"2|1|1.5|0.5", "Infinity|Infinity|Infinity|NaN", "NaN|NaN|NaN|NaN"});
+}
+
+TEST_P(Projections, InATransactionSeeItsWrites) {
+  Transaction transaction = uncached().begin();
+  const std::array doubled{Assignment{of("whole")->index, of("whole * 2")}};
+  EXPECT_EQ(transaction.update_rows(things("box.name = 'red'"), doubled), 2);
+  EXPECT_EQ(transaction.remove_rows(things("whole is null")), 1);
+  EXPECT_EQ(transaction.count_rows(things()), 3);
+  EXPECT_EQ(lines_of(transaction.project({things(), {over(Op::sum, "whole")}})), Lines{"21"});
+  EXPECT_EQ(streamed_ids(transaction, things("whole > 4", "whole desc")), "3 2");
+}
+
 TEST_P(Projections, GroupFilterAndOrderGroups) {
   Projection sums{things(), {of("box.name"), over(Op::sum, "whole")}, {of("box.name")}};
   expect_tuples(sums, {"null|null", "blue|9", "red|6"});
