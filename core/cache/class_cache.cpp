@@ -82,6 +82,7 @@ ClassCache::Ticket ClassCache::begin_fill(Request request, std::span<const Table
   }
   auto fill = std::make_shared<Fill>(std::move(request));
   fill->hash_ = hash;
+  fill->changes_before_ = changes_;
   const auto is_followed = [this](const TableName& table) {
     const auto state = states_.find(table);
     return state != states_.end() && state->second.not_captured_because.empty();
@@ -148,10 +149,11 @@ void ClassCache::store(const Fill& fill, const RowList& rows, Origin origin) {
     }
     return;
   }
-  // A change to any of these rows would have voided the fill, so each is as good as if it had been asked for.
+  // The rows are kept by key too, unless the class has changed meanwhile. The fill's own token does not rule that out:
+  // an own commit is applied ahead of the feed, and so ahead of the change that took its row out of this result.
   constexpr std::size_t most_rows_kept_by_key = 1000;
-  if (origin == Origin::database && !fill.is_row_ && exactness_->key_pinnable && !mapped.is_dated() &&
-      !mapped.is_abstract() && rows.size() <= most_rows_kept_by_key) {
+  if (origin == Origin::database && fill.changes_before_ == changes_ && !fill.is_row_ && exactness_->key_pinnable &&
+      !mapped.is_dated() && !mapped.is_abstract() && rows.size() <= most_rows_kept_by_key) {
     for (const Row& row : rows) {
       if (row.verbatim() || !key_may_be_adjusted_) {
         entries_.put_row(row);

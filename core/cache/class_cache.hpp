@@ -143,6 +143,7 @@ class ClassCache {
   Instant lease_ = Instant::min();
   Instant expiry_;
   std::vector<Shape> pinned_shapes_;  // of the entries and fills that depend on values
+  std::uint64_t changes_ = 0;
   OpenFills fills_;
 };
 

@@ -9,6 +9,7 @@ namespace attune::detail {
 
 void ClassCache::apply(const Change& change) {
   const std::lock_guard lock(mutex_);
+  ++changes_;
   const bool own = columns_.is_own(change.table);
   if (std::ranges::count(base_tables_, change.table) != 0 || (own && change.whole_table())) {
     drop_locked();

@@ -35,6 +35,7 @@ class Fill {
   Request request_;
   std::uint64_t hash_ = 0;
   Topics topics_;
+  std::uint64_t changes_before_ = 0;  // the cache's count of changes when it began
   bool is_row_ = false;  // it asks for one key of an undated class
   bool good_ = false;    // nothing that it depends on has changed since it began; under the cache's lock
   RowList rows_;

@@ -104,7 +104,9 @@ void FollowerMachine::finish_read(const Reading& reading, Instant now) {
     withdraw();
     hang_up("the database has no change log", now);
     position_.forget_log();
-    complain("it has no change log, so nothing is served from the cache; run `attune init`");
+    if (!position_.tables().empty()) {
+      complain("it has no change log, so nothing is served from the cache; run `attune init`");
+    }
     return;
   }
 

@@ -128,6 +128,17 @@ TEST_P(PartialCache, StaysWithinItsBudgetAndKeepsHotRowsThroughAScan) {
   }
 }
 
+// Local mode has no feed, which makes an outside write one that has not arrived yet.
+TEST_P(PartialCache, AListDoesNotBringBackARowFromBeforeAnOwnCommit) {
+  create_and_open();
+  pool->at(PausingPool::Step::after_query, [&] {
+    outside.sql("update ACCOUNT set CUSTOMER_ID = 8 where ID = 1");
+    set_balance(1, 101);
+  });
+  EXPECT_EQ(balances("customerId = 7")(), (Lines{"100", "200"}));
+  EXPECT_EQ(balance_by_key(1)(), Lines{"101"});
+}
+
 class FullCache : public LocalMode {};
 ATTUNE_ON_BOTH_DATABASES_WITH(FullCache, CacheType::full);
 
