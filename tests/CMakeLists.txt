@@ -36,3 +36,9 @@ foreach(folder IN LISTS folders)
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
                        PROPERTIES TIMEOUT 300 LABELS ${labels})
 endforeach()
+
+if(NOT ATTUNE_SANITIZE)
+  add_test(NAME Package.AnInstalledCopyGeneratesCodeAndLinks
+           COMMAND ${CMAKE_COMMAND} -DBUILD=${attune_BINARY_DIR} -DCXX=${CMAKE_CXX_COMPILER} -DGENERATOR=${CMAKE_GENERATOR}
+                   -P ${CMAKE_CURRENT_SOURCE_DIR}/package/check.cmake)
+endif()
