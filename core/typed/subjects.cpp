@@ -1,5 +1,4 @@
-#include <algorithm>
-#include <set>
+#include <vector>
 
 #include "attune/typed/writing.hpp"
 #include "core/typed/overlay_dates.hpp"
@@ -10,17 +9,6 @@ namespace {
 std::vector<ValueView> key_of_subject(const Subject& subject) {
   return {subject.identity.begin(), subject.identity.end()};
 }
-
-struct SubjectOrder {
-  bool operator()(const Subject& left, const Subject& right) const {
-    if (left.mapped != right.mapped) {
-      return left.mapped->index < right.mapped->index;
-    }
-    return std::ranges::lexicographical_compare(
-        left.identity, right.identity,
-        [](const Value& one, const Value& other) { return std::is_lt(compare(one, other)); });
-  }
-};
 
 }  // namespace
 
@@ -58,18 +46,6 @@ void restore_subject(Transaction& transaction, const Subject& subject) {
     throw Invalid("restore needs the processing time to go back to, as known_at(time)");
   }
   transaction.restore_row(*subject.mapped, key_of_subject(subject), *subject.dates.processing);
-}
-
-std::uint64_t write_each(Transaction& transaction, const Query& query, void (*write)(Transaction&, const Subject&)) {
-  const Rows rows = transaction.list_rows(query);
-  std::set<Subject, SubjectOrder> subjects;  // a query may give several versions of one object
-  for (const Row& row : rows.list) {
-    subjects.insert(subject_of(transaction.model(), row, rows.dates, query.dates));
-  }
-  for (const Subject& subject : subjects) {
-    write(transaction, subject);
-  }
-  return subjects.size();
 }
 
 }  // namespace attune::typed

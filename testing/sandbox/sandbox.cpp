@@ -7,6 +7,23 @@
 #include "testing/sandbox/scratch_database.hpp"
 
 namespace attune::testing {
+namespace {
+
+// Through a Database of its own, so that no cache is still catching up when the test begins to count queries.
+void load_before_opening(Options opening, const std::shared_ptr<const Model>& model, const SandboxOptions& wanted) {
+  for (ConnectionManager& manager : opening.managers) {
+    manager.defaults.cache = CacheType::none;
+  }
+  std::vector<attune::DataFile> files;
+  files.reserve(wanted.data.size());
+  for (const DataFile& file : wanted.data) {
+    files.push_back({.path = file.path, .source = file.source.empty() ? Value() : Value(file.source)});
+  }
+  Database loader = open(opening, model);
+  load_data(loader, files, wanted.loading);
+}
+
+}  // namespace
 
 struct Sandbox::State {
   static constexpr Timestamp unset = Timestamp::min();
@@ -58,14 +75,10 @@ Sandbox::Sandbox(std::shared_ptr<const Model> model, const SandboxOptions& optio
     options.configure(opening);
   }
   init(opening, state_->model, {.foreign_keys = options.foreign_keys});
-  state_->database.emplace(open_another());
-
-  std::vector<attune::DataFile> files;
-  files.reserve(options.data.size());
-  for (const DataFile& file : options.data) {
-    files.push_back({.path = file.path, .source = file.source.empty() ? Value() : Value(file.source)});
+  if (!options.data.empty()) {
+    load_before_opening(opening, state_->model, options);
   }
-  load_data(database(), files, options.loading);
+  state_->database.emplace(open_another());
 }
 
 Sandbox::~Sandbox() = default;

@@ -28,8 +28,6 @@ void terminate_subject(Transaction& transaction, const Subject& subject);
 void purge_subject(Transaction& transaction, const Subject& subject);
 void move_subject_start(Transaction& transaction, const Subject& subject);
 void restore_subject(Transaction& transaction, const Subject& subject);
-// Calls `write` once for each object that the query finds.
-std::uint64_t write_each(Transaction& transaction, const Query& query, void (*write)(Transaction&, const Subject&));
 
 template <class T>
 inline constexpr bool is_writable = !std::is_void_v<typename Traits<T>::Editor>;
@@ -135,11 +133,11 @@ struct SetWrites<Rows<T>> {
   }
   static std::uint64_t terminate(Transaction& transaction, const Rows<T>& rows) {
     static_assert(Traits<T>::dated, "This operation needs a class with an as-of attribute.");
-    return write_each(transaction, query(transaction, rows), terminate_subject);
+    return transaction.terminate_rows(query(transaction, rows));
   }
   static std::uint64_t purge(Transaction& transaction, const Rows<T>& rows) {
     static_assert(Traits<T>::dated, "This operation needs a class with an as-of attribute.");
-    return write_each(transaction, query(transaction, rows), purge_subject);
+    return transaction.purge_rows(query(transaction, rows));
   }
   template <class Range>
   static void merge(Transaction& transaction, const Rows<T>& rows, Range& incoming) {

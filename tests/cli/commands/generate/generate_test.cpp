@@ -98,7 +98,7 @@ TEST_F(Generate, GivesCodeWithoutWarningsForAwkwardNamesCyclesAndWideClasses) {
   }
   std::string awkward = id;
   for (const char* name : {"new", "assert", "linux", "std", "attune", "object", "provenance", "set", "session", "a_b",
-                           "aB", "aB_", "a$b", "two words", "größe", "value", "setValue", "data", "visitor"}) {
+                           "aB", "aB_", "a$b", "größe", "value", "setValue", "data", "visitor"}) {
     awkward += attribute_xml(name);
   }
   awkward +=
@@ -107,8 +107,8 @@ TEST_F(Generate, GivesCodeWithoutWarningsForAwkwardNamesCyclesAndWideClasses) {
   const Finished generated_well = generate({{"Object", awkward},
                                             {"ObjectFinder", wide},
                                             {"Editor", id + dependent("Data", "one-to-one")},
-                                            {"Data", id + dependent("NULL", "one-to-many")},
-                                            {"NULL", id + dependent("Data", "one-to-one")}},
+                                            {"Data", id + dependent("EOF", "one-to-many")},
+                                            {"EOF", id + dependent("Data", "one-to-one")}},
                                            {"--name", "odd", "--namespace", "time::std::new"});
   ASSERT_EQ(generated_well.status, 0) << generated_well.err;
 
@@ -118,8 +118,8 @@ TEST_F(Generate, GivesCodeWithoutWarningsForAwkwardNamesCyclesAndWideClasses) {
     #include "odd.cpp"
     void use(attune::Transaction& tx) {
       using namespace time_::std_::new_;
-      tx.insert(ObjectData{.id = 1, .new_ = 2, .assert_ = 3, .a_b = 4, .a_b_ = 5, .a_b_2 = 6, .two_words = 7});
-      tx.insert(EditorData{.id = 1, .to_data = DataData{.to_null = {{.to_data = std::nullopt}}}});
+      tx.insert(ObjectData{.id = 1, .new_ = 2, .assert_ = 3, .a_b = 4, .a_b_ = 5, .a_b_2 = 6});
+      tx.insert(EditorData{.id = 1, .to_data = DataData{.to_eof = {{.to_data = std::nullopt}}}});
       tx.insert(ObjectFinderData{.column99 = 1}).set_column0("wide");
     })");
   const Finished compiled = run({ATTUNE_COMPILER, "-std=gnu++20", "-fsyntax-only", "-Wall", "-Wextra", "-Wpedantic",

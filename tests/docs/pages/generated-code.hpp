@@ -1,0 +1,4 @@
+// What the blocks of docs/generated-code.md take for granted.
+#pragma once
+
+#include <iostream>

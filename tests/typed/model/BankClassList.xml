@@ -1,0 +1,20 @@
+<Mithra>
+  <MithraObjectResource name="Customer"/>
+  <MithraObjectResource name="Account"/>
+  <MithraObjectResource name="Entry"/>
+  <MithraObjectResource name="Country"/>
+  <MithraObjectResource name="Trade"/>
+  <MithraObjectResource name="Position"/>
+  <MithraObjectResource name="Price"/>
+  <MithraObjectResource name="Ticket"/>
+  <MithraObjectResource name="Folder"/>
+  <MithraObjectResource name="Sample"/>
+  <MithraObjectResource name="Parcel"/>
+  <MithraObjectResource name="Animal"/>
+  <MithraObjectResource name="Dog"/>
+  <MithraObjectResource name="Cat"/>
+  <MithraObjectResource name="Kennel"/>
+  <MithraObjectResource name="SampleData"/>
+  <MithraEmbeddedValueObjectResource name="Address"/>
+  <MithraEmbeddedValueObjectResource name="Place"/>
+</Mithra>

@@ -1,0 +1,8 @@
+<MithraObject objectType="transactional">
+  <PackageName>bank</PackageName>
+  <ClassName>Entry</ClassName>
+  <DefaultTable>ENTRY</DefaultTable>
+  <Attribute name="accountId" javaType="int" columnName="ACCOUNT_ID" primaryKey="true"/>
+  <Attribute name="number" javaType="int" columnName="NUMBER" primaryKey="true"/>
+  <Attribute name="amount" javaType="BigDecimal" columnName="AMOUNT" nullable="false" precision="20" scale="2"/>
+</MithraObject>
