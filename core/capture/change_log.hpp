@@ -86,7 +86,7 @@ std::optional<std::vector<Change>> read_own_writes(Connection& connection, const
                                                    std::span<const TableName> tables);
 
 // Takes the lock that lets one server at a time serve the database, without waiting. It lasts while both the result
-// and the connection do. Null if another server has it.
+// and the connection do. Null if another server has it. Throws Invalid behind a pooler.
 std::shared_ptr<void> try_lock_for_serving(Connection& connection);
 
 }  // namespace attune::detail

@@ -4,13 +4,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <set>
 
+#include "attune/error.hpp"
 #include "core/capture/dialects.hpp"
 #include "core/capture/position.hpp"
 #include "core/capture/stored_settings.hpp"
 #include "core/catalog/cells.hpp"
 #include "core/catalog/dialects.hpp"
+#include "core/drivers/drivers.hpp"
 
 namespace attune::detail {
 namespace {
@@ -195,6 +196,10 @@ void prune(Connection& connection, std::chrono::seconds older_than) {
 }
 
 std::shared_ptr<void> try_lock(Connection& connection) {
+  if (behind_pooler(connection)) {
+    throw Invalid(
+        "attune-notifyd needs a direct connection, not a pooler, which would share its lock with other clients");
+  }
   bool taken = false;
   connection.query({"SELECT pg_try_advisory_lock(1635021941, 1)"},
                    [&](const ResultRow& row) { taken = flag_cell(row, 0); });

@@ -7,7 +7,7 @@
 
 #include <cerrno>
 #include <limits>
-#include <set>
+#include <map>
 #include <system_error>
 
 #include "attune/error.hpp"

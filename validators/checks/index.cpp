@@ -157,7 +157,8 @@ class IndexCheck {
   std::string replace(const CatalogIndex& narrower, const IndexDefinition& wanted) {
     std::erase_if(known_, [&](const CatalogIndex& index) { return index.name == narrower.name; });
     std::vector<CatalogIndex> needed = lacking(wanted, known_);
-    return fmt::format("drop {}{}", index_text(narrower), needed.empty() ? "" : ", and: " + create(std::move(needed)));
+    const std::string creation = needed.empty() ? "" : create(std::move(needed)) + " then ";
+    return fmt::format("{}drop {}", creation, index_text(narrower));
   }
 
   // From here on they count as present, so that one missing index gives one finding.

@@ -43,7 +43,7 @@ Finding& Subject::report(Check check, Severity severity, const ColumnDefinition&
 
 std::string Subject::run(std::vector<std::string> sql) {
   statements.insert(statements.end(), sql.begin(), sql.end());
-  return absl::StrJoin(sql, "; ") + ";";
+  return *migrated_fixes.insert(absl::StrJoin(sql, "; ") + ";").first;
 }
 
 std::string Subject::change(const CatalogColumn& column, const ColumnChange& change) {
@@ -55,7 +55,9 @@ std::string Subject::change(const CatalogColumn& column, const ColumnChange& cha
   if (dialect() == Dialect::sqlite) {
     ColumnChange& all = changes[column.name];
     all = {change.type ? change.type : all.type, change.not_null ? change.not_null : all.not_null};
-    return fmt::format("rebuild {} with {} {} (--fix-sql prints the steps)", table_sql(), name, wish);
+    return *migrated_fixes
+                .insert(fmt::format("rebuild {} with {} {} (--fix-sql prints the steps)", table_sql(), name, wish))
+                .first;
   }
   const std::string alter = fmt::format("ALTER TABLE {} ALTER COLUMN {}", table_sql(), name);
   if (!change.type) {

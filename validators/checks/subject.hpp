@@ -3,6 +3,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -32,6 +33,7 @@ struct Subject {
   std::vector<std::string> statements;
   std::map<std::string, ColumnChange> changes;  // for SQLite, which has to rebuild the table for them
   std::vector<MappingVote> votes;
+  std::set<std::string> migrated_fixes;  // the texts that run() and change() gave
 
   Dialect dialect() const { return wanted.dialect(); }
   const CatalogColumn* find(const std::string& column) const { return found.find_column(dialect(), column); }

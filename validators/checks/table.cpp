@@ -43,6 +43,15 @@ std::string attribute_type(const ColumnDefinition& column) {
                                       : std::string(java_name(column.type));
 }
 
+// Wide enough for the stored values too, which a change of type would otherwise round.
+ColumnDefinition without_loss(ColumnDefinition wanted, const CatalogColumn& found) {
+  if (wanted.type == Type::decimal && found.scale > wanted.scale) {
+    wanted.precision += found.scale - wanted.scale;
+    wanted.scale = found.scale;
+  }
+  return wanted;
+}
+
 bool check_type(Subject& subject, const ColumnDefinition& wanted, const CatalogColumn& found) {
   const TypeFit fit = type_fit(subject.dialect(), wanted, found);
   if (fit.verdict == TypeFit::Verdict::fits) {
@@ -57,7 +66,8 @@ bool check_type(Subject& subject, const ColumnDefinition& wanted, const CatalogC
                    fmt::format("give the attribute the column's type, or make the column {}", type));
   } else {
     subject.report(Check::table, fit.verdict == TypeFit::Verdict::wrong ? Severity::error : subject.if_written(wanted),
-                   wanted, message, subject.change(found, {.type = type}));
+                   wanted, message,
+                   subject.change(found, {.type = column_type_sql(subject.dialect(), without_loss(wanted, found))}));
   }
   return false;
 }

@@ -117,7 +117,8 @@ std::string migration_sql(const std::string& database, std::span<const Subject> 
   for (const Subject& subject : subjects) {
     for (const Finding& finding : subject.findings) {
       body += comment(finding.message);
-      if (finding.fix.starts_with("drop ") || (subject.statements.empty() && subject.changes.empty())) {
+      if (std::ranges::none_of(subject.migrated_fixes,
+                               [&](const std::string& fix) { return finding.fix.ends_with(fix); })) {
         body += comment("  By hand: " + finding.fix);
       }
     }
