@@ -1,16 +1,18 @@
 #include "config/files/findings.hpp"
 
 #include <algorithm>
-#include <tuple>
+#include <map>
+#include <span>
 
 namespace attune::detail {
 namespace {
 
 std::vector<Problem> in_file_order(std::vector<Problem> problems) {
-  const auto listed = problems.begin() + static_cast<std::ptrdiff_t>(std::min(problems.size(), Findings::max_listed));
-  std::stable_sort(problems.begin(), listed, [](const Problem& left, const Problem& right) {
-    return std::tie(left.location.file, left.location.line) < std::tie(right.location.file, right.location.line);
-  });
+  std::multimap<std::pair<std::string, std::size_t>, Problem> sorted;  // those of one line keep their order
+  for (const Problem& problem : std::span(problems).first(std::min(problems.size(), Findings::max_listed))) {
+    sorted.insert({{problem.location.file, problem.location.line}, problem});
+  }
+  std::ranges::transform(sorted, problems.begin(), [](const auto& entry) { return entry.second; });
   return problems;
 }
 

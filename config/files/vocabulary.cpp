@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "core/model/suggest.hpp"
 
@@ -77,9 +78,11 @@ void check_attributes(Element& element, const ElementRule& rule, Findings& findi
   const Words known = rule.attribute_names();
   const auto at = [&](const XmlAttribute& attribute) { return Location{element.location.file, attribute.line}; };
   std::vector<XmlAttribute> given;
-  given.swap(element.attributes);
-  const auto unknown = std::ranges::stable_partition(given, [&](const auto& each) { return among(known, each.name); });
-  for (XmlAttribute& attribute : std::span(given.begin(), unknown.begin())) {
+  std::vector<XmlAttribute> unknown;
+  for (XmlAttribute& attribute : std::exchange(element.attributes, {})) {
+    (among(known, attribute.name) ? given : unknown).push_back(std::move(attribute));
+  }
+  for (XmlAttribute& attribute : given) {
     const std::string written = attribute.value;
     if (element.has(attribute.name)) {
       findings.error(at(attribute), "<{}> gives {} twice", rule.name, attribute.name);

@@ -11,6 +11,7 @@ namespace attune::detail {
 namespace {
 
 constexpr std::size_t max_joined_classes = 16;
+constexpr std::size_t most_mistakes_told = 20;  // of one expression
 
 class JoinTree {
  public:
@@ -171,6 +172,7 @@ bool names_damaged(const Workspace& work, Syntax& syntax) {
 void read_joins(Workspace& work, const Class& owner, const Class& target, const Element& element,
                 std::span<DeclaredParameter> parameters, Relationship& relationship) {
   bool sound = true;
+  std::size_t mistakes = 0;
   const auto attempt = [&](const auto& step) {
     try {
       step();
@@ -181,13 +183,14 @@ void read_joins(Workspace& work, const Class& owner, const Class& target, const 
       }
       work.findings.error(at, "in the relationship {}: {}", relationship.name, error.what());
       sound = false;
+      ++mistakes;
     }
   };
   JoinTree tree(work, owner, parameters);
   std::vector<Syntax> tests;
   attempt([&] { tests = split_conjuncts(parse_expression(element.body, SingleQuotes::java)); });
   for (Syntax& test : tests) {
-    if (names_damaged(work, test)) {
+    if (mistakes == most_mistakes_told || names_damaged(work, test)) {
       sound = false;
     } else {
       attempt([&] { tree.add(test); });
