@@ -35,6 +35,7 @@ class ServerMachine {
 
   Role role() const { return role_; }
   const CaptureSettings& settings() const { return settings_; }
+  bool has_read() const { return cursor_.has_value(); }  // since it took the lock
   bool serves(const Subscribe& subscribe) const;
 
   // A client's first request is a Subscribe that `serves` accepts.

@@ -110,7 +110,7 @@ void Switchboard::turn_away(ClientId client, const Subscribe& subscribe) {
     if (database.role() == Role::standby) {
       reason = "the server stands by for another";
     } else if (database.role() == Role::serving) {
-      reason = "the server reads another copy of the database";
+      reason = database.has_read() ? "the server reads another copy of the database" : "the server is starting";
       database.read_soon();  // or else it has yet to see the new epoch
     }
   }

@@ -7,6 +7,7 @@
 #include "tests/processes/raw_socket.hpp"
 #include "tests/support/databases.hpp"
 #include "tests/support/expect.hpp"
+#include "tests/support/pg_bouncer.hpp"
 #include "tests/support/postgres_cluster.hpp"
 #include "tests/support/tcp_proxy.hpp"
 
@@ -122,6 +123,37 @@ TEST(DatabaseFaults, AServerThatLostItsLockWithoutKnowingCannotKeepStrictReaders
   bank.await_role(1, "serving");
   network.resume();
   bank.await_role(0, "standby");
+}
+
+TEST(DatabaseFaults, PostgresTakesTheLockFromAFrozenServer) {
+  const TestDatabase database(Dialect::postgres);
+  Deployment bank(database.url(), {.mode = "strict", .servers = {free_port(), free_port()}});
+  const auto frozen = bank.start_server(0);
+  bank.await_role(0, "serving");
+  frozen->signal(SIGSTOP);
+  const auto standby = bank.start_server(1);
+  bank.start_readers();
+  frozen->signal(SIGCONT);
+  bank.await_role(0, "standby");
+}
+
+TEST(DatabaseFaults, BehindPgBouncerClientsWorkAndTheServerSaysWhyItCannot) {
+  const TestDatabase database(Dialect::postgres);
+  Deployment bank(database.url(), {.servers = {free_port()}});
+  const PgBouncer bouncer(database);
+  const Layout pooled{.servers = bank.layout().servers, .url = bouncer.url()};
+  {
+    const Process refusing({program("attune-notifyd"), "--config", bank.config(pooled)});
+    EXPECT_TRUE(eventually([&] { return refusing.errors().find("behind a pooler") != std::string::npos; }));
+    EXPECT_EQ(run_attune({"status", "--config", bank.config()}).status, 1);
+    bank.start_readers(pooled, "direct");
+    bank.sql("UPDATE account SET balance = 101 WHERE id = 1");
+    bank.expect_after_lease("id = 1", {101});
+  }
+  const auto server = bank.start_server();
+  bank.each_reader([](Node& reader) { reader.await_feed("relayed"); });
+  Node(bank.config(pooled)).set_balance(1, 102);
+  bank.expect_after_lease("id = 1", {102});
 }
 
 }  // namespace

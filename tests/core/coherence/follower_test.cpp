@@ -23,9 +23,6 @@ class Following : public OnBothDatabases {
     logger->set_level(spdlog::level::warn);
     return follow_items(database.url(), {.mode = mode, .lease = lease, .loggers = {.notify = logger}}, sink);
   }
-  static std::string capture_table(const std::string& name) {
-    return (GetParam() == Dialect::sqlite ? "attune_capture_" : "attune_capture.") + name;
-  }
 
   ItemDatabase database{GetParam()};
   RecordingSink sink;
@@ -83,9 +80,9 @@ TEST_P(Following, LeasesStopWhileTheSettingsDiffer) {
   database.init(Mode::bounded);
   const auto follower = follow();
   follower->start();
-  database.sql("UPDATE " + capture_table("settings") + " SET lease_ms = 400");
+  database.init(Mode::bounded, 400ms);
   EXPECT_TRUE(eventually([&] { return sink.deadline.load() == detail::Instant(); }));
-  database.sql("UPDATE " + capture_table("settings") + " SET lease_ms = 300");
+  database.init(Mode::bounded, short_lease);
   EXPECT_TRUE(eventually([&] { return sink.serves(); }));
 }
 

@@ -13,6 +13,7 @@
 #include "core/coherence/follower.hpp"
 #include "tests/support/databases.hpp"
 #include "tests/support/models.hpp"
+#include "tests/support/process.hpp"
 
 namespace attune::test {
 
@@ -58,7 +59,8 @@ class ItemDatabase : public TestDatabase {
     const auto model = model_of({{"Item", "<Attribute name='id' javaType='int' columnName='ID' primaryKey='true'/>"}});
     Options options = options_for(url(), CacheType::partial, mode);
     options.lease = lease;
-    init_databases(model, make_settings(options, *model));
+    options.notify.servers = {"127.0.0.1:" + std::to_string(free_port())};  // strict mode has to name one
+    init_databases(model, make_settings(options, *model), {.change_coherence = true});
   }
   void insert(int key) const { sql("INSERT INTO item VALUES (" + std::to_string(key) + ")"); }
 };

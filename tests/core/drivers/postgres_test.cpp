@@ -7,6 +7,7 @@
 
 #include "core/drivers/drivers.hpp"
 #include "tests/core/drivers/connected.hpp"
+#include "tests/support/pg_bouncer.hpp"
 #include "tests/support/postgres_cluster.hpp"
 #include "tests/support/tcp_proxy.hpp"
 
@@ -144,19 +145,8 @@ TEST(PostgresCrash, LeavesACommitInDoubtSinceIdsMayBeReused) {
 }
 
 TEST_F(PostgresDriver, WorksThroughPgBouncerInTransactionMode) {
-  const TempFolder folder;
-  const int port = free_port();
-  const std::string user = database.rows("SELECT current_user").at(0);
-  const auto settings = folder.write(
-      "pgbouncer.ini", fmt::format("[databases]\n* = host=127.0.0.1 port={} user={}\n[pgbouncer]\nlisten_port = {}\n"
-                                   "listen_addr = 127.0.0.1\nunix_socket_dir =\nauth_type = any\n"
-                                   "pool_mode = transaction\ndefault_pool_size = 1\n",
-                                   TcpProxy::port_of(database.url()), user, port));
-  give_to_unprivileged(folder.path());
-  const Process bouncer(as_unprivileged({"/usr/sbin/pgbouncer", settings}));
-  ASSERT_TRUE(eventually([&] { return bouncer.errors().find("process up") != std::string::npos; })) << bouncer.errors();
-  const std::string url =
-      fmt::format("postgresql://{}@127.0.0.1:{}{}", user, port, database.url().substr(database.url().rfind('/')));
+  const PgBouncer bouncer(database);
+  const std::string& url = bouncer.url();
 
   // Both clients take turns on the one server connection.
   const std::array clients{connect(url, unhurried), connect(url, unhurried)};
