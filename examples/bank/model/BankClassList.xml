@@ -1,0 +1,4 @@
+<Mithra>
+  <MithraObjectResource name="Customer"/>
+  <MithraObjectResource name="Account"/>
+</Mithra>

@@ -1,0 +1,5 @@
+<Mithra>
+  <MithraObjectResource name="User"/>
+  <MithraObjectResource name="Trip"/>
+  <MithraObjectResource name="Report"/>
+</Mithra>

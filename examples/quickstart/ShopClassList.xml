@@ -1,0 +1,3 @@
+<Mithra>
+  <MithraObjectResource name="Product"/>
+</Mithra>

@@ -1,0 +1,92 @@
+#include <httplib.h>
+
+#include <csignal>
+#include <filesystem>
+
+#include "tests/support/databases.hpp"
+#include "tests/support/expect.hpp"
+#include "tests/support/process.hpp"
+
+namespace attune::test {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::HasSubstr;
+using ::testing::StartsWith;
+
+// The status and the body, as "200 {...}".
+std::string call(int port, const std::string& method, const std::string& path, const std::string& body = {}) {
+  httplib::Client client("127.0.0.1", port);
+  client.set_read_timeout(60);
+  httplib::Request request;
+  request.method = method;
+  request.path = path;
+  request.body = body;
+  request.set_header("Content-Type", "application/json");
+  const httplib::Result result = client.send(request);
+  return result ? std::to_string(result->status) + " " + result->body : "no answer";
+}
+
+class Bank : public ::testing::Test {
+ protected:
+  void SetUp() override {
+    ASSERT_TRUE(script.read_line() && script.read_line()) << script.errors();
+    ASSERT_THAT(call(first, "POST", "/customers",
+                     R"({"branch":"north","customerId":1,"name":"Ada","accounts":[{"accountId":10,"balance":"5"}]})"),
+                StartsWith("201"));
+  }
+  void TearDown() override {
+    script.signal(SIGTERM);
+    EXPECT_EQ(script.wait(), 0) << script.errors();
+    EXPECT_EQ(call(first, "GET", "/customers"), "no answer");
+  }
+
+  TestDatabase north{Dialect::postgres};
+  TestDatabase south{Dialect::postgres};
+  int first = free_port();
+  int second = free_port();
+  Process script{{"/usr/bin/env", "ATTUNE_BIN=" + std::filesystem::path(program("attune")).parent_path().string(),
+                  "NOTIFY_PORT=" + std::to_string(free_port()), "FIRST_PORT=" + std::to_string(first),
+                  "SECOND_PORT=" + std::to_string(second), std::string(ATTUNE_SOURCE) + "/examples/bank/run",
+                  north.url(), south.url()}};
+};
+
+TEST_F(Bank, ShowsAWriteToOneInstanceInTheNextReadFromTheOther) {
+  EXPECT_THAT(call(second, "GET", "/customers/north/1"), AllOf(HasSubstr("Ada"), HasSubstr(R"("balance":"5.00")")));
+  EXPECT_THAT(call(first, "PUT", "/customers/north/1", R"({"name":"Lovelace"})"), StartsWith("200"));
+  EXPECT_THAT(call(first, "PUT", "/accounts/north/10", R"({"balance":7.5})"), StartsWith("200"));
+  EXPECT_THAT(call(second, "GET", "/customers/north/1"), AllOf(HasSubstr("Lovelace"), HasSubstr(R"("7.50")")));
+
+  EXPECT_THAT(call(second, "POST", "/customers", R"({"branch":"south","customerId":2,"name":"Emmy"})"),
+              StartsWith("201"));
+  EXPECT_THAT(call(first, "GET", "/customers"), ::testing::ContainsRegex("Lovelace.*Emmy"));
+  EXPECT_THAT(south.rows("SELECT NAME FROM CUSTOMER"), ::testing::ElementsAre("Emmy"));
+
+  EXPECT_THAT(call(first, "DELETE", "/customers/north/1"), StartsWith("200"));
+  EXPECT_THAT(call(second, "GET", "/accounts/north/10"), StartsWith("404"));
+  EXPECT_THAT(call(second, "GET", "/customers/north/1/history"), ::testing::ContainsRegex("Ada.*Lovelace"));
+}
+
+TEST_F(Bank, AnswersABadRequestWithItsReason) {
+  struct Case {
+    std::string method, path, body, status, reason;
+  };
+  const std::vector<Case> cases{
+      {"POST", "/customers", "{\xFF", "400", "not valid JSON"},
+      {"POST", "/customers", R"({"branch":"north","customerId":2})", "400", "name needs a value"},
+      {"POST", "/customers", R"({"branch":"west","customerId":2,"name":"x"})", "400", "west"},
+      {"POST", "/customers", R"({"branch":"north","customerId":1,"name":"x"})", "409", "customerId=1"},
+      {"POST", "/accounts", R"({"branch":"north","accountId":2,"customerId":9,"balance":1})", "400", "no customer 9"},
+      {"PUT", "/customers/north/1", R"({"country":"England"})", "400", "Customer.country"},
+      {"PUT", "/customers/north/1", R"({"customerId":3})", "400", "cannot change"},
+      {"GET", "/customers/north/99999999999", "", "404", "does not exist"},
+      {"DELETE", "/accounts/south/10", "", "404", "accountId=10"},
+      {"GET", "/customers/north/ada", "", "404", "no request for"},
+  };
+  for (const Case& bad : cases) {
+    EXPECT_THAT(call(first, bad.method, bad.path, bad.body), AllOf(StartsWith(bad.status), HasSubstr(bad.reason)));
+  }
+}
+
+}  // namespace
+}  // namespace attune::test
