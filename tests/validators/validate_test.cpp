@@ -100,6 +100,7 @@ TEST_P(Validate, EachFaultGivesOneFindingWhichTheMigrationMends) {
   const std::vector<Drift> drifts{
       {"varchar(20)", "character varying (20)"},
       {"ID bigint not null", "ID int8"},
+      {"varchar(20)", "uuid"},
       {"ROUTE int,", "ROUTE int, A int, B int not null default 0, C int not null generated always as (1) stored,"},
       {"PARCEL (LABEL)", "PARCEL (LABEL) where LABEL is not null"},
       {"PARCEL (ROUTE)", "PARCEL (ROUTE, MASS)"},
@@ -196,6 +197,20 @@ TEST_P(Validate, ADatedKeyNeedsItsToColumnsAndItsOpenEnd) {
     create("unique nulls not distinct (ID, B1, K1)");
     expect_drift({});
   }
+}
+
+TEST_P(Validate, AJoinWithoutAnIndexAndAStricterKeyAreWarnings) {
+  model = model_of({{"Parcel", parcel_mapping},
+                    {"Stop",
+                     "<Attribute name='id' javaType='int' columnName='ID' primaryKey='true'/>"
+                     "<Attribute name='parcelId' javaType='long' columnName='PARCEL_ID' primaryKey='true'/>"
+                     "<Relationship name='parcel' relatedObject='Parcel' cardinality='many-to-one' "
+                     "reverseRelationshipName='stops'>this.parcelId = Parcel.id</Relationship>"}});
+  create_parcel();
+  database.sql("create table STOP (ID int not null, PARCEL_ID bigint not null, primary key (ID, PARCEL_ID))");
+  expect_drift({"", "no index", "warning index", "relationship Parcel.stops"});
+  database.sql("drop table STOP; create table STOP (ID int not null, PARCEL_ID bigint not null primary key)");
+  expect_drift({"", "a narrower key", "warning index", "stricter", false});
 }
 
 TEST_P(Validate, AProgramCanRefuseToStart) {

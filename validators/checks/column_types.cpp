@@ -32,6 +32,9 @@ TypeFamily sqlite_family(const CatalogColumn& column) {
   if (base.starts_with("time") || base == "date") {
     return base == "date" ? TypeFamily::date : TypeFamily::time;
   }
+  if (base == "uuid" || base == "guid" || base.starts_with("json")) {
+    return TypeFamily::special_text;
+  }
   if (base == "bytea" || base.ends_with("binary")) {
     return TypeFamily::bytes;
   }
