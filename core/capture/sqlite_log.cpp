@@ -34,7 +34,7 @@ constexpr const char* create_sqlite_log = R"(CREATE TABLE attune_capture_log (
 constexpr const char* read_sqlite_log = R"(
   SELECT NULL, (SELECT id || '/' || nonce FROM attune_capture_log ORDER BY id DESC LIMIT 1),
          (SELECT id || '/' || nonce FROM attune_capture_log WHERE id = $1),
-         (SELECT file FROM pragma_database_list WHERE name = 'main'),
+         (SELECT iif(file LIKE '/%', file, '') FROM pragma_database_list WHERE name = 'main'),
          (SELECT schema_version FROM pragma_schema_version), format, random_id, mode, lease_ms, changing
   FROM attune_capture_settings
   UNION ALL
@@ -45,7 +45,7 @@ constexpr const char* empty_log_position = "0/0";
 
 std::string file_of(Connection& connection) {
   std::string file;
-  connection.query({"SELECT file FROM pragma_database_list WHERE name = 'main'"},
+  connection.query({"SELECT iif(file LIKE '/%', file, '') FROM pragma_database_list WHERE name = 'main'"},
                    [&](const ResultRow& row) { file = text_cell(row, 0); });
   return file;
 }

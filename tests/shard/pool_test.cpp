@@ -95,6 +95,32 @@ TEST(PoolIdentity, OneDatabaseHasOnePoolHoweverItIsSpelt) {
   EXPECT_THROW(pools.pool("sqlite:b.db", {.max_connections = 0}), Invalid);
 }
 
+TEST(PoolInMemory, ReadersSeeOnlyWhatIsCommittedAndNeverWaitForWriters) {
+  const auto pool = Pools().pool("sqlite::memory:", {.connect_timeout = 60s});
+  pool->acquire()->execute_script("CREATE TABLE t (amount int, padding blob); INSERT INTO t VALUES (0, NULL)");
+  const auto read = [&](const std::string& sql) {
+    std::string result;
+    pool->acquire()->query({sql}, [&](const ResultRow& row) { result = to_text(row.get(0)); });
+    return result;
+  };
+  const auto work = [&] {
+    for (int round = 0; round < 40; ++round) {
+      const ConnectionHandle writer = pool->acquire();
+      writer->begin({});
+      writer->execute({"INSERT INTO t VALUES (1, zeroblob(100000))"});  // enough for several checkpoints
+      EXPECT_EQ(read("SELECT sum(amount) FROM t"), "0");
+      writer->execute({"INSERT INTO t VALUES (-1, NULL)"});
+      writer->commit();
+      EXPECT_EQ(read("SELECT sum(amount) FROM t"), "0");
+    }
+  };
+  {
+    const std::array threads{std::jthread(work), std::jthread(work), std::jthread(work)};
+  }
+  EXPECT_EQ(read("SELECT count(*) FROM t"), "241");
+  EXPECT_EQ(read("PRAGMA integrity_check"), "ok");
+}
+
 TEST(PoolInMemory, IsSharedByItsOwnConnectionsOnlyAndOutlivesThem) {
   const auto pool = Pools().pool("sqlite::memory:", {.idle_timeout = 1ms});
   pool->acquire()->execute_script("CREATE TABLE t (id int); INSERT INTO t VALUES (1)");

@@ -159,5 +159,14 @@ TEST_P(SeparateShards, OneThatDiesUnderLoadFailsByNameWhileTheOthersGoOnAndThenR
   }
 }
 
+TEST(ShardInMemory, IsCachedAndFollowedLikeAFile) {
+  const auto model = model_of({{"Note", "<Attribute name='id' javaType='int' columnName='ID' primaryKey='true'/>"}});
+  const auto router = std::make_shared<ShardRouter>(ShardOptions{.unsharded = {"sqlite::memory:"}});
+  Database db = init_and_open({.managers = {{.router = router}}, .lease = 300ms}, model);
+  EXPECT_TRUE(eventually([&] { return rows_where(db, "Note").list.empty() && db.stats().hits > 0; }));
+  router->route({}).database->acquire()->execute({"INSERT INTO NOTE VALUES (1)"});
+  EXPECT_TRUE(eventually([&] { return rows_where(db, "Note").list.size() == 1; }));
+}
+
 }  // namespace
 }  // namespace attune::test

@@ -65,7 +65,7 @@ std::vector<PgCommand> PgConnection::opening_commands() const {
   std::vector<PgCommand> commands;
   if (transaction_) {
     for (const Statement& statement : transaction_->opening) {
-      commands.push_back({.statement = &statement, .prepare = false});
+      commands.push_back({.statement = &statement});
     }
   }
   return commands;
@@ -159,7 +159,9 @@ void PgConnection::begin(const BeginOptions& options) {
       .number = ++numbers_used_, .deadline = deadline_after(options.timeout), .read_only = read_only};
   transaction.opening.push_back(
       {fmt::format("BEGIN ISOLATION LEVEL {}{}", isolation_sql(options.isolation), read_only ? " READ ONLY" : "")});
-  const std::int64_t limit = server_milliseconds(options.timeout);
+  // Long limits go up to whole seconds, so that the same few statements come again and stay prepared.
+  const bool is_long = options.timeout > std::chrono::seconds(5) && server_milliseconds(options.timeout) > 0;
+  const std::int64_t limit = server_milliseconds(is_long ? std::chrono::ceil<std::chrono::seconds>(options.timeout) : options.timeout);
   if (limit != server_milliseconds(options_.statement_timeout) || session_.pooled) {
     transaction.opening.push_back({fmt::format("SET LOCAL statement_timeout = {}", limit)});
   }

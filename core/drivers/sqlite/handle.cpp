@@ -8,19 +8,15 @@
 
 #include "attune/error.hpp"
 #include "core/drivers/drivers.hpp"
+#include "core/drivers/sqlite/memory_files.hpp"
 #include "core/drivers/sqlite/storage.hpp"
 #include "core/sql/sqlite_functions.hpp"
 
 namespace attune::detail {
 namespace {
 
-// A URI only where this file makes one: a user's path is always a path.
-std::string name_to_open(const std::string& path) {
-  if (path.starts_with(sqlite_memory) && path != sqlite_memory) {
-    return "file:/" + path.substr(sqlite_memory.size()) + "?vfs=memdb";
-  }
-  return path.starts_with("file:") ? "./" + path : path;
-}
+// A path is never taken for one of SQLite's URIs.
+std::string name_to_open(const std::string& path) { return path.starts_with("file:") ? "./" + path : path; }
 
 }  // namespace
 
@@ -30,14 +26,15 @@ SqliteHandle::SqliteHandle(const std::string& path, const ConnectOptions& option
     throw Invalid("the URL 'sqlite:' names no file");
   }
   const bool in_memory = path.starts_with(sqlite_memory);
-  int flags = SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_URI | SQLITE_OPEN_EXRESCODE;
+  const bool shared_memory = in_memory && path != sqlite_memory;
+  int flags = SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_EXRESCODE;
   if (options.read_only) {
     flags |= SQLITE_OPEN_READONLY;
   } else {
     flags |= SQLITE_OPEN_READWRITE | (options.create || in_memory ? SQLITE_OPEN_CREATE : 0);
   }
   sqlite3* opened = nullptr;
-  const int code = sqlite3_open_v2(name_to_open(path).c_str(), &opened, flags, nullptr);
+  const int code = sqlite3_open_v2(name_to_open(path).c_str(), &opened, flags, shared_memory ? memory_file_system() : nullptr);
   database_.reset(opened);
   if (code != SQLITE_OK) {
     std::error_code error;
@@ -47,6 +44,11 @@ SqliteHandle::SqliteHandle(const std::string& path, const ConnectOptions& option
     throw Unavailable(fmt::format("cannot open {}: {}", name_, missing ? absent : sqlite3_errstr(code)));
   }
   configure();
+  if (shared_memory && !options.read_only) {
+    if (const int set = sqlite3_exec(get(), "PRAGMA journal_mode = WAL", nullptr, nullptr, nullptr); set != SQLITE_OK) {
+      fail(set);
+    }
+  }
 }
 
 void SqliteHandle::configure() {
