@@ -1,3 +1,4 @@
+#include <absl/strings/str_split.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -19,6 +20,7 @@ struct LoadArguments {
   std::string date_order;
   std::string fractions;
   std::string decimal_mark;
+  std::string skipped_columns;
   LoadOptions options;
 };
 
@@ -52,6 +54,7 @@ Exit run_load(const LoadArguments& arguments) {
   options.date_order = chosen<LoadOptions::DateOrder>(arguments.date_order, "dmy");
   options.fractions = chosen<LoadOptions::Fractions>(arguments.fractions, "decimal");
   options.decimal_mark = chosen<LoadOptions::DecimalMark>(arguments.decimal_mark, "point");
+  options.skipped_columns = absl::StrSplit(arguments.skipped_columns, ',', absl::SkipEmpty());
   options.progress = [&](const LoadProgress& progress) { line.show(describe(progress)); };
   options.warn = [&](const Problem& warning) {
     line.clear();
@@ -82,6 +85,7 @@ void declare_load(Command& program) {
       .one_of({"point", "comma"});
   load.option("--fractions", arguments->fractions, "How to read 12:00:00.5 in test-data text")
       .one_of({"decimal", "milliseconds"});
+  load.option("--skip-column", arguments->skipped_columns, "Columns to leave out, separated by commas");
   load.flag("--fill-short-rows", arguments->options.fill_short_rows, "Take missing values as null, or as zero");
   load.flag("--raw", arguments->options.raw, "Keep an apostrophe that a CSV field has before =, +, - or @");
   load.run([arguments] { return run_load(*arguments); });

@@ -7,6 +7,7 @@
 #include <map>
 #include <set>
 
+#include "core/drivers/cells.hpp"
 #include "core/sql/names.hpp"
 
 namespace attune::detail {
@@ -40,6 +41,7 @@ DatabaseLoad::DatabaseLoad(Engine& engine, std::vector<const StagedRows*> rows)
     : rows_(std::move(rows)),
       connection_(rows_.front()->placement->database().acquire()),
       postgres_(connection_->dialect() == Dialect::postgres) {
+  std::ranges::stable_sort(rows_, {}, &StagedRows::unless_present);
   for (const StagedRows* staged : rows_) {
     if (std::ranges::find(tables_, staged->table) == tables_.end()) {
       tables_.push_back(staged->table);
@@ -141,7 +143,7 @@ std::size_t DatabaseLoad::write_piece(const StagedRows& rows, std::vector<Value>
   connection_->execute({"SAVEPOINT attune_load"});
   try {
     located(fmt::format("{}, lines {} to {}", rows.file, to_text(lines.front()), to_text(lines.back())),
-            [&] { connection_->insert_rows(rows.table, rows.columns, cells); });
+            [&] { insert(rows, cells); });
   } catch (const Unavailable&) {
     throw;
   } catch (const Error&) {
@@ -150,6 +152,21 @@ std::size_t DatabaseLoad::write_piece(const StagedRows& rows, std::vector<Value>
   }
   connection_->execute({"RELEASE attune_load"});
   return lines.size();
+}
+
+void DatabaseLoad::insert(const StagedRows& rows, std::span<const Value> cells) {
+  if (!rows.unless_present) {
+    connection_->insert_rows(rows.table, rows.columns, cells);
+    return;
+  }
+  const std::string text =
+      insert_text(rows.table, rows.columns, 1, postgres_ ? "OVERRIDING SYSTEM VALUE " : "") + " ON CONFLICT DO NOTHING";
+  std::vector<Statement> inserts;
+  for (; !cells.empty(); cells = cells.subspan(rows.columns.size())) {
+    const auto row = cells.first(rows.columns.size());
+    inserts.push_back({text, {row.begin(), row.end()}});
+  }
+  connection_->execute_batch(inserts);
 }
 
 // Writes the rows again one by one, to throw the refusal with its line. It returns if that cannot be found.
@@ -162,7 +179,7 @@ void DatabaseLoad::blame(const StagedRows& rows, std::span<const Value> lines, s
   const std::size_t width = rows.columns.size();
   for (std::size_t row = 0; row < lines.size(); ++row) {
     located(fmt::format("{}:{}: {}", rows.file, to_text(lines[row]), rows.placement->mapped().name),
-            [&] { connection_->insert_rows(rows.table, rows.columns, cells.subspan(row * width, width)); });
+            [&] { insert(rows, cells.subspan(row * width, width)); });
   }
 }
 

@@ -33,6 +33,7 @@ class DatabaseLoad {
   void alter_rigid(std::span<const LoadReference> references, std::string_view how);
   std::int64_t count_sqlite_orphans(const TableName& table);
   std::size_t write_piece(const StagedRows& rows, std::vector<Value> stored);
+  void insert(const StagedRows& rows, std::span<const Value> cells);
   void blame(const StagedRows& rows, std::span<const Value> lines, std::span<const Value> cells);
   std::string files() const;
 

@@ -75,6 +75,9 @@ class Load {
       }
     };
     detail::read_data(bytes, engine_.model(), file, options_, stage, findings_);
+    if (std::error_code ignored; is_regular_file(file.path, ignored) && size_or_zero(file.path) == 0) {
+      findings_.warnings.push_back({{file.path.string()}, "the file is empty"});
+    }
   }
 
   void warn() const {

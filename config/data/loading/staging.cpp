@@ -21,21 +21,15 @@ bool gives(const DataRow& row, std::size_t attribute) { return position_in(row, 
 
 // Reladomo's files have a block for each level of a hierarchy, with that level's columns. A dump has whole objects.
 // So a row starts at the highest table that it has something for.
-std::vector<MappedTable> tables_for(const Model& model, const DataRow& row) {
-  std::vector<MappedTable> tables = model.tables_of(*row.mapped);
+const MappedTable* first_table_for(const DataRow& row, const std::vector<MappedTable>& tables) {
   if (tables.empty()) {
     throw Invalid(fmt::format("{} is abstract and has no table: name one of its subclasses", row.mapped->name));
   }
-  const auto given = [&](const Attribute* attribute) { return gives(row, attribute->index); };
-  const bool whole = std::ranges::all_of(
-      tables, [&](const MappedTable& table) { return std::ranges::all_of(table.attributes, given); });
-  const auto first = std::find_if(tables.begin(), tables.end() - 1, [&](const MappedTable& table) {
-    return whole || std::ranges::any_of(table.attributes, [&](const Attribute* attribute) {
-             return belongs_to_one_table(attribute) && given(attribute);
-           });
+  return &*std::find_if(tables.begin(), tables.end() - 1, [&](const MappedTable& table) {
+    return std::ranges::any_of(table.attributes, [&](const Attribute* attribute) {
+      return belongs_to_one_table(attribute) && gives(row, attribute->index);
+    });
   });
-  tables.erase(tables.begin(), first);
-  return tables;
 }
 
 }  // namespace
@@ -77,8 +71,14 @@ const Placement& Staging::place(const DataFile& file, const DataRow& row) {
 std::vector<Staging::Destination> Staging::plan(const DataFile& file, const Placement& placement, const DataRow& row) {
   const Class& mapped = *row.mapped;
   std::vector<Destination> destinations;
-  for (const MappedTable& table : tables_for(topology_.model(), row)) {
+  const std::vector<MappedTable> tables = topology_.model().tables_of(mapped);
+  const MappedTable* first = first_table_for(row, tables);
+  for (const MappedTable& table : tables) {
+    if (&table < first && std::ranges::any_of(table.attributes, belongs_to_one_table)) {
+      continue;
+    }
     StagedRows rows{.file = file.path.string(), .placement = &placement, .table = placement.table(*table.owner)};
+    rows.unless_present = &table < first;
     std::vector<std::size_t> positions;
     for (const Attribute* attribute : table.attributes) {
       const bool implied = attribute->index == mapped.discriminator && !mapped.discriminator_value.is_null();

@@ -22,6 +22,7 @@ struct StagedRows {
   TableName table;
   std::vector<const Attribute*> attributes;
   std::vector<std::string> columns;
+  bool unless_present = false;  // a parent's table that holds only keys, which a block of its own may give too
   std::uint64_t count = 0;
   std::vector<Spool::Piece> pieces;
   std::string pending;  // not yet in a piece

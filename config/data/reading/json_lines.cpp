@@ -78,6 +78,10 @@ void read_json_lines(TextInput& input, Records& records) {
     if (line.empty() || line.starts_with('#') || line.starts_with("//")) {
       continue;
     }
+    if (line == "{" || (line.starts_with('[') && !header)) {
+      throw Invalid(
+          "this is one JSON document, but JSON Lines has one whole object on each line, as `jq -c '.[]'` writes it");
+    }
     records.attempt(input.line_number(), [&] {
       JsonRecord record;
       nlohmann::json::sax_parse(line, &record);

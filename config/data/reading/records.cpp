@@ -17,6 +17,15 @@ Value missing_value(const Attribute& attribute) {
   return primitive && !attribute.nullable ? parse_value(attribute.type, "0") : Value();
 }
 
+void refuse_column(const Class& mapped, const std::string& name) {
+  constexpr std::size_t longest_name = 200;
+  try {
+    mapped.attribute(name.substr(0, longest_name));
+  } catch (const Invalid& unknown) {
+    throw Invalid(fmt::format("{} (--skip-column leaves a column out)", unknown.what()));
+  }
+}
+
 }  // namespace
 
 Records::Records(const Model& model, const DataFile& file, const LoadOptions& options, const ReadRow& each_row,
@@ -63,6 +72,13 @@ void Records::header(const Class& mapped, std::vector<std::string> names) {
   while (!names_.empty() && names_.back().empty()) {
     names_.pop_back();
   }
+  skipped_.assign(names_.size(), false);
+  for (std::size_t column = 0; column < names_.size(); ++column) {
+    if (std::ranges::count(options_.skipped_columns, names_[column]) > 0) {
+      skipped_[column] = true;
+      names_[column].clear();
+    }
+  }
   const auto class_column = std::ranges::find_if(
       names_, [&](const std::string& name) { return is_class_column(name) && attribute_for(mapped, name) == nullptr; });
   class_column_ = class_column == names_.end() ? std::nullopt : std::optional(class_column - names_.begin());
@@ -71,8 +87,7 @@ void Records::header(const Class& mapped, std::vector<std::string> names) {
     const std::string& name = names_[column];
     const auto has_it = [&](const Class* member) { return attribute_for(*member, name) != nullptr; };
     if (!name.empty() && column != class_column_ && std::ranges::none_of(family, has_it)) {
-      constexpr std::size_t longest_name = 200;
-      mapped.attribute(name.substr(0, longest_name));  // throws, with a suggestion
+      refuse_column(mapped, name);
     }
   }
   layout_for(mapped);
@@ -135,7 +150,7 @@ void Records::row(std::span<const Cell> cells) {
     const Cell* cell = column < cells.size() ? &cells[column] : nullptr;
     if (const Attribute* attribute = layout.by_column[column]) {
       add_value(mapped, *attribute, cell);
-    } else if (cell != nullptr && !is_vacant(*cell) && column != class_column_) {
+    } else if (cell != nullptr && !is_vacant(*cell) && column != class_column_ && !skipped_[column]) {
       throw Invalid(
           fmt::format("{} is in column {}, which is no attribute of {}", excerpt(cell->text), column + 1, mapped.name));
     }

@@ -77,6 +77,7 @@ class Records {
 
   const Class* mapped_ = nullptr;
   std::vector<std::string> names_;
+  std::vector<bool> skipped_;
   std::optional<std::size_t> class_column_;
   std::map<const Class*, Layout> layouts_;
   DataRow row_;

@@ -39,8 +39,9 @@ struct LoadOptions {
   DateOrder date_order = DateOrder::unknown;
   Fractions fractions = Fractions::unknown;
   DecimalMark decimal_mark = DecimalMark::unknown;
-  bool fill_short_rows = false;  // with nulls, or zeros where null is not allowed, as Reladomo does
-  bool raw = false;              // keep an apostrophe that a CSV field has before =, +, - or @
+  bool fill_short_rows = false;              // with nulls, or zeros where null is not allowed, as Reladomo does
+  bool raw = false;                          // keep an apostrophe that a CSV field has before =, +, - or @
+  std::vector<std::string> skipped_columns;  // as the files spell them; any other that is no attribute is an error
   std::function<void(const LoadProgress&)> progress;
   std::function<void(const Problem&)> warn;  // by default, warnings go to the SQL logger
 };

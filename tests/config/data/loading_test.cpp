@@ -98,16 +98,24 @@ TEST_P(Loading, EveryVersionOfADatedClassRoundTripsWithItsInfinity) {
   expect_round_trips(db, "Rate", {"RATE"});
 }
 
-TEST_P(Loading, AHierarchyLoadsByLevelOrWholeAndDumpsEachRowAsItsOwnClass) {
-  const auto mapping = [](const std::string& name, const std::string& options, const std::string& body) {
-    return MappingText{name + ".xml",
-                       fmt::format("<MithraObject objectType='transactional' {1}><ClassName>{0}</ClassName>"
-                                   "<DefaultTable>{0}</DefaultTable>{2}</MithraObject>",
-                                   name, options, body)};
-  };
+MappingText level(const std::string& name, const std::string& options, const std::string& body) {
+  return {name + ".xml", fmt::format("<MithraObject objectType='transactional' {1}><ClassName>{0}</ClassName>"
+                                     "<DefaultTable>{0}</DefaultTable>{2}</MithraObject>",
+                                     name, options, body)};
+}
+
+TEST_P(Loading, AParentThatHasOnlyAKeyGetsItOnceWhetherOrNotItHasABlock) {
   Database db = open_with(read_mappings(
-      std::vector{mapping("Vessel", "superClassType='table-per-class'", id_xml() + column_xml("name", "String")),
-                  mapping("Barge", "", "<SuperClass name='Vessel' generated='true'/>" + column_xml("cargo", "int"))}));
+      std::vector{level("Vessel", "superClassType='table-per-class'", id_xml()),
+                  level("Barge", "", "<SuperClass name='Vessel' generated='true'/>" + column_xml("cargo", "int"))}));
+  load(db, "a.txt", "class Barge\nid, cargo\n1, 10\n2, 20\nclass Vessel\nid\n1\n3\n");
+  EXPECT_THAT(database.rows("SELECT * FROM Vessel ORDER BY 1"), ElementsAre("1", "2", "3"));
+}
+
+TEST_P(Loading, AHierarchyLoadsByLevelOrWholeAndDumpsEachRowAsItsOwnClass) {
+  Database db = open_with(read_mappings(
+      std::vector{level("Vessel", "superClassType='table-per-class'", id_xml() + column_xml("name", "String")),
+                  level("Barge", "", "<SuperClass name='Vessel' generated='true'/>" + column_xml("cargo", "int"))}));
   load(db, "a.txt",
        "class Barge\nid, cargo\n1, 10\nclass Vessel\nid, name\n1, \"a\"\n2, \"b\"\nclass Barge\nid, name, cargo\n3, "
        "\"c\", 30");

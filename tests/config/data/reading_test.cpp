@@ -112,6 +112,7 @@ TEST(DataFiles, NameTheLineAndTheCauseOfWhatIsWrongOrInDoubt) {
                                                {"txt", "class Crat\nid\n1", "1", "Crate"},
                                                {"txt", "class Crate\n", "1", "header"},
                                                {"txt", "id, label\n1, \"a\"", "1", "class"},
+                                               {"jsonl", "[\n{\"id\": 1}\n]", "1", "one JSON document"},
                                                {"jsonl", "\n{\"id\": 1", "2", "JSON"},
                                                {"jsonl", "{\"id\": " + std::string(100'000, '['), "1", "nest"},
                                                {"jsonl", "{\"id\": 1, \"id\": 2}", "1", "twice"}}) {
@@ -127,6 +128,7 @@ TEST(DataFiles, OptionsSettleWhatIsInDoubt) {
                      .fill_short_rows = true,
                      .raw = true}),
             "1|2024-02-01|1234|'=a|null;");
+  EXPECT_EQ(read_as("csv", "id,Remarks,label\n1,x,a", {.skipped_columns = {"Remarks"}}), "1|a;");
   const std::string half = "class Crate\nid, opens\n1, \"12:00:00.5\"\n";
   EXPECT_THAT(read_as("txt", half), testing::AllOf(StartsWith("1|12:00:00.005;[3: "), HasSubstr("5 ms")));
   EXPECT_EQ(read_as("txt", half, {.fractions = LoadOptions::Fractions::decimal}), "1|12:00:00.5;");
