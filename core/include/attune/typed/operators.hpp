@@ -34,14 +34,13 @@ auto ordered(Op op, const Left& left, const Right& right) {
 template <class Left, class Right>
   requires HasTerm<Left, Right>
 auto operator==(const Left& left, const Right& right) {
-  using Result = Condition<CommonOwner<Left, Right>>;
   if constexpr (kind_of<Left> != Kind::null && kind_of<Right> != Kind::null) {
     check_alike<TypeOf<Left>, TypeOf<Right>>();
   }
   if constexpr (std::same_as<Left, Column<OwnerOf<Left>, TypeOf<Left>>> && kind_of<TypeOf<Left>> == kind_of<Right>) {
-    return Result(left.node(), view_of(right));
+    return Condition<OwnerOf<Left>>(left.node(), view_of(right));
   } else {
-    return Result(equality(Operand<Left>::expr(left), Operand<Right>::expr(right)));
+    return Condition<CommonOwner<Left, Right>>(equality(Operand<Left>::expr(left), Operand<Right>::expr(right)));
   }
 }
 template <class Left, class Right>
