@@ -160,6 +160,8 @@ void Draft::run_read(FunctionRef<void(Session&)> body) const {
     DraftVisit::still_open(draft.existing(name_));
     DraftReplay replay(draft.work(), draft.home(), name_);
     replay.apply(DraftReplay::OutsideChanges::overwrite);
+    draft.work().record_draft(
+        [](detail::LiveObject&) { throw Invalid("a draft is written through edit(), not read()"); });
     draft.work().under_savepoint([&] { body(transaction); });
     transaction.rollback();
   });

@@ -33,6 +33,9 @@ class Reads {
   void forget_seen(std::size_t after_count = 0);
   void forget_results();
 
+  // What was read ahead for dated keys, each until its object is loaded.
+  absl::flat_hash_map<ObjectKey, RowList>& read_ahead() { return read_ahead_; }
+
  private:
   class Front final : public Reader {
    public:
@@ -70,6 +73,7 @@ class Reads {
   std::vector<std::pair<const Placement*, RowList>> seen_lists_;
   std::size_t seen_indexed_ = 0;
   absl::flat_hash_map<ObjectKey, Versions> seen_;
+  absl::flat_hash_map<ObjectKey, RowList> read_ahead_;
 };
 
 }  // namespace attune::detail

@@ -114,6 +114,7 @@ bool UnitOfWork::has_written(const Storage& storage) const {
 
 void UnitOfWork::forget_what_was_read() {
   ++epoch_;
+  reads_.read_ahead().clear();
   reads_.forget_results();
   if (!options_.optimistic) {  // which has to compare them with what is stored
     reads_.forget_seen();

@@ -28,6 +28,14 @@ Draft named_draft(Database& database, const Fields& request, std::string owner) 
   return {database, request.text("draft"), std::move(owner), draft_home(database.model(), request)};
 }
 
+AsOf undefaulted_versions(const Class& mapped) {
+  AsOf dates;
+  for (const Axis& axis : mapped.axes) {
+    (axis.processing ? dates.all_processing : dates.all_business) = axis.default_date.empty();
+  }
+  return dates;
+}
+
 Json answer_find(Database& database, const Fields& request) {
   request.allow_only({"op", "class", "where", "order", "limit", "all_sources", "draft", "in"});
   const Model& model = database.model();
@@ -37,6 +45,7 @@ Json answer_find(Database& database, const Fields& request) {
       .filter = parse_filter(model, mapped, request.text_or_empty("where")),
       .order = request.has("order") ? parse_order(model, mapped, request.text("order")) : std::vector<Order>(),
       .limit = request.has("limit") ? std::optional(request.count("limit")) : std::nullopt,
+      .dates = request.has("where") ? AsOf() : undefaulted_versions(mapped),
       .all_sources = request.flag("all_sources") || (mapped.source && !request.has("where"))};
   const auto find = [&](Session& session) { return session.list_rows(query).list; };
   const bool in_draft = request.has("draft") || request.has("in");

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "attune/parse_filter.hpp"
-#include "cli/commands/query/formats.hpp"
+#include "cli/common/formats.hpp"
 #include "cli/common/project.hpp"
 #include "cli/program/command.hpp"
 

@@ -159,6 +159,9 @@ void end_graphs(UnitOfWork& work, std::span<const Row> rows, const AsOf& dates) 
   DependentGraph graph(work, {.all_business = true});
   const std::vector<std::size_t> roots = graph.add(rows);
   const std::vector<Ending> endings = endings_in(work, graph, roots, dates);
+  ReadAhead ahead(work);
+  std::ranges::for_each(endings, [&](const Ending& ending) { ahead.add(graph[ending.node].row); });
+  ahead.run();
   // Loading may flush, which must not happen between a parent's removal and its dependents'.
   std::vector<LiveObject*> objects;
   objects.reserve(endings.size());

@@ -104,15 +104,8 @@ class Merger {
 
   // Orphans go first, to free their unique values, unless something that stays has to move out of one.
   std::vector<LiveObject*> finish(std::span<const Record> records) {
-    std::vector<Row> early;
-    std::vector<Row> late;
-    for (const std::size_t node : listed_) {
-      if (!kept_.contains(node)) {
-        const bool holds_kept =
-            std::ranges::any_of(graph_.descendants(node), [&](std::size_t below) { return kept_.contains(below); });
-        (holds_kept ? late : early).push_back(graph_[node].row);
-      }
-    }
+    const auto [early, late] = orphans();
+    ahead_.run();
     end_graphs(work_, early, dates_);
     std::vector<LiveObject*> objects(records.size());
     // New objects come last, where they make one batch.
@@ -121,11 +114,34 @@ class Merger {
         objects[at] = matches_.contains(&records[at]) == stored ? apply(records[at], {}) : objects[at];
       }
     }
-    end_graphs(work_, late, dates_);
+    // Following an undated one's dependents again would flush, before its own unique values are free.
+    std::for_each(late.rbegin(), late.rend(), [&](const Row& row) {
+      model_.class_of(row).is_dated() ? end_graphs(work_, {&row, 1}, dates_) : cut_object(load_object(work_, row), {});
+    });
     return objects;
   }
 
  private:
+  // Those that go with all their dependents, and those that hold something that stays.
+  std::pair<std::vector<Row>, std::vector<Row>> orphans() {
+    std::vector<Row> whole;
+    std::vector<Row> holders;
+    absl::flat_hash_set<std::size_t> settled = kept_;
+    for (std::size_t next = 0; next < listed_.size();) {
+      const std::size_t node = listed_[next++];
+      if (!settled.insert(node).second) {
+        continue;
+      }
+      const bool holds_kept =
+          std::ranges::any_of(graph_.descendants(node), [&](std::size_t below) { return kept_.contains(below); });
+      (holds_kept ? holders : whole).push_back(graph_[node].row);
+      if (holds_kept && !model_.class_of(graph_[node].row).is_dated()) {
+        std::ranges::for_each(graph_[node].branches, [&](const auto& branch) { consider_orphans(branch.children); });
+      }
+    }
+    return {std::move(whole), std::move(holders)};
+  }
+
   std::size_t require_unchanged(const Row& then) {
     const std::optional<std::size_t> node = graph_.find(then);
     if (!node || !same_row(model_, graph_[*node].row, then)) {
@@ -140,7 +156,9 @@ class Merger {
     if (!identity) {
       return std::nullopt;
     }
-    std::optional<std::size_t> node = graph_.find(mapped, KeyViews(identity->begin(), identity->end()));
+    const KeyViews key(identity->begin(), identity->end());
+    ahead_.add(mapped, key);
+    std::optional<std::size_t> node = graph_.find(mapped, key);
     const Row& original = record.origin.row;
     if (original && (!node || !origin_checked) && identity_of(mapped, original) == *identity) {
       if (const Row row =
@@ -205,6 +223,7 @@ class Merger {
   const Model& model_;
   AsOf dates_;
   DependentGraph graph_;
+  ReadAhead ahead_{work_};
   absl::flat_hash_map<const Record*, std::size_t> matches_;
   absl::flat_hash_set<std::size_t> kept_;
   std::vector<std::size_t> listed_;  // stored objects that go, unless they are kept

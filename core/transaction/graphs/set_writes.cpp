@@ -103,6 +103,9 @@ std::uint64_t update_each(UnitOfWork& work, const Query& query, std::span<const 
       assignments, [](const Assignment& assignment) { return assignment.value->op == Op::constant; });
   const auto computed =
       constant ? absl::flat_hash_map<std::string, Tuple>() : computed_values(work, query, assignments);
+  ReadAhead ahead(work);
+  std::ranges::for_each(rows.list, [&](const Row& row) { ahead.add(row); });
+  ahead.run();
   for (const Row& row : rows.list) {
     const auto found = computed.find(text_of_key(identity_views(*query.mapped, row)));
     if (!constant && found == computed.end()) {

@@ -151,6 +151,7 @@ void Links::roll_back() noexcept {
     link->rollback();
   }
   links_.clear();
+  refusal_ = nullptr;
 }
 
 }  // namespace attune::detail

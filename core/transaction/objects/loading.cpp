@@ -53,15 +53,28 @@ struct StoredVersions {
 };
 
 // One query gives the open rows, and any closed one that the processing time would have to follow.
-StoredVersions read_audited(UnitOfWork& work, const Storage& root, KeyView identity, const Axis& axis) {
-  const Timestamp infinity = root.placement.infinity(axis);
-  const Timestamp now = std::min(work.clock().tentative(), infinity);
-  const Filter recent = expr::apply(Op::greater_equal, {expr::attribute(axis.to), expr::constant(now)});
+Filter open_or_recent(UnitOfWork& work, const Storage& root) {
+  const Axis* axis = root.mapped.processing_axis();
+  if (axis == nullptr) {
+    return {};
+  }
+  const Timestamp now = std::min(work.clock().tentative(), root.placement.infinity(*axis));
+  return expr::apply(Op::greater_equal, {expr::attribute(axis->to), expr::constant(now)});
+}
+
+StoredVersions read_dated(UnitOfWork& work, const Storage& root, KeyView identity) {
+  const auto ahead = work.reads().read_ahead().extract(object_key(root, identity));
+  const RowList rows = ahead ? ahead.mapped() : select_key(work, root, identity, open_or_recent(work, root));
+  const Axis* axis = root.mapped.processing_axis();
+  if (axis == nullptr) {
+    return {{rows.begin(), rows.end()}};
+  }
   StoredVersions stored;
-  for (const Row& row : select_key(work, root, identity, recent)) {
-    const Timestamp out = time_of(root.mapped, row, axis.to);
-    stored.latest = std::max(stored.latest, out == infinity ? time_of(root.mapped, row, axis.from) : out);
-    if (out == infinity) {
+  for (const Row& row : rows) {
+    const Timestamp out = time_of(root.mapped, row, axis->to);
+    const bool is_open = out == root.placement.infinity(*axis);
+    stored.latest = std::max(stored.latest, is_open ? time_of(root.mapped, row, axis->from) : out);
+    if (is_open) {
       stored.rows.push_back(row);
     }
   }
@@ -89,11 +102,10 @@ StoredVersions read_stored(UnitOfWork& work, const Storage& root, KeyView identi
     stored.rows.push_back(std::move(row));
     return stored;
   }
-  if (const Axis* processing = root.mapped.processing_axis()) {
-    stored = read_audited(work, root, identity, *processing);
-  } else if (const RowList rows = select_key(work, root, identity);
-             root.mapped.is_dated() || only_row(root.mapped, identity, rows)) {
-    stored.rows.assign(rows.begin(), rows.end());
+  if (root.mapped.is_dated()) {
+    stored = read_dated(work, root, identity);
+  } else if (Row row = only_row(root.mapped, identity, select_key(work, root, identity))) {
+    stored.rows.push_back(std::move(row));
   }
   if (work.options().optimistic && !changed_here) {
     require_as_seen(work, root, identity, stored.rows);
@@ -167,6 +179,36 @@ void refresh(LiveObject& object) {
     const Row key = object.key;
     const KeyViews identity = identity_views(object.root->mapped, key);
     install(object, object.listed ? read_stored(work, *object.root, identity, object.changed) : StoredVersions());
+  }
+}
+
+void ReadAhead::add(const Class& mapped, KeyView identity) {
+  if (!mapped.is_dated() || mapped.is_abstract() || std::ranges::any_of(identity, &ValueView::is_null)) {
+    return;
+  }
+  const Storage& root = *storage_for(work_, mapped, identity).root;
+  ObjectKey key = object_key(root, identity);
+  if (work_.objects().find(key) == nullptr) {
+    keys_[&root][std::move(key)].assign(identity.begin() + (mapped.source ? 1 : 0), identity.end());
+  }
+}
+
+void ReadAhead::add(const Row& row) {
+  const Class& mapped = work_.model().class_of(row);
+  add(mapped, identity_views(mapped, row));
+}
+
+void ReadAhead::run() {
+  for (const auto& [root, keys] : std::exchange(keys_, {})) {
+    SelectionBatch batch{.attributes = root->mapped.key, .common = {.filter = open_or_recent(work_, *root)}};
+    for (const auto& [name, values] : keys) {
+      batch.keys.push_back(values);
+    }
+    const std::vector<RowList> lists = work_.reader().select_each(root->placement, batch);
+    auto list = lists.begin();
+    for (const auto& [name, values] : keys) {
+      work_.reads().read_ahead()[name] = *list++;
+    }
   }
 }
 

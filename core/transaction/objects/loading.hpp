@@ -1,7 +1,8 @@
 // Finds the live object of a key, and reads what is stored for it if that is not known.
 #pragma once
 
-#include <span>
+#include <map>
+#include <string>
 #include <vector>
 
 #include "attune/query.hpp"
@@ -16,6 +17,20 @@ class UnitOfWork;
 LiveObject* load_object(UnitOfWork& work, const Class& mapped, KeyView identity);
 LiveObject& load_object(UnitOfWork& work, const Row& row);  // with the row's key, whether that is stored or not
 void refresh(LiveObject& object);
+
+// Reads many dated keys with one query for each table, so that loading them takes no more. Others are passed over:
+// an undated row is loaded from the query that found it.
+class ReadAhead {
+ public:
+  explicit ReadAhead(UnitOfWork& work) : work_(work) {}
+  void add(const Class& mapped, KeyView identity);  // of its attributes' types
+  void add(const Row& row);
+  void run();
+
+ private:
+  UnitOfWork& work_;
+  std::map<const Storage*, std::map<std::string, std::vector<Value>>> keys_;
+};
 
 // A look-up in an undated class that is not abstract. It writes nothing that is buffered, unless it has to.
 Row find_undated(UnitOfWork& work, const Class& mapped, KeyView identity);

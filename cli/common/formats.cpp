@@ -1,11 +1,11 @@
-#include "cli/commands/query/formats.hpp"
+#include "cli/common/formats.hpp"
 
 #include <algorithm>
 #include <ostream>
 #include <string>
 #include <vector>
 
-#include "cli/commands/query/terminal_text.hpp"
+#include "cli/common/terminal_text.hpp"
 #include "core/json/json_values.hpp"
 
 namespace attune::cli {

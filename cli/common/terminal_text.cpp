@@ -1,4 +1,4 @@
-#include "cli/commands/query/terminal_text.hpp"
+#include "cli/common/terminal_text.hpp"
 
 #include <fmt/core.h>
 #include <utf8proc.h>

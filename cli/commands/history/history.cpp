@@ -1,0 +1,88 @@
+#include <fmt/core.h>
+
+#include <fstream>
+#include <iostream>
+#include <memory>
+#include <optional>
+
+#include "attune/parse_filter.hpp"
+#include "cli/commands/history/picture.hpp"
+#include "cli/common/formats.hpp"
+#include "cli/common/project.hpp"
+#include "cli/program/command.hpp"
+
+namespace attune::cli {
+namespace {
+
+struct HistoryArguments {
+  std::string config;
+  std::string class_name;
+  std::string filter;
+  std::optional<std::string> svg;
+};
+
+Query versions_query(const Model& model, const HistoryArguments& arguments) {
+  Query query{.dates = all_versions()};
+  try {
+    query.mapped = &model.named(arguments.class_name);
+    query.filter = parse_filter(model, *query.mapped, arguments.filter);
+  } catch (const Invalid& error) {
+    throw BadUsage(error.what());
+  }
+  const Class& mapped = *query.mapped;
+  if (!mapped.is_dated()) {
+    throw BadUsage(mapped.name + " has no as-of attribute, so it keeps no history");
+  }
+  for (const std::size_t index : mapped.identity) {
+    query.order.push_back({expr::attribute(index)});
+  }
+  for (const Axis* axis : {mapped.processing_axis(), mapped.business_axis()}) {
+    if (axis != nullptr) {
+      query.order.push_back({expr::attribute(axis->from)});
+    }
+  }
+  return query;
+}
+
+void write_picture(Database& database, const RowList& rows, const std::string& path) {
+  const std::string svg = draw_history(database, rows);
+  std::ofstream file(path, std::ios::binary);
+  if (!(file << svg).flush()) {
+    throw BadFile({{{path}, "cannot write the file"}});
+  }
+}
+
+Exit show_history(const HistoryArguments& arguments) {
+  Database database = open_uncached(read_project(arguments.config));
+  Query query = versions_query(database.model(), arguments);
+  Query probe = query;
+  probe.limit = arguments.svg ? most_drawn_versions + 1 : 1;
+  const RowList rows = database.list_rows(probe).list;
+  if (rows.empty()) {
+    throw NotFound(fmt::format("no version of {} matches the filter", query.mapped->name));
+  }
+  if (rows.size() > most_drawn_versions) {
+    throw Invalid(fmt::format("a picture takes at most {} versions: narrow the filter", most_drawn_versions));
+  }
+  if (arguments.svg) {
+    write_picture(database, rows, *arguments.svg);
+  }
+  print_table({database.model(), *query.mapped, *database.stream_rows(query), std::cout});
+  return Exit::success;
+}
+
+}  // namespace
+
+void declare_history(Command& program) {
+  auto arguments = std::make_shared<HistoryArguments>();
+  Command command = program.subcommand("history", "Print every version of a dated object, and draw them",
+                                       "attune history --config runtime.xml Account 'id = 1' --svg account.svg");
+  command.option("--config", arguments->config, "The runtime file").required().shown_as("FILE");
+  command.option("CLASS", arguments->class_name, "A class with as-of attributes").required();
+  command.option("FILTER", arguments->filter, "Which objects, such as 'id = 1'").required();
+  command.option("--svg", arguments->svg, "Also draw the versions: business time across, processing time up")
+      .shown_as("FILE");
+  command.run([arguments] { return show_history(*arguments); });
+}
+
+}  // namespace attune::cli

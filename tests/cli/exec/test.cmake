@@ -1,0 +1,1 @@
+add_dependencies(${target} attune_cli)
