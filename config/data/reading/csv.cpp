@@ -159,6 +159,16 @@ bool is_marked_raw(const std::vector<Cell>& header) {
   return header.front().form == Cell::Form::quoted && std::ranges::count(header, Cell::Form::quoted, &Cell::form) == 1;
 }
 
+// A blank row, or the header again where files were joined. Where keys are text, either can be a real row.
+bool is_filler(const Class& mapped, const std::vector<std::string>& names, const std::vector<Cell>& cells) {
+  const bool keys_are_text =
+      std::ranges::all_of(mapped.key, [&](std::size_t key) { return is_text(mapped.attributes[key].type); });
+  if (filled_cells(cells) == 0) {
+    return !keys_are_text || std::ranges::count(cells, Cell::Form::quoted, &Cell::form) == 0;
+  }
+  return !keys_are_text && std::ranges::equal(cells, names, {}, &Cell::text);
+}
+
 void drop_apostrophes(std::vector<Cell>& cells) {
   for (Cell& cell : cells) {
     if (cell.text.starts_with('\'') && looks_like_formula(cell.text)) {
@@ -197,13 +207,15 @@ void read_csv(TextInput& input, Records& records) {
         splitter.go_on(line_break, input.line());
       });
     }
-    // The header comes again where files were joined.
     std::vector<Cell>& cells = splitter.cells();
-    if (sound && filled_cells(cells) > 0 && (names.size() == 1 || !std::ranges::equal(cells, names, {}, &Cell::text))) {
+    if (sound && !is_filler(mapped, names, cells)) {
       if (!raw) {
         drop_apostrophes(cells);
       }
       records.attempt(line, [&] { records.row(cells); });
+      if (std::ranges::equal(cells, names, {}, &Cell::text)) {
+        records.warn("header", "this row is the same as the header, and is loaded as a row");
+      }
     }
   }
 }

@@ -2,7 +2,6 @@
 
 #include <absl/strings/ascii.h>
 #include <fmt/core.h>
-#include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
@@ -10,6 +9,7 @@
 #include <utility>
 
 #include "attune/error.hpp"
+#include "core/filter/text.hpp"
 
 namespace attune::detail {
 namespace {
@@ -51,21 +51,6 @@ std::string declared_encoding(std::string_view start) {
     }
   }
   return {};
-}
-
-bool is_utf8(std::string_view text) {
-  for (std::size_t at = 0; at < text.size();) {
-    utf8proc_int32_t character = static_cast<unsigned char>(text[at]);
-    const auto length = character < 0x80
-                            ? 1
-                            : utf8proc_iterate(reinterpret_cast<const utf8proc_uint8_t*>(&text[at]),
-                                               static_cast<utf8proc_ssize_t>(text.size() - at), &character);
-    if (length < 0) {
-      return false;
-    }
-    at += static_cast<std::size_t>(length);
-  }
-  return true;
 }
 
 }  // namespace

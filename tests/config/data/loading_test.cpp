@@ -98,6 +98,15 @@ TEST_P(Loading, EveryVersionOfADatedClassRoundTripsWithItsInfinity) {
   expect_round_trips(db, "Rate", {"RATE"});
 }
 
+TEST_P(Loading, RowsThatLookBlankOrLikeTheHeaderAreNotLostFromCsv) {
+  Database db = open_with(model_of({{"Word", column_xml("word", "String", "primaryKey='true'")}}));
+  const std::string csv = "word\n\"\"\nword\n";
+  int warnings = 0;
+  load_data(db, {{folder.write("Word.csv", csv)}}, {.warn = [&](const Problem&) { ++warnings; }});
+  EXPECT_EQ(dump(db, "Word", {.format = DataFormat::csv}), csv);
+  EXPECT_EQ(warnings, 1);
+}
+
 MappingText level(const std::string& name, const std::string& options, const std::string& body) {
   return {name + ".xml", fmt::format("<MithraObject objectType='transactional' {1}><ClassName>{0}</ClassName>"
                                      "<DefaultTable>{0}</DefaultTable>{2}</MithraObject>",
