@@ -78,6 +78,32 @@ TEST_P(Typed, CastsAndQueriesAcrossAHierarchy) {
   EXPECT_EQ(db.get<Cat>(2).name(), "Tim");
 }
 
+TEST_F(TypedOnce, ADiscriminatorPicksTheSubclassWhoseRelationshipsCanBeFetched) {
+  db.transact([](Transaction& tx) {
+    tx.insert(CardData{.id = 1});
+    tx.insert(from_json<CardData>(R"({"id": 2, "kind": "debit", "accountId": 30})"));
+  });
+  const auto query = db.query<Card>().order_by(CardFinder::id).fetch(DebitCardFinder::account);
+  const List<Card> cards = query.list();
+  EXPECT_EQ(cards.fetched(cards[1], DebitCardFinder::account), db.get<Account>(30));
+  EXPECT_THAT(query.to_json(),
+              HasSubstr(R"([{"id":1,"kind":"Card"},{"id":2,"kind":"debit","accountId":30,"account":{"accountId":30)"));
+  EXPECT_THAT(error_of<Invalid>([] { from_json<CardData>(R"({"id": 3, "kind": "gift"})"); }), HasSubstr("'gift'"));
+}
+
+TEST_F(TypedOnce, SubclassesOfAnAbstractClassDifferEvenWithOneKey) {
+  db.transact([](Transaction& tx) {
+    tx.insert(BondData{.id = 1});
+    tx.insert(ShareData{.id = 1});
+  });
+  const List<Asset> assets = db.query<Asset>().list();
+  ASSERT_EQ(assets.size(), 2U);
+  EXPECT_NE(assets[0], assets[1]);
+  db.transact([&](Transaction& tx) { tx.remove(assets[0].is<Bond>() ? assets[0] : assets[1]); });
+  EXPECT_TRUE(db.get<Asset>(1).is<Share>());
+  EXPECT_THAT(error_of<Invalid>([&] { db.begin().insert(AssetData{.id = 2}); }), HasSubstr("abstract"));
+}
+
 TEST_F(TypedOnce, EmbeddedValuesAreStructs) {
   const Address london{.city = "London", .place = {.north = 51.5, .east = -0.1}};
   db.transact([&](Transaction& tx) {

@@ -14,6 +14,11 @@
   <MithraObjectResource name="Dog"/>
   <MithraObjectResource name="Cat"/>
   <MithraObjectResource name="Kennel"/>
+  <MithraObjectResource name="Card"/>
+  <MithraObjectResource name="DebitCard"/>
+  <MithraObjectResource name="Asset"/>
+  <MithraObjectResource name="Bond"/>
+  <MithraObjectResource name="Share"/>
   <MithraObjectResource name="SampleData"/>
   <MithraEmbeddedValueObjectResource name="Address"/>
   <MithraEmbeddedValueObjectResource name="Place"/>
