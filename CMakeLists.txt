@@ -3,8 +3,8 @@ project(attune VERSION 0.1.0 DESCRIPTION "A data-access layer whose cached reads
 
 option(ATTUNE_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(ATTUNE_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
-option(ATTUNE_UNITY_BUILD "Compile each folder as one translation unit, which is several times faster" ON)
 option(ATTUNE_FUZZ "Build the libFuzzer programs, which needs clang and a sanitizer" OFF)
+set(ATTUNE_UNITS target CACHE STRING "What is compiled as one translation unit: target, folder or file")
 set(ATTUNE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

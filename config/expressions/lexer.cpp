@@ -6,14 +6,13 @@
 #include <algorithm>
 #include <array>
 
+#include "config/files/characters.hpp"
 #include "config/files/decode.hpp"
 #include "config/files/findings.hpp"
 #include "config/files/xml.hpp"
 
 namespace attune::detail {
 namespace {
-
-bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 
 // The length in bytes of the name that `text` starts with. As in Java, letters of any script count.
 std::size_t identifier_length(std::string_view text) {

@@ -28,7 +28,7 @@ struct Moment {
   }
 };
 
-RowHit version_at(const Placement& placement, const RowList& versions, AsOf& dates) {
+RowHit version_hit(const Placement& placement, const RowList& versions, AsOf& dates) {
   const Class& mapped = placement.mapped();
   std::array<Moment, 2> moments{};
   AsOf filled = dates;
@@ -38,7 +38,8 @@ RowHit version_at(const Placement& placement, const RowList& versions, AsOf& dat
     const Attribute& from = mapped.attributes[axis.from];
     date = date ? date : placement.default_date(axis);
     // Where loading converts the dates, the evaluator has to compare them.
-    if (!date || (axis.processing ? dates.all_processing : dates.all_business) || from.whole_milliseconds || !placement.holds_utc(from)) {
+    if (!date || (axis.processing ? dates.all_processing : dates.all_business) || from.whole_milliseconds ||
+        !placement.holds_utc(from)) {
       return std::nullopt;
     }
     moments.at(i) = {from.field.offset, mapped.attributes[axis.to].field.offset, date->time_since_epoch().count(),
@@ -59,7 +60,8 @@ RowHit version_at(const Placement& placement, const RowList& versions, AsOf& dat
 
 }  // namespace
 
-RowHit hit_by_key(const CacheDirectory& directory, const ThreadRecord& thread, const Class& mapped, KeyView key, AsOf& dates) {
+RowHit hit_by_key(const CacheDirectory& directory, const ThreadRecord& thread, const Class& mapped, KeyView key,
+                  AsOf& dates) {
   if (key.size() != mapped.identity.size() || mapped.key.empty()) {
     return std::nullopt;
   }
@@ -72,7 +74,7 @@ RowHit hit_by_key(const CacheDirectory& directory, const ThreadRecord& thread, c
   if (!mapped.is_dated()) {
     hit = cache->find_key(key);
   } else if (const RowList* versions = cache->find_result(mapped.key, key)) {
-    hit = version_at(cache->placement(), *versions, dates);
+    hit = version_hit(cache->placement(), *versions, dates);
   }
   if (hit) {
     cache->count_hit(thread);
@@ -80,8 +82,9 @@ RowHit hit_by_key(const CacheDirectory& directory, const ThreadRecord& thread, c
   return hit;
 }
 
-const RowList* hit_by_values(const CacheDirectory& directory, const ThreadRecord& thread, const Class& mapped, const ValueView& source,
-                             std::span<const std::size_t> attributes, std::span<const ValueView> values) {
+const RowList* hit_by_values(const CacheDirectory& directory, const ThreadRecord& thread, const Class& mapped,
+                             const ValueView& source, std::span<const std::size_t> attributes,
+                             std::span<const ValueView> values) {
   ClassCache* cache = mapped.is_dated() ? nullptr : serving_cache(directory, mapped, source);
   const RowList* rows = cache != nullptr ? cache->find_result(attributes, values) : nullptr;
   if (rows != nullptr) {

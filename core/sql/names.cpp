@@ -108,8 +108,8 @@ std::string quote_table(const TableName& table) {
   return table.schema.empty() ? quote_name(table.name) : quote_name(table.schema) + "." + quote_name(table.name);
 }
 
-std::string to_text(const TableName& table) {
+}  // namespace attune::detail
+
+std::string attune::to_text(const TableName& table) {
   return table.schema.empty() ? table.name : table.schema + "." + table.name;
 }
-
-}  // namespace attune::detail

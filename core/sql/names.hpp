@@ -18,6 +18,11 @@ bool same_name(Dialect dialect, std::string_view left, std::string_view right); 
 std::string quote_name(std::string_view name);
 std::string quote_table(const TableName& table);
 std::string quote_text(std::string_view text);  // a literal, for DDL, which takes no parameters
-std::string to_text(const TableName& table);    // for messages
 
 }  // namespace attune::detail
+
+namespace attune {
+
+std::string to_text(const TableName& table);  // for messages
+
+}  // namespace attune

@@ -101,7 +101,7 @@ class ClassInferrer {
     const CatalogIndex* key = find_key();
     if (key == nullptr || !can_be_spelt(table_.name.name)) {
       notes_.push_back(
-          fmt::format("{} is left out: {}", detail::to_text(table_.name),
+          fmt::format("{} is left out: {}", to_text(table_.name),
                       key == nullptr ? "it has no key that a class could use" : "a mapping cannot spell its name"));
       return std::nullopt;
     }
@@ -151,7 +151,7 @@ class ClassInferrer {
     if (!is_mappable(column)) {
       const bool required = column.not_null && !column.has_default && !column.computed;
       inferred_.writable = inferred_.writable && !required;
-      notes_.push_back(fmt::format("{}.{} ({}) is left out: no attribute can {} it{}", detail::to_text(table_.name),
+      notes_.push_back(fmt::format("{}.{} ({}) is left out: no attribute can {} it{}", to_text(table_.name),
                                    column.name, column.declared, column.computed ? "write" : "map",
                                    required ? ", so the class is read-only" : ""));
       return;

@@ -75,8 +75,7 @@ void add_relationship(Dialect dialect, InferredClass& owner, InferredClass& targ
                                     target.members.claim(unique ? reverse : plural(reverse)));
   } else {
     notes.push_back(fmt::format("{}.{} has no reverse relationship, which would scan {} for want of an index on ({})",
-                                owner.name, name, detail::to_text(owner.table->name),
-                                absl::StrJoin(key.columns, ", ")));
+                                owner.name, name, to_text(owner.table->name), absl::StrJoin(key.columns, ", ")));
   }
   owner.relationships.push_back(std::move(element));
 }
@@ -93,9 +92,9 @@ void infer_relationships(Dialect dialect, Inference& inference) {
       if (auto join = target == inference.classes.end() ? std::nullopt : join_text(dialect, owner, *target, key)) {
         add_relationship(dialect, owner, *target, key, std::move(*join), inference.notes);
       } else {
-        inference.notes.push_back(fmt::format(
-            "the foreign key from {} ({}) to {} is left out: its two sides are not mapped alike",
-            detail::to_text(owner.table->name), absl::StrJoin(key.columns, ", "), detail::to_text(key.target)));
+        inference.notes.push_back(
+            fmt::format("the foreign key from {} ({}) to {} is left out: its two sides are not mapped alike",
+                        to_text(owner.table->name), absl::StrJoin(key.columns, ", "), to_text(key.target)));
       }
     }
   }

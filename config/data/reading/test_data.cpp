@@ -9,7 +9,7 @@
 namespace attune::detail {
 namespace {
 
-struct Token {
+struct DataToken {
   Cell cell;
   bool is_comma = false;
 };
@@ -21,7 +21,7 @@ class TestDataLexer {
   std::size_t line() const { return line_; }
 
   // The tokens of one line, and of those that a comment joins to it. Empty for a line that has a fault.
-  bool next(std::vector<Token>& tokens) {
+  bool next(std::vector<DataToken>& tokens) {
     tokens.clear();
     if (!input_.next_line()) {
       return false;
@@ -46,7 +46,7 @@ class TestDataLexer {
   }
 
  private:
-  void scan(std::vector<Token>& tokens, std::size_t& comment_line) {
+  void scan(std::vector<DataToken>& tokens, std::size_t& comment_line) {
     while (!(rest_ = without_leading_blanks(rest_)).empty()) {
       if (comment_line != 0) {
         const std::size_t end = rest_.find("*/");
@@ -65,7 +65,7 @@ class TestDataLexer {
     }
   }
 
-  Token token() {
+  DataToken token() {
     if (rest_.front() == ',' || rest_.front() == ';') {
       rest_.remove_prefix(1);
       return {.is_comma = true};
@@ -137,7 +137,7 @@ class TestDataLexer {
   std::size_t line_ = 0;
 };
 
-void split_at_commas(std::vector<Token>& tokens, std::vector<Cell>& cells) {
+void split_at_commas(std::vector<DataToken>& tokens, std::vector<Cell>& cells) {
   cells.clear();
   while (tokens.back().is_comma) {
     tokens.pop_back();
@@ -156,7 +156,7 @@ void split_at_commas(std::vector<Token>& tokens, std::vector<Cell>& cells) {
   }
 }
 
-bool is_class_line(const std::vector<Token>& tokens) {
+bool is_class_line(const std::vector<DataToken>& tokens) {
   const Cell& first = tokens.front().cell;
   return first.form == Cell::Form::bare && first.text.size() == 5 && ascii_lower(first.text) == "class";
 }
@@ -165,7 +165,7 @@ class TestDataReader {
  public:
   explicit TestDataReader(Records& records) : records_(records) {}
 
-  void take(std::vector<Token>& tokens, std::size_t line) {
+  void take(std::vector<DataToken>& tokens, std::size_t line) {
     if (is_class_line(tokens)) {
       finish();
       class_line_ = line;
@@ -202,21 +202,21 @@ class TestDataReader {
   static constexpr const char* no_class_line =
       "a line such as 'class bank.Account' has to come first; for CSV or JSON Lines, give --format";
 
-  void start_block(const std::vector<Token>& tokens) {
-    if (std::ranges::count(tokens, false, &Token::is_comma) != 2 || tokens[1].is_comma) {
+  void start_block(const std::vector<DataToken>& tokens) {
+    if (std::ranges::count(tokens, false, &DataToken::is_comma) != 2 || tokens[1].is_comma) {
       throw Invalid("'class' has to be followed by the name of a class, alone on the line");
     }
     mapped_ = &class_for(records_.model(), tokens[1].cell.text);
   }
 
-  void skip_title(const std::vector<Token>& tokens) {
-    if (std::ranges::any_of(tokens, [](const Token& token) { return token.is_comma; })) {
+  void skip_title(const std::vector<DataToken>& tokens) {
+    if (std::ranges::any_of(tokens, [](const DataToken& token) { return token.is_comma; })) {
       throw Invalid(no_class_line);
     }
     records_.warn("title", "this line comes before the first class, and is skipped");
   }
 
-  void take_header(std::vector<Token>& tokens) {
+  void take_header(std::vector<DataToken>& tokens) {
     split_at_commas(tokens, cells_);
     std::vector<std::string> names(cells_.size());
     std::ranges::transform(cells_, names.begin(), &Cell::text);
@@ -236,8 +236,8 @@ class TestDataReader {
 void read_test_data(TextInput& input, Records& records) {
   TestDataLexer lexer(input, records);
   TestDataReader reader(records);
-  for (std::vector<Token> tokens; lexer.next(tokens);) {
-    if (!std::ranges::all_of(tokens, &Token::is_comma)) {
+  for (std::vector<DataToken> tokens; lexer.next(tokens);) {
+    if (!std::ranges::all_of(tokens, &DataToken::is_comma)) {
       reader.take(tokens, lexer.line());
     }
   }

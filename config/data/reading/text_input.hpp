@@ -11,6 +11,8 @@
 #include <string_view>
 #include <type_traits>
 
+#include "config/files/characters.hpp"
+
 namespace attune::detail {
 
 inline constexpr std::size_t max_line_bytes = std::size_t{64} << 20U;
@@ -57,7 +59,5 @@ std::string_view without_blanks(std::string_view text);
 std::string_view without_leading_blanks(std::string_view text);
 std::string ascii_lower(std::string_view text);
 std::string excerpt(std::string_view text);  // in quotes and cut short, for a message
-
-inline bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 
 }  // namespace attune::detail

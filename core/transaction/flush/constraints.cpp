@@ -9,7 +9,7 @@ namespace {
 
 using Positions = std::vector<std::size_t>;
 
-struct JoinSide {
+struct ReferenceEnd {
   const Class* mapped;
   Positions attributes;
 
@@ -66,8 +66,8 @@ class ConstraintFinder {
   }
 
   void add_hop(const Class& owner, const Relationship& relationship, const Hop& hop) {
-    JoinSide near{&owner};
-    JoinSide far{&model_[hop.target]};
+    ReferenceEnd near{&owner};
+    ReferenceEnd far{&model_[hop.target]};
     for (const Join& join : hop.joins) {
       if (!join.near.is_axis && !join.far.is_axis && join.near.index != owner.source &&
           join.far.index != far.mapped->source) {
@@ -84,7 +84,7 @@ class ConstraintFinder {
     }
   }
 
-  void add_reference(const JoinSide& child, const JoinSide& parent) {
+  void add_reference(const ReferenceEnd& child, const ReferenceEnd& parent) {
     if (child.attributes.empty() || parent.mapped->is_dated() || !child.mapped->foreign_keys ||
         !parent.mapped->foreign_keys) {
       return;

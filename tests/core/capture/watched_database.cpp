@@ -23,7 +23,7 @@ Lines describe(const std::vector<detail::Change>& changes) {
   };
   std::set<std::string> lines;
   for (const detail::Change& change : changes) {
-    lines.insert(detail::to_text(change.table) + ": " +
+    lines.insert(to_text(change.table) + ": " +
                  (change.whole_table() ? "*" : side(change.before) + " > " + side(change.after)));
   }
   return {lines.begin(), lines.end()};
@@ -59,7 +59,7 @@ Lines Watcher::news(detail::CatalogCheck check) {
   Lines lines = batch.lost ? Lines{"lost"} : describe(batch.changes);
   for (const auto& [table, fingerprint] : batch.fingerprints) {
     if (!batch.lost && last_->fingerprints[table] != fingerprint) {
-      lines.push_back(detail::to_text(table) + ": fingerprint");
+      lines.push_back(to_text(table) + ": fingerprint");
     }
   }
   last_ = std::move(batch);
