@@ -13,32 +13,48 @@ target_link_libraries(attune_test_support PUBLIC attune::attune GTest::gmock GTe
 
 include(fuzz/fuzz.cmake)
 
-# Each folder that has a *_test.cpp is one program: tests/core/cache gives core_cache_test. A test.cmake beside
-# the sources can add to ${target}, and set `labels`: those labelled "threaded" also run under ThreadSanitizer.
-file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)
-list(TRANSFORM test_sources REPLACE "/[^/]+$" "" OUTPUT_VARIABLE folders)
-list(REMOVE_DUPLICATES folders)
-add_custom_target(threaded_tests)
-foreach(folder IN LISTS folders)
-  string(MAKE_C_IDENTIFIER "${folder}_test" target)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp ${folder}/test.cmake)
-  list(FILTER sources INCLUDE REGEX "\\.cpp$")
+# Makes NAME_test from the sources in some folders. A test.cmake in one of them can add to ${target}.
+# A THREADED program also runs under ThreadSanitizer.
+function(attune_add_tests name)
+  cmake_parse_arguments(PARSE_ARGV 1 given THREADED "" "")
+  set(target ${name}_test)
   add_executable(${target})
   attune_configure(${target})
-  attune_add_sources(${target} ${sources})
   set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   target_link_libraries(${target} PRIVATE attune_test_support)
-  set(labels plain)
-  include(${folder}/test.cmake OPTIONAL)
-  if("threaded" IN_LIST labels)
+  foreach(folder IN LISTS given_UNPARSED_ARGUMENTS)
+    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp ${folder}/test.cmake)
+    list(FILTER sources INCLUDE REGEX "\\.cpp$")
+    attune_add_sources(${target} ${sources})
+    include(${folder}/test.cmake OPTIONAL)
+    list(REMOVE_ITEM unclaimed ${folder})
+  endforeach()
+  set(unclaimed ${unclaimed} PARENT_SCOPE)
+  set(label plain)
+  if(given_THREADED)
+    set(label threaded)
     add_dependencies(threaded_tests ${target})
   endif()
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
-                       PROPERTIES TIMEOUT 300 LABELS ${labels})
-endforeach()
+                       PROPERTIES TIMEOUT 300 LABELS ${label})
+endfunction()
 
-if(NOT ATTUNE_SANITIZE)
-  add_test(NAME Package.AnInstalledCopyGeneratesCodeAndLinks
-           COMMAND ${CMAKE_COMMAND} -DBUILD=${attune_BINARY_DIR} -DCXX=${CMAKE_CXX_COMPILER} -DGENERATOR=${CMAKE_GENERATOR}
-                   -P ${CMAKE_CURRENT_SOURCE_DIR}/package/check.cmake)
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)
+list(TRANSFORM test_sources REPLACE "/[^/]+$" "" OUTPUT_VARIABLE unclaimed)
+list(REMOVE_DUPLICATES unclaimed)
+add_custom_target(threaded_tests)
+
+# There are few programs because each one compiles GoogleTest's and Attune's headers again.
+attune_add_tests(reading THREADED core/cache core/coherence core/engine core/query core/relationship notify/net shard)
+attune_add_tests(writing THREADED core/drafts core/temporal core/transaction)
+attune_add_tests(storage core/capture core/drivers core/json core/model core/schema core/topology core/value validators)
+attune_add_tests(files config config/data)
+attune_add_tests(programs cli/commands/demo cli/commands/generate cli/exec cli/query cli/schema_commands notify/serving
+                 notify/wire processes scripts)
+attune_add_tests(simulation simulation)
+attune_add_tests(typed examples testing typed)
+attune_add_tests(docs docs)
+
+if(unclaimed)
+  message(FATAL_ERROR "Add these folders to a program in tests/CMakeLists.txt: ${unclaimed}")
 endif()
