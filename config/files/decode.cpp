@@ -16,35 +16,7 @@
 namespace attune::detail {
 namespace {
 
-struct EncodingMark {
-  std::string_view bytes;
-  std::string_view encoding;
-};
-
-// The encoding that the first bytes show. It outranks the declaration, which editors leave as it was.
-std::optional<EncodingMark> marked_encoding(std::string_view bytes) {
-  using namespace std::string_view_literals;
-  static constexpr std::array<EncodingMark, 5> marks{{{"\xEF\xBB\xBF", "UTF-8"},
-                                                      {"\xFF\xFE\0\0"sv, "UTF-32LE"},
-                                                      {"\0\0\xFE\xFF"sv, "UTF-32BE"},
-                                                      {"\xFF\xFE", "UTF-16LE"},
-                                                      {"\xFE\xFF", "UTF-16BE"}}};
-  for (const EncodingMark& mark : marks) {
-    if (bytes.starts_with(mark.bytes)) {
-      return mark;
-    }
-  }
-  // XML starts with an ASCII character, so without a mark its zero bytes tell.
-  if (bytes.size() < 4 || (bytes[0] != 0 && bytes[1] != 0)) {
-    return std::nullopt;
-  }
-  if (bytes[0] != 0) {
-    return EncodingMark{"", bytes[2] == 0 && bytes[3] == 0 ? "UTF-32LE" : "UTF-16LE"};
-  }
-  return EncodingMark{"", bytes[1] == 0 ? "UTF-32BE" : "UTF-16BE"};
-}
-
-std::string declared_encoding(std::string_view bytes) {
+std::string encoding_in_declaration(std::string_view bytes) {
   bytes.remove_prefix(std::min(bytes.size(), bytes.find_first_not_of(" \t\r\n")));
   const std::string_view declaration = bytes.starts_with("<?xml") ? bytes.substr(0, bytes.find("?>")) : "";
   const std::size_t open = declaration.find_first_of("\"'", declaration.find("encoding"));
@@ -90,6 +62,28 @@ std::optional<Recoded> recode(std::string_view bytes, const std::string& encodin
 
 }  // namespace
 
+std::optional<EncodingMark> marked_encoding(std::string_view bytes) {
+  using namespace std::string_view_literals;
+  static constexpr std::array<EncodingMark, 5> marks{{{"\xEF\xBB\xBF", "UTF-8"},
+                                                      {"\xFF\xFE\0\0"sv, "UTF-32LE"},
+                                                      {"\0\0\xFE\xFF"sv, "UTF-32BE"},
+                                                      {"\xFF\xFE", "UTF-16LE"},
+                                                      {"\xFE\xFF", "UTF-16BE"}}};
+  for (const EncodingMark& mark : marks) {
+    if (bytes.starts_with(mark.bytes)) {
+      return mark;
+    }
+  }
+  // Each of our formats starts with an ASCII character, so without a mark its zero bytes tell.
+  if (bytes.size() < 4 || (bytes[0] != 0 && bytes[1] != 0)) {
+    return std::nullopt;
+  }
+  if (bytes[0] != 0) {
+    return EncodingMark{"", bytes[2] == 0 && bytes[3] == 0 ? "UTF-32LE" : "UTF-16LE"};
+  }
+  return EncodingMark{"", bytes[1] == 0 ? "UTF-32BE" : "UTF-16BE"};
+}
+
 std::size_t utf8_prefix(std::string_view text) {
   std::size_t at = 0;
   while (at < text.size()) {
@@ -131,7 +125,7 @@ std::optional<std::string> decode_xml(std::string_view bytes, const std::string&
     return std::nullopt;
   }
   const std::optional<EncodingMark> mark = marked_encoding(bytes);
-  const std::string encoding = mark ? std::string(mark->encoding) : declared_encoding(bytes);
+  const std::string encoding = mark ? std::string(mark->encoding) : encoding_in_declaration(bytes);
   const std::optional<Recoded> recoded = recode(bytes.substr(mark ? mark->bytes.size() : 0), encoding);
   if (!recoded) {
     findings.error({file, 1}, "unknown encoding {}; save the file as UTF-8", cited(encoding));

@@ -189,7 +189,7 @@ void SimClient::fill(const Read& read, detail::Request request) {
     return;
   }
   stage_.database.call(*this, [this, &cache, read, ticket, request = std::move(request)] {
-    return [this, &cache, read, ticket, request, rows = to_rows(read.query.table, stage_.database.answer(read.query))] {
+    return [this, &cache, ticket, request, rows = to_rows(read.query.table, stage_.database.answer(read.query))] {
       const auto token = ticket.fill ? ticket.fill : cache.begin_fill(request, {}, detail::never).fill;
       cache.finish(*token, rows);
       if (const auto waiting = joined_.extract(token.get())) {

@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "attune/error.hpp"
-#include "core/filter/text.hpp"
+#include "config/files/decode.hpp"
 
 namespace attune::detail {
 namespace {
@@ -19,24 +19,6 @@ using namespace std::string_view_literals;
 constexpr std::size_t input_block_size = 64 << 10;
 constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
 constexpr std::array wide_blanks{"\u00A0"sv, "\u202F"sv, "\u200B"sv, "\u3000"sv, utf8_mark};
-
-std::string marked_encoding(std::string_view start) {
-  for (const auto& [mark, name] : {std::pair(utf8_mark, "UTF-8"),
-                                   {"\xFF\xFE\0\0"sv, "UTF-32LE"},
-                                   {"\0\0\xFE\xFF"sv, "UTF-32BE"},
-                                   {"\xFF\xFE"sv, "UTF-16LE"},
-                                   {"\xFE\xFF"sv, "UTF-16BE"}}) {
-    if (start.starts_with(mark)) {
-      return name;
-    }
-  }
-  // Without a mark, UTF-16 shows by the zero beside each ASCII character that a data file starts with.
-  if (start.size() >= 4 && (start[0] == 0) != (start[1] == 0) && (start[2] == 0) == (start[0] == 0) &&
-      (start[3] == 0) == (start[1] == 0)) {
-    return start[0] == 0 ? "UTF-16BE" : "UTF-16LE";
-  }
-  return {};
-}
 
 // As in "// encoding: windows-1252" or "# -*- coding: latin1 -*-", on the first line.
 std::string declared_encoding(std::string_view start) {
@@ -77,8 +59,10 @@ void TextInput::choose_encoding() {
       throw Invalid("this is a workbook or an archive, not text: unpack it, or save it as CSV");
     }
   }
-  for (const std::string& found : {declared_encoding(undecoded_), marked_encoding(undecoded_)}) {
-    encoding_ = found.empty() ? encoding_ : found;
+  if (const auto mark = marked_encoding(undecoded_)) {
+    encoding_ = mark->encoding;
+  } else if (std::string declared = declared_encoding(undecoded_); !declared.empty()) {
+    encoding_ = std::move(declared);
   }
   const std::string name = ascii_lower(encoding_);
   if (name.empty() || name == "utf-8" || name == "utf8") {
@@ -160,7 +144,7 @@ bool TextInput::next_line() {
   if (line_.find('\0') != std::string_view::npos) {
     throw Invalid("the line has a NUL character, so this is not a text file, or not in the encoding taken for it");
   }
-  if (!is_utf8(line_)) {
+  if (utf8_prefix(line_) != line_.size()) {
     refuse_encoding();
   }
   return !rest.empty();

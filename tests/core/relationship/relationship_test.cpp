@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "attune/open.hpp"
 #include "attune/init.hpp"
+#include "attune/open.hpp"
 #include "attune/parse_filter.hpp"
 #include "tests/support/cache_checks.hpp"
 #include "tests/support/databases.hpp"
@@ -18,28 +18,38 @@ std::string int_attribute(const std::string& name, const std::string& more = "")
   return "<Attribute name='" + name + "' javaType='int' columnName='" + name + "' " + more + "/>";
 }
 
-std::string relation(const std::string& name, const std::string& target, const std::string& cardinality, const std::string& join, const std::string& more = "") {
-  return "<Relationship name='" + name + "' relatedObject='" + target + "' cardinality='" + cardinality + "' " + more + ">" + join + "</Relationship>";
+std::string relation(const std::string& name, const std::string& target, const std::string& cardinality,
+                     const std::string& join, const std::string& more = "") {
+  return "<Relationship name='" + name + "' relatedObject='" + target + "' cardinality='" + cardinality + "' " + more +
+         ">" + join + "</Relationship>";
 }
 
-const std::string id = int_attribute("id", "primaryKey='true'");
-const std::string desk = "<SourceAttribute name='desk' javaType='String'/>";
-const std::string business_date = std::string("<AsOfAttribute name='businessDate' fromColumnName='FROM_Z' toColumnName='THRU_Z' toIsInclusive='false' infinityDate='") + infinity_date + "'/>";
+const std::string id_attribute = int_attribute("id", "primaryKey='true'");
+const std::string desk_attribute = "<SourceAttribute name='desk' javaType='String'/>";
+const std::string business_date = std::string(
+                                      "<AsOfAttribute name='businessDate' fromColumnName='FROM_Z' "
+                                      "toColumnName='THRU_Z' toIsInclusive='false' infinityDate='") +
+                                  infinity_date + "'/>";
 
 std::shared_ptr<const Model> port_model() {
   return model_of({
-      {"Port", id + int_attribute("parentId") + int_attribute("busy") +
-                   relation("berths", "Berth", "one-to-many", "this.id = Berth.portId", "reverseRelationshipName='port' orderBy='depth desc'") +
-                   relation("deepBerths", "Berth", "one-to-many", "this.id = Berth.portId and Berth.depth >= {least}", "parameters='int least'") +
-                   relation("busyBerths", "Berth", "one-to-many", "this.id = Berth.portId and this.busy = 1") +
-                   relation("parent", "Port", "many-to-one", "this.parentId = Port.id", "reverseRelationshipName='children'") +
-                   relation("ships", "Ship", "many-to-many", "this.id = Visit.portId and Visit.shipId = Ship.id", "reverseRelationshipName='ports' orderBy='id desc'")},
-      {"Berth", id + int_attribute("portId") + int_attribute("depth")},
-      {"Visit", id + int_attribute("portId") + int_attribute("shipId")},
-      {"Ship", id},
-      {"Charter", desk + business_date + id + int_attribute("shipId") + relation("ship", "Ship", "many-to-one", "this.shipId = Ship.id") +
+      {"Port",
+       id_attribute + int_attribute("parentId") + int_attribute("busy") +
+           relation("berths", "Berth", "one-to-many", "this.id = Berth.portId",
+                    "reverseRelationshipName='port' orderBy='depth desc'") +
+           relation("deepBerths", "Berth", "one-to-many", "this.id = Berth.portId and Berth.depth >= {least}",
+                    "parameters='int least'") +
+           relation("busyBerths", "Berth", "one-to-many", "this.id = Berth.portId and this.busy = 1") +
+           relation("parent", "Port", "many-to-one", "this.parentId = Port.id", "reverseRelationshipName='children'") +
+           relation("ships", "Ship", "many-to-many", "this.id = Visit.portId and Visit.shipId = Ship.id",
+                    "reverseRelationshipName='ports' orderBy='id desc'")},
+      {"Berth", id_attribute + int_attribute("portId") + int_attribute("depth")},
+      {"Visit", id_attribute + int_attribute("portId") + int_attribute("shipId")},
+      {"Ship", id_attribute},
+      {"Charter", desk_attribute + business_date + id_attribute + int_attribute("shipId") +
+                      relation("ship", "Ship", "many-to-one", "this.shipId = Ship.id") +
                       relation("rate", "Rate", "one-to-one", "this.id = Rate.id")},
-      {"Rate", desk + business_date + id + int_attribute("amount")},
+      {"Rate", desk_attribute + business_date + id_attribute + int_attribute("amount")},
   });
 }
 
@@ -51,26 +61,37 @@ class Relationships : public ::testing::TestWithParam<DatabaseAndCache> {
     options.managers[0].shards.by_source = {{"A", {home.url()}}, {"B", {away.url()}}};
     options.managers[0].defaults.load_on_startup = false;
     init_databases(model, make_settings(options, *model));
-    home.sql("insert into PORT values (1, null, 1), (2, 1, 0), (3, 1, 0); insert into BERTH values (10, 1, 5), (11, 1, 9), (12, 2, 7);"
-             "insert into SHIP values (20), (21); insert into VISIT values (1, 1, 20), (2, 1, 21), (3, 1, 20), (4, 2, 21)");
+    home.sql(
+        "insert into PORT values (1, null, 1), (2, 1, 0), (3, 1, 0); insert into BERTH values (10, 1, 5), (11, 1, 9), "
+        "(12, 2, 7);"
+        "insert into SHIP values (20), (21); insert into VISIT values (1, 1, 20), (2, 1, 21), (3, 1, 20), (4, 2, 21)");
     for (const TestDatabase* shard : {&home, &away}) {
       const std::string base = shard == &home ? "1" : "2";
-      shard->sql("insert into CHARTER values (1, 21, '2020-01-01 00:00:00', '9999-12-01 23:59:00');"
-                 "insert into RATE values (1, " + base + "1, '2020-01-01 00:00:00', '2020-02-01 00:00:00'), (1, " + base + "2, '2020-02-01 00:00:00', '9999-12-01 23:59:00')");
+      shard->sql(
+          "insert into CHARTER values (1, 21, '2020-01-01 00:00:00', '9999-12-01 23:59:00');"
+          "insert into RATE values (1, " +
+          base + "1, '2020-01-01 00:00:00', '2020-02-01 00:00:00'), (1, " + base +
+          "2, '2020-02-01 00:00:00', '9999-12-01 23:59:00')");
     }
     db.emplace(open(options, model));
   }
 
   // Asks twice, since the second answer takes the cache's short way.
-  Lines related(const std::string& owner_class, const std::string& filter, const std::string& name, const Arguments& arguments = {}, const std::string& shown = "id") {
+  Lines related(const std::string& owner_class, const std::string& filter, const std::string& name,
+                const Arguments& arguments = {}, const std::string& shown = "id") {
     const Rows owner = rows_where(*db, owner_class, filter);
-    const auto follow = [&] { return show(*model, db->related_rows(owner.list[0], link(owner_class, name), owner.dates, arguments).list, {shown}); };
+    const auto follow = [&] {
+      return show(*model, db->related_rows(owner.list[0], link(owner_class, name), owner.dates, arguments).list,
+                  {shown});
+    };
     Lines first = follow();
     const std::uint64_t reads = reads_made(*db, [&] { EXPECT_EQ(follow(), first); });
     EXPECT_TRUE(reads == 0 || !caches()) << name;
     return first;
   }
-  const Relationship& link(const std::string& owner, const std::string& name) const { return model->named(owner).relationship(name); }
+  const Relationship& link(const std::string& owner, const std::string& name) const {
+    return model->named(owner).relationship(name);
+  }
   static bool caches() { return std::get<1>(GetParam()) != CacheType::none; }
 
   std::shared_ptr<const Model> model = port_model();
@@ -91,7 +112,8 @@ TEST_P(Relationships, FollowJoinsOrdersFiltersParametersAndLinks) {
   EXPECT_THAT(related("Port", "id = 1", "children"), UnorderedElementsAre("2", "3"));
   EXPECT_EQ(related("Port", "id = 1", "ships"), (Lines{"21", "20"}));
   EXPECT_THAT(related("Ship", "id = 21", "ports"), UnorderedElementsAre("1", "2"));
-  EXPECT_THAT(error_of<Invalid>([&] { related("Port", "id = 1", "deepBerths"); }), HasSubstr("takes 1 arguments, not 0"));
+  EXPECT_THAT(error_of<Invalid>([&] { related("Port", "id = 1", "deepBerths"); }),
+              HasSubstr("takes 1 arguments, not 0"));
 }
 
 TEST_P(Relationships, CarryTheSourceAndTheDateAndCrossDatabases) {
@@ -110,7 +132,8 @@ TEST_P(Relationships, ADeepFetchMakesOneQueryForEachTableThatIsNotCached) {
   EXPECT_EQ(show(*model, rows.fetched_for(rows.list[0], berths).list, {"id"}), (Lines{"11", "10"}));
   EXPECT_EQ(show(*model, rows.fetched_for(rows.list[1], ships).list, {"id"}), Lines{"21"});
   EXPECT_TRUE(rows.fetched_for(rows.list[2], ships).list.empty());
-  EXPECT_THAT(error_of<Invalid>([&] { rows.fetched_for(rows.list[0], link("Port", "parent")); }), HasSubstr("did not fetch"));
+  EXPECT_THAT(error_of<Invalid>([&] { rows.fetched_for(rows.list[0], link("Port", "parent")); }),
+              HasSubstr("did not fetch"));
 
   EXPECT_EQ(reads_made(*db, [&] { db->list_rows(ports); }), caches() ? 0U : 4U);
   EXPECT_EQ(reads_made(*db, [&] { db->related_rows(rows.list[1], berths, {}, {}); }), caches() ? 0U : 1U);
@@ -120,7 +143,8 @@ TEST_P(Relationships, ADeepFetchGoesToAnyDepthAndSkipsEmptyLevels) {
   const Relationship& children = link("Port", "children");
   const Relationship& berths = link("Port", "berths");
   const Class& port = model->named("Port");
-  const Query tree{.mapped = &port, .filter = parse_filter(*model, port, "id = 1"),
+  const Query tree{.mapped = &port,
+                   .filter = parse_filter(*model, port, "id = 1"),
                    .fetch = {{&children, {}, {{&berths}, {&children, {}, {{&link("Port", "ships")}}}}}}};
   db->transact([&](Transaction& tx) {
     Rows rows;
@@ -138,7 +162,8 @@ TEST_P(Relationships, ADeepFetchGoesToAnyDepthAndSkipsEmptyLevels) {
 TEST_P(Relationships, ADeepFetchOverShardsKeepsEachRowsSource) {
   const Class& charter = model->named("Charter");
   const Relationship& rate = link("Charter", "rate");
-  const Rows rows = db->list_rows({.mapped = &charter, .dates = as_of(at("2020-03-01")), .all_sources = true, .fetch = {{&rate}}});
+  const Rows rows =
+      db->list_rows({.mapped = &charter, .dates = as_of(at("2020-03-01")), .all_sources = true, .fetch = {{&rate}}});
   Lines found;
   for (const Row& row : rows.list) {
     found.push_back(show(*model, rows.fetched_for(row, rate).list, {"desk", "amount"}).at(0));
