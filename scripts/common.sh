@@ -2,6 +2,7 @@
 # What the scripts share: installing packages, choosing tools and building. It is sourced, and moves to the root.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
+export CCACHE_BASEDIR=${CCACHE_BASEDIR:-$PWD} # so that checkouts share what ccache holds
 
 # PACKAGE, or PACKAGE:FILE where that command or file will do, whichever package it came from.
 build_packages=(g++:g++ cmake:cmake ninja-build:ninja pkg-config:pkg-config capnproto:capnp tzdata
