@@ -1,0 +1,161 @@
+// Reads that the cache answers, against a bare hash map, and the memory that a cached row takes.
+#include <absl/container/flat_hash_map.h>
+#include <malloc.h>
+
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "bench/world.hpp"
+
+namespace attune::bench {
+namespace {
+
+using measured::Account;
+using measured::AccountFinder;
+
+struct BareAccount {
+  int id;
+  int customer_id;
+  std::array<char, 24> name_and_type;
+  double balance;
+};
+
+struct BareMap {
+  explicit BareMap(int count) {
+    for (int id = 0; id < count; ++id) {
+      rows[id] = owned.emplace_back(std::make_unique<BareAccount>(BareAccount{.id = id, .balance = 1})).get();
+    }
+  }
+
+  std::vector<std::unique_ptr<BareAccount>> owned;
+  absl::flat_hash_map<int, const BareAccount*> rows;
+};
+
+double bytes_allocated() {
+  const auto heap = mallinfo2();
+  return static_cast<double>(heap.uordblks + heap.hblkhd);
+}
+
+// A cache that holds every account.
+struct WarmCache {
+  WarmCache(const World& world, CacheType cache) : before(bytes_allocated()), db(world.open_database(cache)) {
+    // A list's rows are kept by key too, and a write to the table then drops the lists.
+    for (int first = 0; cache == CacheType::partial && first < world.accounts; first += 1000) {
+      benchmark::DoNotOptimize(
+          db.query<Account>().where(AccountFinder::id >= first && AccountFinder::id < first + 1000).list());
+    }
+    db.transact([](Transaction& tx) { tx.edit<Account>(0).increment_balance(1); });
+    for (int id = 0; id < world.accounts; ++id) {
+      benchmark::DoNotOptimize(db.get<Account>(id));
+    }
+    bytes_per_row = (bytes_allocated() - before) / world.accounts;
+  }
+
+  double before;
+  Database db;
+  double bytes_per_row = 0;
+};
+
+// Makes what benchmarks share when the first of them runs, and keeps only the latest cache, whose feed takes time.
+class Shared {
+ public:
+  explicit Shared(const World& world) : world_(world) {}
+
+  const BareMap& map() {
+    const std::lock_guard lock(mutex_);
+    return map_ ? *map_ : map_.emplace(world_.accounts);
+  }
+  WarmCache& cache(CacheType type) {
+    const std::lock_guard lock(mutex_);
+    return cache_ && type == type_ ? *cache_ : cache_.emplace(world_, type_ = type);
+  }
+  void release() { cache_.reset(); }
+
+ private:
+  const World& world_;
+  std::mutex mutex_;
+  std::optional<BareMap> map_;
+  std::optional<WarmCache> cache_;
+  CacheType type_ = CacheType::none;
+};
+
+// Fails the benchmark if it was not measuring hits.
+template <class Read>
+void time_hits(benchmark::State& state, Database& db, const std::vector<int>& keys, const Read& read) {
+  for (const int key : keys) {
+    benchmark::DoNotOptimize(read(key));
+  }
+  const std::uint64_t reads = db.stats().database_reads;
+  cycle_through(state, keys, read);
+  if (db.stats().database_reads - reads > 1 + static_cast<std::uint64_t>(state.iterations()) / 10'000) {
+    state.SkipWithError("the cache did not answer");
+  }
+}
+
+void declare_key_hits(const std::string& name, CacheType type, const std::vector<int>& keys,
+                      const std::shared_ptr<Shared>& shared, int threads) {
+  const std::string suffix = name + (threads == 1 ? "" : "/two");
+  declare("borrowed/" + suffix, [=](benchmark::State& state) {
+    Database& db = shared->cache(type).db;
+    auto scope = db.borrow();
+    time_hits(state, db, keys, [&](int id) { return scope.find<Account>(id)->balance(); });
+  })->Threads(threads);
+  declare("owned/" + suffix, [=](benchmark::State& state) {
+    Database& db = shared->cache(type).db;
+    time_hits(state, db, keys, [&](int id) { return db.find<Account>(id)->balance(); });
+    state.counters["bytes"] = benchmark::Counter(shared->cache(type).bytes_per_row, benchmark::Counter::kAvgThreads);
+  })->Threads(threads);
+}
+
+void declare_list_hits(const World& world, const std::shared_ptr<Shared>& shared) {
+  const std::vector<int> customers = scattered(hot_count, world.accounts / accounts_per_customer);
+  declare("query/hot", [=](benchmark::State& state) {
+    Database& db = shared->cache(CacheType::partial).db;
+    time_hits(state, db, customers,
+              [&](int id) { return db.query<Account>().where(AccountFinder::customer_id == id).list().size(); });
+  });
+  declare("relationship/hot", [=](benchmark::State& state) {
+    Database& db = shared->cache(CacheType::partial).db;
+    std::vector<measured::Customer> owners;
+    owners.reserve(customers.size());
+    for (const int id : customers) {
+      owners.push_back(db.get<measured::Customer>(id));
+    }
+    time_hits(state, db, scattered(hot_count, hot_count),
+              [&](int at) { return owners[static_cast<std::size_t>(at)].accounts(db).size(); });
+  });
+  declare("as_of/hot", [=](benchmark::State& state) {
+    Database& db = shared->cache(CacheType::partial).db;
+    time_hits(state, db, scattered(hot_count, position_count),
+              [&](int id) { return db.find<measured::Position>(id, as_of(mid_january))->quantity(); });
+  });
+}
+
+}  // namespace
+
+void declare_hits(const World& world) {
+  const auto shared = std::make_shared<Shared>(world);
+  const std::vector<int> hot = scattered(hot_count, world.accounts);
+  const std::vector<int> all = scattered(world.accounts, world.accounts);
+  for (const auto* keys : {&hot, &all}) {
+    declare(keys == &hot ? "map/hot" : "map/all", [shared, keys = *keys](benchmark::State& state) {
+      const auto& rows = shared->map().rows;
+      cycle_through(state, keys, [&](int id) { return rows.find(id)->second->balance; });
+    });
+  }
+  for (const CacheType type : {CacheType::full, CacheType::partial}) {
+    const std::string name = type == CacheType::full ? "full" : "partial";
+    declare_key_hits(name + "/hot", type, hot, shared, 1);
+    declare_key_hits(name + "/hot", type, hot, shared, 2);
+    declare_key_hits(name + "/all", type, all, shared, 1);
+  }
+  declare_list_hits(world, shared);
+  declare("release", [shared](benchmark::State& state) {
+    for ([[maybe_unused]] auto step : state) {
+      shared->release();
+    }
+  })->Iterations(1);
+}
+
+}  // namespace attune::bench

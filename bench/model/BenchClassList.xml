@@ -1,0 +1,5 @@
+<Mithra>
+  <MithraObjectResource name="Customer"/>
+  <MithraObjectResource name="Account"/>
+  <MithraObjectResource name="Position"/>
+</Mithra>

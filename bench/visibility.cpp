@@ -1,0 +1,76 @@
+// From a commit's return until another process has read the new value, through a notification server.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <iostream>
+#include <thread>
+
+#include "bench/world.hpp"
+#include "tests/support/process.hpp"
+
+namespace attune::bench {
+namespace {
+
+constexpr int watched_account = 1;
+
+// Both processes are on one machine, so they share this clock.
+std::int64_t nanoseconds_now() {
+  return std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+void await_server(const Database& db) {
+  const auto limit = std::chrono::steady_clock::now() + std::chrono::seconds(30);
+  while (db.stats().feed != FeedState::relayed) {
+    if (std::chrono::steady_clock::now() > limit) {
+      throw Unavailable("attune-notifyd does not answer");
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+}
+
+void commit_to_visible(benchmark::State& state, const World& world) {
+  const test::TempFolder folder;
+  const std::string runtime_file = folder.write(
+      "runtime.xml", fmt::format(R"(<MithraRuntime><Model classList="{}"/><Coherence server="127.0.0.1:{}"/>
+      <ConnectionManager><Property name="url" value="{}"/></ConnectionManager></MithraRuntime>)",
+                                 ATTUNE_BENCH_MODEL, test::free_port(), world.url));
+  const test::Process server({test::program("attune-notifyd"), "--config", runtime_file});
+  test::Process reader({test::program("attune-bench"), "--report-changes", runtime_file});
+  Database db = open(std::filesystem::path(runtime_file), measured::model());
+  await_server(db);
+  reader.read_line();
+
+  std::vector<double> delays;
+  for ([[maybe_unused]] auto step : state) {
+    db.transact([](Transaction& tx) { tx.edit<measured::Account>(watched_account).increment_balance(1); });
+    const std::int64_t committed = nanoseconds_now();
+    delays.push_back(
+        static_cast<double>(std::max<std::int64_t>(std::stoll(reader.read_line().value()) - committed, 0)));
+  }
+  std::ranges::sort(delays);
+  state.counters["median"] = delays[delays.size() / 2];
+  state.counters["p99"] = delays[delays.size() * 99 / 100];
+}
+
+}  // namespace
+
+// It waits for events rather than polls, since spinning would take a core from the others.
+void report_changes_seen(const std::string& runtime_file) {
+  Database db = open(std::filesystem::path(runtime_file), measured::model());
+  await_server(db);
+  double known = db.get<measured::Account>(watched_account).balance();
+  const Subscription subscription = db.subscribe([&](const ChangeEvent&) {
+    if (const double balance = db.get<measured::Account>(watched_account).balance();
+        std::exchange(known, balance) != balance) {
+      std::cout << nanoseconds_now() << '\n' << std::flush;
+    }
+  });
+  std::cout << "ready\n" << std::flush;
+  std::cin.get();
+}
+
+void declare_visibility(const World& world) {
+  declare("visible", [&](benchmark::State& state) { commit_to_visible(state, world); })->Iterations(1000);
+}
+
+}  // namespace attune::bench
