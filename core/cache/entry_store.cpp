@@ -53,7 +53,10 @@ void EntryStore::put_absence(std::span<const ValueView> key) {
   for (std::size_t i = 0; i < key.size(); ++i) {
     values[mapped_.key[i]] = key[i];
   }
-  insert_row(make_row(mapped_, values), Slot::not_a_row);
+  // A key too large for its field would wrap around, and stand for another.
+  if (Row row = make_row(mapped_, values); has_values(mapped_, row.data(), mapped_.key, key)) {
+    insert_row(std::move(row), Slot::not_a_row);
+  }
 }
 
 // An entry that is already there is as valid as the new one, and keeps its marks.

@@ -21,7 +21,8 @@ TEST_P(Invalidation, AnOutsideWriteReachesRowsAbsencesAndLists) {
   EXPECT_EQ(cached("id in (1, 4, 1)"), Lines{"100"});
   EXPECT_EQ(cached("id = 2 and balance < 201"), Lines{"200"});
 
-  write_outside("update ACCOUNT set CUSTOMER_ID = 8, BALANCE = 201 where ID = 2; insert into ACCOUNT values (4, 9, 400)");
+  write_outside(
+      "update ACCOUNT set CUSTOMER_ID = 8, BALANCE = 201 where ID = 2; insert into ACCOUNT values (4, 9, 400)");
   EXPECT_EQ(balance_by_key(2)(), Lines{"201"});
   EXPECT_EQ(balance_by_key(4)(), Lines{"400"});
   EXPECT_EQ(cached("customerId = 7"), Lines{"100"});
@@ -33,6 +34,13 @@ TEST_P(Invalidation, AnOutsideWriteReachesRowsAbsencesAndLists) {
   write_outside(on_postgres() ? "truncate ACCOUNT" : "delete from ACCOUNT");
   EXPECT_EQ(balance_by_key(2)(), Lines{});
   EXPECT_EQ(cached("customerId = 8"), Lines{});
+}
+
+TEST_P(Invalidation, AKeyTooLargeForItsAttributeHidesNoOtherRow) {
+  create_and_open();
+  cached("id = 3");
+  EXPECT_EQ(balances("id = 4294967297")(), Lines{});
+  EXPECT_EQ(cached("id = 1"), Lines{"100"});
 }
 
 TEST_P(Invalidation, AWriteDropsOnlyWhatDependsOnItsValues) {
@@ -95,7 +103,10 @@ TEST_P(Invalidation, PaddedTextIsComparedAsItIsStored) {
 TEST_P(Invalidation, ATableWithoutItsTriggersIsNotServedUntilTheyAreBack) {
   create_and_open();
   cached("id = 1");
-  const auto triggers = outside.rows("select name from " + std::string(on_postgres() ? "(select '' as name) t" : "sqlite_schema where type = 'trigger' and tbl_name = 'ACCOUNT'"));
+  const auto triggers =
+      outside.rows("select name from " +
+                   std::string(on_postgres() ? "(select '' as name) t"
+                                             : "sqlite_schema where type = 'trigger' and tbl_name = 'ACCOUNT'"));
   for (const std::string& trigger : triggers) {
     outside.sql(on_postgres() ? "alter table ACCOUNT disable trigger user" : "drop trigger \"" + trigger + "\"");
   }
