@@ -73,7 +73,7 @@ std::shared_ptr<const ClassCache::Exactness> ClassCache::exactness() const {
   return exactness_;
 }
 
-ClassCache::Ticket ClassCache::begin_fill(Request request, std::span<const TableName> joined, Instant now) {
+ClassCache::Ticket ClassCache::begin_fill(Request request, const JoinedTables& joined, Instant now) {
   const std::uint64_t hash = request.hash();
   const std::lock_guard lock(mutex_);
   // Joining is a hit, so it needs a lease as well as a token that is still good.
@@ -87,14 +87,15 @@ ClassCache::Ticket ClassCache::begin_fill(Request request, std::span<const Table
     const auto state = states_.find(table);
     return state != states_.end() && state->second.not_captured_because.empty();
   };
-  if (trusted_ && std::ranges::all_of(joined, is_followed)) {
+  const auto is_described = [this](const TableName& view) { return states_.contains(view); };
+  if (trusted_ && std::ranges::all_of(joined.tables, is_followed) && std::ranges::all_of(joined.views, is_described)) {
     choose_topics(*fill, joined);
     fills_.open(fill);
   }
   return {std::move(fill), true};
 }
 
-void ClassCache::choose_topics(Fill& fill, std::span<const TableName> joined) {
+void ClassCache::choose_topics(Fill& fill, const JoinedTables& joined) {
   const Request& request = fill.request_;
   // Every other row is ruled out by the key alone, and each table of a hierarchy logs that.
   const std::vector<std::size_t>& key = placement_.mapped().key;
@@ -107,7 +108,8 @@ void ClassCache::choose_topics(Fill& fill, std::span<const TableName> joined) {
       pins.push_back(columns_.as_loaded(attribute, *value));
     }
   }
-  std::ranges::transform(joined, std::back_inserter(fill.topics_), table_topic);
+  std::ranges::transform(joined.tables, std::back_inserter(fill.topics_), table_topic);
+  std::ranges::transform(joined.views, std::back_inserter(fill.topics_), table_topic);
   if (shape.empty()) {
     std::ranges::transform(tables_, std::back_inserter(fill.topics_), table_topic);
     return;

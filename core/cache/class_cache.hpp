@@ -23,6 +23,12 @@
 
 namespace attune::detail {
 
+// What a request reads through joins.
+struct JoinedTables {
+  std::vector<TableName> tables;
+  std::vector<TableName> views;  // over some of those tables; they log nothing, but may be redefined
+};
+
 class ClassCache {
  public:
   // What is known about comparing the class's attributes outside the database.
@@ -68,8 +74,8 @@ class ClassCache {
   std::optional<RowList> find(const Request& request, Instant now) const;
   std::shared_ptr<const Exactness> exactness() const;
 
-  // `joined` is the tables that the request reads through joins, each of which reset_table has to have described.
-  Ticket begin_fill(Request request, std::span<const TableName> joined, Instant now);
+  // reset_table has to have described all that is `joined`.
+  Ticket begin_fill(Request request, const JoinedTables& joined, Instant now);
   void finish(Fill& fill, RowList rows, Origin origin = Origin::database);
   void fail(Fill& fill, std::exception_ptr error);
 
@@ -111,7 +117,7 @@ class ClassCache {
   }
 
   bool asks_for_one_row(const Request& request) const;
-  void choose_topics(Fill& fill, std::span<const TableName> joined);
+  void choose_topics(Fill& fill, const JoinedTables& joined);
   void store(const Fill& fill, const RowList& rows, Origin origin);
   void invalidate(std::uint64_t topic);
   void invalidate_row(const TableName& table, std::span<const LoggedValue> logged);

@@ -124,23 +124,26 @@ CachedReader::Answer CachedReader::look_up_or_fill(ClassCache& cache, const Requ
   }
 }
 
-std::optional<std::vector<TableName>> CachedReader::joined_tables(ClassCache& cache, const Request& request) {
+std::optional<JoinedTables> CachedReader::joined_tables(ClassCache& cache, const Request& request) {
   if (!request.rest) {
-    return std::vector<TableName>();
+    return JoinedTables();
   }
   const Placement& placement = cache.placement();
-  std::vector<TableName> tables;
+  JoinedTables joined;
   for (const Placement* other : joined_placements(placement, *request.rest)) {
     if (lifetime(other->options()) < lifetime(placement.options())) {
       return std::nullopt;
     }
     const std::vector<TableName> under_view = base_tables(*other);
-    std::ranges::copy(under_view.empty() ? own_tables(*other) : under_view, std::back_inserter(tables));
+    std::ranges::copy(under_view, std::back_inserter(joined.tables));
+    std::ranges::copy(own_tables(*other), std::back_inserter(under_view.empty() ? joined.tables : joined.views));
   }
-  if (!tables.empty()) {
-    directory_.database_of(placement).listen(cache, tables);
+  if (!joined.tables.empty()) {
+    FollowedDatabase& database = directory_.database_of(placement);
+    database.listen(cache, joined.tables);
+    database.listen(cache, joined.views);
   }
-  return tables;
+  return joined;
 }
 
 }  // namespace attune::detail

@@ -38,14 +38,16 @@ class CachedReader final : public Reader {
   };
 
   static std::optional<Narrowed> narrow(const ClassCache& cache, const Request& request);
-  static std::optional<RowList> widen(const ClassCache& cache, const Request& request, const Narrowed& narrowed, const RowList& versions);
+  static std::optional<RowList> widen(const ClassCache& cache, const Request& request, const Narrowed& narrowed,
+                                      const RowList& versions);
   static RowList counted(ClassCache& cache, Answer answer);
   Answer look_up_or_fill(ClassCache& cache, const Request& request);
   // Nothing if one of them belongs to a class that may not be cached for as long as this one.
-  std::optional<std::vector<TableName>> joined_tables(ClassCache& cache, const Request& request);
+  std::optional<JoinedTables> joined_tables(ClassCache& cache, const Request& request);
   std::optional<RowList> from_full_table(ClassCache& cache, const Request& request);
   const Filter& load_filter(const Placement& placement);
-  void fill_together(ClassCache& cache, const SelectionBatch& missing, std::span<Request> requests, std::span<const TableName> joined, std::span<RowList* const> results);
+  void fill_together(ClassCache& cache, const SelectionBatch& missing, std::span<Request> requests,
+                     const JoinedTables& joined, std::span<RowList* const> results);
 
   CacheDirectory& directory_;
   DirectSelector& direct_;

@@ -59,7 +59,7 @@ std::vector<RowList> CachedReader::select_each(const Placement& placement, const
 
 // An entry that another thread is filling is read again here, since that costs no query of its own.
 void CachedReader::fill_together(ClassCache& cache, const SelectionBatch& missing, std::span<Request> requests,
-                                 std::span<const TableName> joined, std::span<RowList* const> results) {
+                                 const JoinedTables& joined, std::span<RowList* const> results) {
   constexpr Instant never_join = Instant::max();
   std::vector<ClassCache::Ticket> tickets;
   tickets.reserve(requests.size());

@@ -139,5 +139,20 @@ TEST_P(Invalidation, AViewIsCachedOnlyOnceItsBaseTablesAreNamed) {
   EXPECT_EQ(cached("customerId = 7"), (Lines{"199", "200"}));
 }
 
+TEST_P(Invalidation, AResultThatJoinsAViewIsDroppedWhenTheViewIsRedefined) {
+  create();
+  outside.sql("create view RICH as select * from ACCOUNT where BALANCE > 150");
+  ClassOptions view = class_options();
+  view.table = "RICH";
+  view.base_tables = {"ACCOUNT"};
+  options.managers[0].classes = {{"Account", view}, {"Customer"}, {"Marker"}};
+  init_databases(model, make_settings(options, *model));
+  open_bank();
+  EXPECT_EQ(once_cached(*db, customers("accounts.balance = 200")), Lines{"7"});
+  outside.sql(std::string(on_postgres() ? "create or replace" : "drop view RICH; create") +
+              " view RICH as select * from ACCOUNT where BALANCE > 250");
+  EXPECT_TRUE(comes_to_cache(*db, customers("accounts.balance = 200"), {}));
+}
+
 }  // namespace
 }  // namespace attune::test
