@@ -34,7 +34,7 @@ struct TableState {
   std::vector<std::string> inexact_columns;
   // Columns that are not of a text type (on SQLite, affinity), where unlike texts can be equal: uuid, say.
   std::vector<std::string> non_text_columns;
-  bool writes_spread = false;  // it has triggers of its own, or foreign keys cascade from it
+  bool writes_spread = false;  // by triggers of its own, cascading foreign keys or partitioning
   friend bool operator==(const TableState&, const TableState&) = default;
 };
 

@@ -13,10 +13,13 @@ bool on_postgres(const Connection& connection) { return connection.dialect() == 
 
 TableState state_of(Dialect dialect, const CatalogTable& table, const std::string& log_problem) {
   const TableCapture capture = judge_capture(dialect, table);
-  TableState state{.table = table.name,
-                   .is_view = table.kind == TableKind::view,
-                   .not_captured_because = capture.not_captured_because,
-                   .writes_spread = table.writes_spread || !std::ranges::all_of(table.triggers, is_capture_trigger)};
+  // A partition's rows are also those of the table above it, and either may be mapped.
+  const bool shares_rows = table.is_partition || !table.descendants.empty();
+  TableState state{
+      .table = table.name,
+      .is_view = table.kind == TableKind::view,
+      .not_captured_because = capture.not_captured_because,
+      .writes_spread = table.writes_spread || shares_rows || !std::ranges::all_of(table.triggers, is_capture_trigger)};
   if (table.is_table() && !log_problem.empty()) {
     state.not_captured_because = log_problem;
   } else if (!state.not_captured_because.empty() && capture.init_mends_it) {

@@ -12,7 +12,8 @@ class LocalMode : public Bank {
   LocalMode() { options.mode = Mode::local; }
 
   void add_accounts(int count) {
-    outside.sql("with recursive n(i) as (select 10 union all select i + 1 from n where i < " + std::to_string(9 + count) + ") insert into ACCOUNT select i, 9, i from n");
+    outside.sql("with recursive n(i) as (select 10 union all select i + 1 from n where i < " +
+                std::to_string(9 + count) + ") insert into ACCOUNT select i, 9, i from n");
   }
 };
 ATTUNE_ON_BOTH_DATABASES_WITH(LocalMode, CacheType::partial, CacheType::full);
@@ -39,8 +40,9 @@ TEST_P(LocalMode, SeesItsOwnWritesAndOthersOnlyWhenAsked) {
 TEST_P(LocalMode, SeesWhatItsWritesDoThroughTriggersAndRawSql) {
   create();
   const std::string rename = "update CUSTOMER set NAME = 'Augusta' where ID = 7;";
-  outside.sql(on_postgres() ? "create function f() returns trigger language plpgsql as $$ begin " + rename + " return null; end $$;"
-                              "create trigger t after update on ACCOUNT for each row execute function f()"
+  outside.sql(on_postgres() ? "create function f() returns trigger language plpgsql as $$ begin " + rename +
+                                  " return null; end $$;"
+                                  "create trigger t after update on ACCOUNT for each row execute function f()"
                             : "create trigger t after update on ACCOUNT begin " + rename + " end");
   open_bank();
   const auto name = [&] { return show(*model, rows_where(*db, "Customer", "id = 7").list, {"name"}); };
@@ -49,6 +51,30 @@ TEST_P(LocalMode, SeesWhatItsWritesDoThroughTriggersAndRawSql) {
   EXPECT_EQ(once_cached(*db, name), Lines{"Augusta"});
   db->transact([](Transaction& tx) { tx.execute_sql({"update CUSTOMER set NAME = 'A' where ID = 7"}); });
   EXPECT_EQ(name(), Lines{"A"});
+}
+
+TEST(LocalPartitions, AWriteThroughATableIsSeenThroughItsPartitionAndBack) {
+  const std::string body = R"(<Attribute name="id" javaType="int" columnName="ID" primaryKey="true"/>
+      <Attribute name="size" javaType="int" columnName="SIZE"/>)";
+  const auto model = model_of({{"Whole", body}, {"Part", body}});
+  TestDatabase outside{Dialect::postgres};
+  outside.sql(
+      "create table WHOLE(ID int primary key, SIZE int) partition by range (ID);"
+      "create table PART partition of WHOLE default; insert into WHOLE values (1, 5)");
+  Database db = open(options_for(outside.url(), CacheType::partial, Mode::local), model);
+  const auto size_in = [&](const std::string& name) {
+    return show(*model, rows_where(db, name, "id = 1").list, {"size"});
+  };
+  const auto set_size = [&](const Class& mapped, int size) {
+    const ValueView key = std::int64_t{1};
+    db.transact([&](Transaction& tx) { tx.edit_row(mapped, {&key, 1}).set(mapped.attribute("size"), size); });
+  };
+  EXPECT_EQ(once_cached(db, [&] { return size_in("Part"); }), Lines{"5"});
+  set_size(model->named("Whole"), 6);
+  EXPECT_EQ(size_in("Part"), Lines{"6"});
+  EXPECT_EQ(once_cached(db, [&] { return size_in("Whole"); }), Lines{"6"});
+  set_size(model->named("Part"), 7);
+  EXPECT_EQ(size_in("Whole"), Lines{"7"});
 }
 
 TEST_P(LocalMode, ForgetsAfterTheTimeToLive) {
