@@ -47,7 +47,11 @@ std::optional<LoggedKey> Columns::read(const TableName& table, std::span<const L
 Value Columns::as_loaded(std::size_t attribute, const ValueView& value) const {
   const Attribute& mapped = placement_.mapped().attributes[attribute];
   auto ignored = Row::Fidelity::verbatim;
-  return placement_.from_column(mapped, placement_.to_column(mapped, value), ignored);
+  try {
+    return placement_.from_column(mapped, placement_.to_column(mapped, value), ignored);
+  } catch (const Invalid&) {
+    return {};  // a decimal with no room for the attribute's scale
+  }
 }
 
 bool Columns::loading_may_adjust(std::span<const std::size_t> attributes) const {

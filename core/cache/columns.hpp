@@ -33,6 +33,7 @@ class Columns {
   std::optional<LoggedKey> read(const TableName& table, std::span<const LoggedValue> logged,
                                 std::span<const std::size_t> attributes) const;
   // What a row would hold if its column held what the value is stored as. It is how pins meet logged values.
+  // Null if no row could hold it.
   Value as_loaded(std::size_t attribute, const ValueView& value) const;
   bool loading_may_adjust(std::span<const std::size_t> attributes) const;
   std::vector<std::size_t> inexact_attributes(const TableState& state) const;
