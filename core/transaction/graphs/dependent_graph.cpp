@@ -3,6 +3,7 @@
 #include <absl/container/flat_hash_set.h>
 
 #include <algorithm>
+#include <deque>
 #include <map>
 
 #include "core/relationship/fetch.hpp"
@@ -10,6 +11,25 @@
 #include "core/transaction/objects/object_table.hpp"
 
 namespace attune::detail {
+namespace {
+
+// A mapping may spell out that a date carries over. Among all versions, that join would reach only the dependents
+// that exist at the start of the owner's row.
+Relationship reaching_all_versions(const Model& model, const Class& owner, Relationship relationship,
+                                   const AsOf& dates) {
+  const Class& target = model[relationship.target()];
+  std::erase_if(relationship.hops.front().joins, [&](const Join& join) {
+    if (!join.near.is_axis || !join.far.is_axis) {
+      return false;
+    }
+    const bool processing = owner.axes[join.near.index].processing;
+    return processing == target.axes[join.far.index].processing &&
+           (processing ? dates.all_processing : dates.all_business);
+  });
+  return relationship;
+}
+
+}  // namespace
 
 bool cascades(const Relationship& relationship) {
   return relationship.dependent && relationship.parameters.empty() && relationship.hops.size() == 1;
@@ -76,10 +96,12 @@ std::vector<std::size_t> DependentGraph::add(std::span<const Row> rows) {
 }
 
 void DependentGraph::expand(const Class& mapped, const std::vector<std::size_t>& owners) {
+  std::deque<Relationship> followed;
   std::vector<Fetch> fetches;
   for (const Relationship& relationship : mapped.relationships) {
     if (cascades(relationship)) {
-      fetches.push_back({&relationship});
+      followed.push_back(reaching_all_versions(session_.model(), mapped, relationship, dates_));
+      fetches.push_back({&followed.back()});
     }
   }
   if (fetches.empty()) {
@@ -94,7 +116,7 @@ void DependentGraph::expand(const Class& mapped, const std::vector<std::size_t>&
   fetch_related(session_, mapped, fetches, level);
   for (std::size_t at = 0; at < owners.size(); ++at) {
     for (const Fetch& fetch : fetches) {
-      Branch branch{fetch.relationship};
+      Branch branch{mapped.find_relationship(fetch.relationship->name)};
       const Rows related = level.fetched_for(level.list[at], *fetch.relationship);
       for (const Row& child : related.list) {
         branch.children.push_back(node_for(child));

@@ -151,6 +151,21 @@ TEST_P(History, TerminationAndPurgeCascadeToDependentsWhileTheyBelongToTheParent
   EXPECT_EQ(stored.rows("SELECT id FROM cover UNION SELECT id FROM policy"), Lines{"2"});
 }
 
+TEST_P(History, ACascadeReachesLaterDependentsThroughARelationshipThatJoinsTheDates) {
+  const std::string axes = business_axis() + processing_axis();
+  open_ledger({{"Policy", axes + id_column() +
+                              "<Relationship name='covers' relatedObject='Cover' cardinality='one-to-many' "
+                              "relatedIsDependent='true'>Cover.policy = this.id and Cover.business = this.business and "
+                              "Cover.processing = this.processing</Relationship>"},
+               {"Cover", axes + id_column() + column("policy", "int")}});
+  on(jan(1), [](Transaction& tx) { insert(tx, "Policy", "id=1", as_of(jan(1))); });
+  on(jan(2), [](Transaction& tx) { insert(tx, "Cover", "id=1, policy=1", as_of(jan(5))); });
+  on(jan(3), [](Transaction& tx) { terminate(tx, "Policy", 1, as_of(jan(10))); });
+  EXPECT_EQ(current("Cover", "id"), Lines{"05|10|1"});
+  on(jan(4), [](Transaction& tx) { tx.purge_row(tx.model().named("Policy"), key_of(1)); });
+  EXPECT_EQ(versions("Cover", "id"), Lines{});
+}
+
 TEST_P(History, SetBasedEditsActAtTheQuerysDate) {
   make_two_segments();
   const std::size_t amount = holding().attribute("amount").index;
