@@ -127,7 +127,8 @@ void Timeline::reset_to(std::span<const Row> wanted) {
 }
 
 absl::InlinedVector<VersionChange, 1> changes_between(const Model& model, std::span<const Row> stored,
-                                                      std::span<const Row> wanted, Timestamp now) {
+                                                      std::span<const Row> wanted,
+                                                      std::span<const Row> changed_in_place, Timestamp now) {
   const auto twin_in = [&](std::span<const Row> rows, const Row& row) {
     // Most rows are untouched, and finding those by address is much quicker.
     auto found = std::ranges::find(rows, row.data(), &Row::data);
@@ -139,7 +140,11 @@ absl::InlinedVector<VersionChange, 1> changes_between(const Model& model, std::s
   absl::InlinedVector<VersionChange, 1> changes;
   for (const Row& row : stored) {
     if (twin_in(wanted, row) == nullptr) {
-      changes.push_back({row, closed_or_gone(model, row, now)});
+      const Row* last = &row;
+      for (const Row& changed : changed_in_place) {
+        last = is_same_version(model, row, changed) ? &changed : last;
+      }
+      changes.push_back({row, closed_or_gone(model, *last, now)});
     }
   }
   for (const Row& row : wanted) {

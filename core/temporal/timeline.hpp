@@ -71,8 +71,9 @@ struct VersionChange {
 };
 
 // What turns the stored rows into the wanted ones, with the rows that end first. A row that ends is closed at `now`,
-// unless it was made then or its class keeps no history.
+// unless it was made then or its class keeps no history. It takes the values of its last twin in `changed_in_place`.
 absl::InlinedVector<VersionChange, 1> changes_between(const Model& model, std::span<const Row> stored,
-                                                      std::span<const Row> wanted, Timestamp now);
+                                                      std::span<const Row> wanted,
+                                                      std::span<const Row> changed_in_place, Timestamp now);
 
 }  // namespace attune::detail

@@ -20,6 +20,7 @@ bool changes_constrained(const Class& mapped, const Row& before, const Row& afte
 
 void settle(LiveObject& object) {
   object.stored = object.current;
+  object.changed_in_place.clear();
   object.steps.clear();
   object.dirty = object.awaits_key = object.assumed_new = object.replaced = object.purge_pending = false;
 }
@@ -167,7 +168,7 @@ void UnitOfWork::append_writes(LiveObject& object, std::vector<RowWrite>& writes
     stored = {};
   }
   const Timestamp now = object.stamped ? clock_.fixed() : Timestamp::min();
-  for (VersionChange& change : changes_between(model_, stored, object.current, now)) {
+  for (VersionChange& change : changes_between(model_, stored, object.current, object.changed_in_place, now)) {
     const Storage& target = storage_of(change.after ? change.after : change.before);
     writes.push_back({&object, &target, std::move(change.before), std::move(change.after)});
   }

@@ -184,6 +184,10 @@ void edit_object(LiveObject& object, const AsOf& dates, EditKind kind, std::span
   Versions next = edited(found, kind, values);
   if (mapped.is_dated() || !changes_key(mapped, found.row, next.front())) {
     work.change(object, std::move(next));
+    if (kind == EditKind::in_place && mapped.processing_axis() != nullptr && object.dirty) {
+      work.objects().save(object);
+      object.changed_in_place.push_back(*version_at(work.model(), object.current, found.span.moment));
+    }
   } else if (work.has_pending()) {  // what refers to the old key has to be written before the key changes
     work.flush();
     edit_object(object, dates, kind, values);

@@ -32,6 +32,7 @@ struct ObjectState {
   bool assumed_new = false;  // inserted without asking whether the key is taken
   bool replaced = false;     // removed and inserted again
   bool purge_pending = false;
+  std::vector<Row> changed_in_place;  // which a later edit may close, with these values
 };
 
 struct LiveObject : ObjectState {

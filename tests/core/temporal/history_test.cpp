@@ -166,6 +166,15 @@ TEST_P(History, ACascadeReachesLaterDependentsThroughARelationshipThatJoinsTheDa
   EXPECT_EQ(versions("Cover", "id"), Lines{});
 }
 
+TEST_P(History, AnInPlaceUpdateStaysOnARowThatItsTransactionGoesOnToClose) {
+  make_two_segments();
+  on(jan(2), [&](Transaction& tx) {
+    edit(tx, "Holding", 1, as_of(jan(10))).set_all_in_place(new_values(holding(), "memo=x"));
+    terminate(tx, "Holding", 1, as_of(jan(10)));
+  });
+  EXPECT_THAT(versions("Holding", "memo"), ::testing::Contains("x|10|inf|01|02"));
+}
+
 TEST_P(History, SetBasedEditsActAtTheQuerysDate) {
   make_two_segments();
   const std::size_t amount = holding().attribute("amount").index;
