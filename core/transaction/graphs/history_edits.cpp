@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "core/temporal/row_values.hpp"
 #include "core/transaction/graphs/cascades.hpp"
@@ -39,6 +40,63 @@ void extend_back(UnitOfWork& work, const Row& row, Timestamp earlier) {
   timeline.cut(period);
   timeline.add(row, period);
   work.change(object, timeline.finish());
+}
+
+struct Restoration {
+  LiveObject* object;
+  std::vector<Row> rows;  // none if it did not exist yet
+};
+
+void append_dependents(const DependentGraph& graph, std::span<const Row> owners, std::vector<Row>& found) {
+  for (const Row& owner : owners) {
+    if (const std::optional<std::size_t> node = graph.find(owner)) {
+      for (const DependentGraph::Branch& branch : graph[*node].branches) {
+        std::ranges::transform(branch.children, std::back_inserter(found),
+                               [&](std::size_t child) { return graph[child].row; });
+      }
+    }
+  }
+}
+
+bool graph_has_all(const DependentGraph& graph, std::span<const Row> rows) {
+  return std::ranges::all_of(rows, [&](const Row& row) { return graph.find(row).has_value(); });
+}
+
+// The object, and after it the dependents that it had at `time` or has now.
+std::vector<Restoration> plan_restoration(UnitOfWork& work, LiveObject& root, const std::vector<Row>& rows,
+                                          Timestamp time) {
+  DependentGraph then(work, {.processing = time, .all_business = true});
+  DependentGraph now(work, {.all_business = true});
+  then.add(rows);
+  now.add(root.current);
+  std::vector<Restoration> plan{{&root, rows}};
+  std::set<const LiveObject*> known{&root};
+  for (std::size_t next = 0; next < plan.size(); ++next) {
+    const bool owner_ends = plan[next].rows.empty();
+    std::vector<Row> children;
+    append_dependents(then, plan[next].rows, children);
+    append_dependents(now, plan[next].object->current, children);
+    for (const Row& child : children) {
+      const Class& mapped = work.storage_of(child).root->mapped;
+      const Axis* axis = mapped.processing_axis();
+      if (axis == nullptr && !owner_ends) {  // it keeps no earlier state
+        continue;
+      }
+      LiveObject& object = load_object(work, child);
+      if (!known.insert(&object).second) {
+        continue;
+      }
+      std::vector<Row> earlier;
+      if (axis != nullptr) {
+        earlier = versions_of(work, mapped, identity_views(mapped, child), known_at_time(*axis, time));
+      }
+      // One with a version under another owner is not this one's to restore.
+      if (graph_has_all(then, earlier) && graph_has_all(now, object.current)) {
+        plan.push_back({&object, std::move(earlier)});
+      }
+    }
+  }
+  return plan;
 }
 
 }  // namespace
@@ -89,10 +147,16 @@ void restore_key(UnitOfWork& work, const Class& mapped, KeyView identity, Timest
     throw NotFound(
         fmt::format("{} did not exist as known at {}", describe_key(mapped, identity), to_text(processing_time)));
   }
-  LiveObject& object = load_object(work, rows.front());
-  Timeline timeline = timeline_of(object);
-  timeline.reset_to(rows);
-  work.change(object, timeline.finish());
+  const std::vector<Restoration> plan = plan_restoration(work, load_object(work, rows.front()), rows, processing_time);
+  // Loading may flush, which must not happen while only a part is restored.
+  for (const Restoration& step : plan) {
+    refresh(*step.object);
+  }
+  for (const Restoration& step : plan) {
+    Timeline timeline = timeline_of(*step.object);
+    timeline.reset_to(step.rows);
+    work.change(*step.object, timeline.finish());
+  }
 }
 
 }  // namespace attune::detail

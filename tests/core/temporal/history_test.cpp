@@ -175,6 +175,34 @@ TEST_P(History, AnInPlaceUpdateStaysOnARowThatItsTransactionGoesOnToClose) {
   EXPECT_THAT(versions("Holding", "memo"), ::testing::Contains("x|10|inf|01|02"));
 }
 
+TEST_P(History, ARestoreCascadesToDependentsThatHaveNoOtherOwner) {
+  const std::string axes = business_axis() + processing_axis();
+  open_ledger({{"Policy", axes + id_column() + dependents("covers", "Cover", "policy")},
+               {"Cover", axes + id_column() + column("policy", "int") + dependents("notes", "Note", "cover")},
+               {"Note", id_column() + column("cover", "int")}});
+  const auto restore = [](Transaction& tx) { tx.restore_row(tx.model().named("Policy"), key_of(1), jan(1)); };
+  on(jan(1), [](Transaction& tx) {
+    insert(tx, "Policy", "id=1", as_of(jan(1)));
+    for (const char* cover : {"id=1, policy=1", "id=2, policy=1", "id=3, policy=1"}) {
+      insert(tx, "Cover", cover, as_of(jan(1)));
+    }
+    insert(tx, "Note", "id=1, cover=1");
+  });
+  on(jan(2), [](Transaction& tx) {
+    terminate(tx, "Cover", 2, as_of(jan(5)));
+    set(tx, "Cover", 3, "policy=9", as_of(jan(1)));
+    insert(tx, "Cover", "id=4, policy=1", as_of(jan(7)));
+    insert(tx, "Note", "id=2, cover=4");
+  });
+  on(jan(3), restore);
+  const Lines restored{"01|inf|1|1", "01|inf|2|1", "01|inf|3|9"};
+  EXPECT_EQ(current("Cover", "id policy"), restored);
+  EXPECT_EQ(listed(db(), "Note", "id"), Lines{"1"});
+  on(jan(4), [](Transaction& tx) { terminate(tx, "Policy", 1, as_of(jan(1))); });
+  on(jan(5), restore);
+  EXPECT_EQ(current("Cover", "id policy"), restored);
+}
+
 TEST_P(History, SetBasedEditsActAtTheQuerysDate) {
   make_two_segments();
   const std::size_t amount = holding().attribute("amount").index;
