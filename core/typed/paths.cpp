@@ -22,6 +22,27 @@ Relationship bound_relationship(const Step& step) {
   return bound;
 }
 
+// A condition on the owner has no place in a value but as a step from the owner's row to itself.
+Expr where_owner_qualifies(const Class& owner, const Relationship& relationship, const Expr& value) {
+  if (owner.is_abstract() ||
+      std::ranges::any_of(owner.key, [&](std::size_t part) { return owner.attributes[part].nullable; })) {
+    throw Invalid(
+        fmt::format("the relationship {} has a condition on an owner that is abstract or has a nullable key, "
+                    "so it cannot give a value to a query; test it with any()",
+                    relationship.name));
+  }
+  std::vector<Join> itself;
+  itself.reserve(owner.key.size() + owner.axes.size());
+  for (const std::size_t part : owner.key) {
+    itself.push_back({{part}, {part}});
+  }
+  for (const Axis& axis : owner.axes) {
+    itself.push_back({{axis.from}, {axis.from}});
+  }
+  return Expr(
+      {.op = Op::related, .operands = {relationship.owner_filter, value}, .index = owner.index, .joins = itself});
+}
+
 }  // namespace
 
 Filter any_along(std::span<const Step> steps, Filter condition) {
@@ -34,13 +55,14 @@ Filter any_along(std::span<const Step> steps, Filter condition) {
 Expr value_along(std::span<const Step> steps, Expr value) {
   for (const Step& step : std::views::reverse(steps)) {
     const Relationship bound = bound_relationship(step);
-    if (!bound.owner_filter.empty()) {
-      throw Invalid(fmt::format(
-          "the relationship {} has a condition on its owner, so it cannot give a value to a query; test it with any()",
-          bound.name));
-    }
+    Filter onward;  // of several link rows, the one that leads on is meant
     for (const Hop& hop : std::views::reverse(bound.hops)) {
-      value = Expr({.op = Op::related, .operands = {hop.filter, value}, .index = hop.target, .joins = hop.joins});
+      const Filter condition = expr::all_of({hop.filter, onward});
+      value = Expr({.op = Op::related, .operands = {condition, value}, .index = hop.target, .joins = hop.joins});
+      onward = expr::exists(hop.target, hop.joins, condition);
+    }
+    if (!bound.owner_filter.empty()) {
+      value = where_owner_qualifies(*step.owner, bound, value);
     }
   }
   return value;

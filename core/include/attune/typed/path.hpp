@@ -17,6 +17,7 @@ namespace attune::typed {
 struct Step {
   const Relationship* relationship = nullptr;
   Arguments arguments;
+  const Class* owner = nullptr;
 };
 
 using Steps = std::vector<Step>;
@@ -46,13 +47,13 @@ class [[nodiscard]] Path {
  public:
   constexpr explicit Path(Node node) : node_(std::move(node)) {}
   Path(std::size_t relationship, Arguments arguments)
-      : node_{{&class_of<Owner>().relationships[relationship], std::move(arguments)}} {}
+      : node_{{&class_of<Owner>().relationships[relationship], std::move(arguments), &class_of<Owner>()}} {}
 
   Steps steps() const {
     if constexpr (std::same_as<Node, Steps>) {
       return node_;
     } else {
-      return {{&class_of<Owner>().relationships[node_], {}}};
+      return {{&class_of<Owner>().relationships[node_], {}, &class_of<Owner>()}};
     }
   }
 
