@@ -22,12 +22,15 @@ std::int64_t KeyGenerator::next(const Storage& storage, const Attribute& attribu
   if (strategy == KeyStrategy::max) {
     return next_above_maximum(storage, attribute);
   }
-  if (storage.placement.dialect() == Dialect::sqlite) {
+  auto& blocks = work_.engine().part<SequenceBlocks>();
+  ConnectionSource* shared = blocks.shared_home(storage, attribute);
+  if (shared == nullptr && storage.placement.dialect() == Dialect::sqlite) {
     return next_under_write_lock(storage, attribute);
   }
   work_.links().claim(storage.placement);
-  return strategy == KeyStrategy::sequence ? next_native(storage, attribute)
-                                           : work_.engine().part<SequenceBlocks>().next(storage, attribute);
+  return strategy == KeyStrategy::sequence
+             ? next_native(storage, attribute)
+             : blocks.next(shared != nullptr ? *shared : storage.placement.database(), storage, attribute);
 }
 
 void KeyGenerator::note_given(const Storage& storage, const Attribute& attribute, const ValueView& value) {

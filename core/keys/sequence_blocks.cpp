@@ -2,21 +2,96 @@
 
 #include <algorithm>
 
+#include "core/engine/engine.hpp"
 #include "core/keys/counters.hpp"
+#include "core/keys/support_tables.hpp"
+#include "core/log/log.hpp"
 
 namespace attune::detail {
+namespace {
+
+constexpr std::chrono::seconds reserving_timeout(10);
+
+// A SQLite file will not do, since the transaction that asks for a key may hold its write lock.
+std::shared_ptr<ConnectionSource> unsharded_postgres(Router& router) {
+  try {
+    const Route route = router.route({});
+    return route.database && route.database->dialect() == Dialect::postgres ? route.database : nullptr;
+  } catch (const Invalid&) {
+    return nullptr;
+  }
+}
+
+// `attune init` makes the table only in the databases that hold the class.
+bool has_shared_counter(Connection& counters, const Class& mapped, const std::string& name) {
+  try {
+    return read_counter(counters, name).has_value();
+  } catch (const Invalid&) {
+    try {
+      counters.execute({support_tables_sql(Dialect::postgres, mapped).front()});
+    } catch (const Error&) {  // another process may have made it meanwhile
+      return read_counter(counters, name).has_value();
+    }
+    return read_counter(counters, name).has_value();
+  }
+}
+
+}  // namespace
+
+ConnectionSource* SequenceBlocks::shared_home(const Storage& storage, const Attribute& attribute) {
+  const KeyGeneration& generation = attribute.generation;
+  if (generation.strategy != KeyStrategy::simulated_sequence || generation.per_source || !storage.mapped.source) {
+    return nullptr;
+  }
+  const std::lock_guard lock(mutex_);
+  auto known = shared_homes_.find(&attribute);
+  if (known == shared_homes_.end()) {
+    known =
+        shared_homes_.emplace(&attribute, unsharded_postgres(*engine_.settings().classes[storage.mapped.index].router))
+            .first;
+    if (!known->second) {
+      Log::sql(engine_.settings().loggers)
+          .warn(
+              "the sequence {} counts in each database, so {}.{} is not unique across shards: give its "
+              "ConnectionManager an unsharded PostgreSQL url, or say hasSourceAttribute=\"true\"",
+              generation.sequence, storage.mapped.name, attribute.name);
+    }
+  }
+  return known->second.get();
+}
+
+// A new counter starts past the keys of every shard. After that, one shard that is down does not stop the others.
+std::int64_t SequenceBlocks::first_value(Connection& counters, const ConnectionSource& home, const Storage& storage,
+                                         const Attribute& attribute) {
+  std::vector<const Placement*> shards{&storage.placement};
+  if (shared_home(storage, attribute) != nullptr &&
+      !has_shared_counter(counters, storage.mapped, attribute.generation.sequence)) {
+    shards = engine_.topology().placements(storage.mapped);
+    if (std::ranges::find(shards, &storage.placement) == shards.end()) {
+      shards.push_back(&storage.placement);
+    }
+  }
+  std::int64_t first = attribute.generation.initial_value;
+  for (const Placement* shard : shards) {
+    const auto own = &shard->database() == &home ? nullptr : shard->database().open_dedicated(reserving_timeout);
+    const std::int64_t unused = first_free_value(own ? *own : counters, engine_.part<Storages>().of(*shard), attribute);
+    first = attribute.generation.increment > 0 ? std::max(first, unused) : std::min(first, unused);
+  }
+  return first;
+}
 
 SequenceBlocks::Reserver& SequenceBlocks::reserver_for(const ConnectionSource& database) {
   const std::lock_guard lock(mutex_);
   return reservers_[&database];
 }
 
-void SequenceBlocks::refill(Reserver& reserver, Block& block, const Storage& storage, const Attribute& attribute) {
+void SequenceBlocks::refill(ConnectionSource& home, Reserver& reserver, Block& block, const Storage& storage,
+                            const Attribute& attribute) {
   if (!reserver.connection) {
-    reserver.connection = storage.placement.database().open_dedicated(std::chrono::seconds(10));
+    reserver.connection = home.open_dedicated(reserving_timeout);
   }
   try {
-    const std::int64_t start = block.aligned ? block.next : first_free_value(*reserver.connection, storage, attribute);
+    const std::int64_t start = block.aligned ? block.next : first_value(*reserver.connection, home, storage, attribute);
     const std::int64_t count = std::max<std::int64_t>(attribute.generation.batch_size, 1);
     block = {reserve_values(*reserver.connection, attribute, start, count), count, true};
   } catch (const Unavailable&) {
@@ -25,20 +100,20 @@ void SequenceBlocks::refill(Reserver& reserver, Block& block, const Storage& sto
   }
 }
 
-std::int64_t SequenceBlocks::next(const Storage& storage, const Attribute& attribute) {
-  Reserver& reserver = reserver_for(storage.placement.database());
+std::int64_t SequenceBlocks::next(ConnectionSource& home, const Storage& storage, const Attribute& attribute) {
+  Reserver& reserver = reserver_for(home);
   const std::lock_guard lock(reserver.mutex);
   Block& block = reserver.blocks[{storage.root, attribute.index}];
   if (block.left == 0 && reserver.connection) {
     try {
-      refill(reserver, block, storage, attribute);
+      refill(home, reserver, block, storage, attribute);
     } catch (const Unavailable&) {
       // The server may have restarted since the last block, so a new connection gets a chance.
       block.left = 0;
     }
   }
   if (block.left == 0) {
-    refill(reserver, block, storage, attribute);
+    refill(home, reserver, block, storage, attribute);
   }
   --block.left;
   return std::exchange(block.next, block.next + attribute.generation.increment);

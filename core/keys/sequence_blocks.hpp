@@ -13,8 +13,11 @@ namespace attune::detail {
 
 class SequenceBlocks {
  public:
-  explicit SequenceBlocks(Engine& /*engine*/) {}
-  std::int64_t next(const Storage& storage, const Attribute& attribute);
+  explicit SequenceBlocks(Engine& engine) : engine_(engine) {}
+
+  // The PostgreSQL database that counts for all the shards of the class, or null if each counts for itself.
+  ConnectionSource* shared_home(const Storage& storage, const Attribute& attribute);
+  std::int64_t next(ConnectionSource& home, const Storage& storage, const Attribute& attribute);
 
  private:
   struct Block {
@@ -30,9 +33,14 @@ class SequenceBlocks {
   };
 
   Reserver& reserver_for(const ConnectionSource& database);
-  static void refill(Reserver& reserver, Block& block, const Storage& storage, const Attribute& attribute);
+  std::int64_t first_value(Connection& counters, const ConnectionSource& home, const Storage& storage,
+                           const Attribute& attribute);
+  void refill(ConnectionSource& home, Reserver& reserver, Block& block, const Storage& storage,
+              const Attribute& attribute);
 
+  Engine& engine_;
   std::mutex mutex_;
+  std::map<const Attribute*, std::shared_ptr<ConnectionSource>> shared_homes_;
   std::map<const ConnectionSource*, Reserver> reservers_;
 };
 

@@ -69,6 +69,23 @@ TEST_P(GeneratedKeys, SequencesAndMaxStartPastTheStoredKeysAndGiveAKeyBeforeTheI
   }
 }
 
+TEST_P(GeneratedKeys, ShardsShareACounterInTheUnshardedDatabase) {
+  const TestDatabase home(Dialect::postgres);
+  const TestDatabase east(GetParam());
+  const TestDatabase west(GetParam());
+  Options options = options_for(home.url());
+  options.managers.front().shards.by_source = {{"east", {east.url()}}, {"west", {west.url()}}};
+  Database sharded =
+      init_and_open(options, model_of({{"Trade", "<SourceAttribute name='desk' javaType='String'/>" +
+                                                     simulated_id("sequenceName='trades' batchSize='2'")}}));
+  west.sql("INSERT INTO trade VALUES (7)");
+  for (const char* values : {"desk=east", "desk=west", "desk=east"}) {
+    sharded.transact([&](Transaction& tx) { insert(tx, "Trade", values); });
+  }
+  EXPECT_EQ(east.rows("SELECT id FROM trade ORDER BY id"), (Lines{"8", "9"}));
+  EXPECT_EQ(west.rows("SELECT id FROM trade ORDER BY id DESC"), (Lines{"10", "7"}));
+}
+
 TEST_P(GeneratedKeys, ACounterOfANewerFormatIsRefused) {
   stored.sql("INSERT INTO attune_sequences VALUES ('up', 2, 100)");
   EXPECT_THAT(error_of<Invalid>([&] { db.transact([&](Transaction& tx) { inserted_id(tx, "Up"); }); }),
