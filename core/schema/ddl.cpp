@@ -208,7 +208,10 @@ CatalogTable as_created(const TableDefinition& table) {
     const IndexDefinition& index = *wanted;
     const bool is_key = &index == &table.indices.front() && index.purpose == IndexDefinition::Purpose::key;
     for (CatalogIndex& made : indices_for(index, table.name, is_key ? "pk" : fmt::format("idx{}", number++))) {
-      made.primary = is_key && index.null_is_value.empty();
+      made.primary = is_key && index.null_is_value.empty() &&
+                     std::ranges::none_of(index.all_columns(), [&](const std::string& column) {
+                       return table.find_column(column)->nullable;
+                     });
       for (CatalogIndex::Part& part : made.parts) {
         part.column = part.column.empty() ? "" : table.find_column(part.column)->name;
       }

@@ -118,6 +118,24 @@ bool is_needless(const TableDefinition& table, const IndexDefinition& index, std
          (index.purpose == Purpose::key && std::ranges::any_of(table.indices, is_wider_key));
 }
 
+// A key also stands in for the narrower keys of other classes, whose rows may be null in the rest of its columns. It
+// must not bind the rows of a class that has an unrelated key, which are all null there.
+void adopt_nulls_of_covered_keys(const TableDefinition& table, IndexDefinition& key) {
+  const Dialect dialect = table.dialect();
+  const std::vector<std::string> columns = key.all_columns();
+  for (const IndexDefinition& covered : table.indices) {
+    if (covered.purpose != Purpose::key || !has_names(dialect, columns, covered.all_columns())) {
+      continue;
+    }
+    for (const std::string& column : columns) {
+      if (table.find_column(column)->nullable &&
+          (!has_name(dialect, covered.all_columns(), column) || has_name(dialect, covered.null_is_value, column))) {
+        add_name(dialect, key.null_is_value, column);
+      }
+    }
+  }
+}
+
 void settle(TableDefinition& table) {
   std::ranges::stable_sort(table.indices, {},
                            [](const IndexDefinition& index) { return std::pair(index.purpose, !index.looked_up); });
@@ -127,18 +145,17 @@ void settle(TableDefinition& table) {
       kept.push_back(index);
     }
   }
-  table.indices = std::move(kept);
   for (ColumnDefinition& column : table.columns) {
     column.nullable = column.nullable || std::ranges::any_of(table.placements, [&](const Placement* placement) {
                         return std::ranges::find(column.uses, placement, &ColumnUse::placement) == column.uses.end();
                       });
-    for (IndexDefinition& index : table.indices) {
-      if (column.nullable && index.purpose == Purpose::key &&
-          has_name(table.dialect(), index.all_columns(), column.name)) {
-        add_name(table.dialect(), index.null_is_value, column.name);
-      }
+  }
+  for (IndexDefinition& index : kept) {
+    if (index.purpose == Purpose::key) {
+      adopt_nulls_of_covered_keys(table, index);
     }
   }
+  table.indices = std::move(kept);
 }
 
 }  // namespace

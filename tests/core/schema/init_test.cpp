@@ -264,6 +264,24 @@ TEST_P(Init, MergesSharedTablesAndSplitsHierarchies) {
   EXPECT_THROW(database.sql("insert into SHARED (ID, b) values (2, 'x')"), Invalid);
 }
 
+TEST_P(Init, EachKeyOfASharedTableBindsOnlyItsOwnRows) {
+  const auto keyed = [](const std::string& name, const std::vector<std::string>& columns) {
+    std::string body = "<DefaultTable>SHARED</DefaultTable>";
+    for (const std::string& column : columns) {
+      body.append("<Attribute name='").append(column).append("' javaType='int' primaryKey='true' columnName='");
+      body.append(column).append("'/>");
+    }
+    return class_text(name, "", body);
+  };
+  model = read_mappings(std::vector{keyed("Apart", {"x"}), keyed("Narrow", {"a"}), keyed("Wide", {"a", "b"})});
+  init();
+  EXPECT_THAT(findings(), IsEmpty());
+  database.sql("insert into SHARED (x) values (1), (2); insert into SHARED (a, b) values (1, 1), (1, 2), (2, null)");
+  EXPECT_THROW(database.sql("insert into SHARED (x) values (1)"), Conflict);
+  EXPECT_THROW(database.sql("insert into SHARED (a) values (2)"), Conflict);
+  EXPECT_THROW(database.sql("insert into SHARED (a, b) values (1, 1)"), Conflict);
+}
+
 std::string postgres_ddl(const std::vector<Mapping>& mappings) {
   return detail::as_script(detail::model_ddl(model_of(mappings), Dialect::postgres, true));
 }
