@@ -22,10 +22,11 @@ struct CatalogColumn {
   int scale = 0;
   bool not_null = false;
   bool has_default = false;
-  bool identity = false;  // the database numbers new rows here
-  bool computed = false;  // it cannot be written
-  bool is_text = false;   // of a text type, or on SQLite of TEXT affinity
-  bool exact = true;      // it compares as Attune does
+  bool identity = false;             // the database numbers new rows here
+  bool computed = false;             // it cannot be written
+  bool refuses_own_numbers = false;  // GENERATED ALWAYS AS IDENTITY
+  bool is_text = false;              // of a text type, or on SQLite of TEXT affinity
+  bool exact = true;                 // it compares as Attune does
 };
 
 struct CatalogIndex {

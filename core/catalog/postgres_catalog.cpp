@@ -50,7 +50,7 @@ constexpr const char* postgres_columns = R"(
          CASE WHEN t.typtype = 'e' THEN 'enum' ELSE t.typname::text END, d.modifier::int8, d.not_null,
          d.has_default OR a.attidentity <> '',
          a.attidentity <> '' OR coalesce(pg_get_expr(e.adbin, e.adrelid) LIKE 'nextval(%', false),
-         a.attgenerated <> '', coalesce(o.collisdeterministic, true)
+         a.attgenerated <> '', coalesce(o.collisdeterministic, true), a.attidentity = 'a'
   FROM typed d JOIN pg_type t ON t.oid = d.type AND t.typtype <> 'd'
   JOIN pg_attribute a ON a.attrelid = d.relation AND a.attnum = d.number
   LEFT JOIN pg_attrdef e ON e.adrelid = d.relation AND e.adnum = d.number
@@ -120,7 +120,8 @@ void add_postgres_column(CatalogTable& table, const ResultRow& row) {
                        .not_null = flag_cell(row, 5),
                        .has_default = flag_cell(row, 6),
                        .identity = flag_cell(row, 7),
-                       .computed = flag_cell(row, 8)};
+                       .computed = flag_cell(row, 8),
+                       .refuses_own_numbers = flag_cell(row, 10)};
   column.is_text = column.base == "text" || column.base == "varchar";
   column.exact = flag_cell(row, 9) && postgres_type_is_exact(column.base);
   apply_type_modifier(column, static_cast<int>(number_cell(row, 4)));
