@@ -170,10 +170,22 @@ class ClassInferrer {
     if (column.identity && is_integer(type) &&
         (dialect_ == Dialect::postgres ||
          absl::StrContains(absl::AsciiStrToLower(table_.definition), "autoincrement"))) {
-      element.attributes.emplace_back("identity", "true");
+      add_identity(element, column);
     }
     add_type_options(element, type, column);
     inferred_.attributes.push_back(std::move(element));
+  }
+
+  // A class has only one, and the key's columns come first.
+  void add_identity(InferredElement& element, const CatalogColumn& column) {
+    if (!has_identity_) {
+      has_identity_ = true;
+      element.attributes.emplace_back("identity", "true");
+      return;
+    }
+    inferred_.writable = inferred_.writable && !column.refuses_own_numbers;
+    notes_.push_back(fmt::format("{}.{} is a plain attribute: a class has only one identity{}", to_text(table_.name),
+                                 column.name, column.refuses_own_numbers ? ", so the class is read-only" : ""));
   }
 
   void add_indices(const CatalogIndex& key) {
@@ -203,6 +215,7 @@ class ClassInferrer {
   const CatalogTable& table_;
   std::vector<std::string>& notes_;
   InferredClass inferred_;
+  bool has_identity_ = false;
 };
 
 }  // namespace

@@ -112,7 +112,7 @@ TEST_P(SchemaCommands, IntrospectionValidatesCleanAndCompiles) {
       absl::StrReplaceAll(R"(
       create table customer (id NUMBERED, name varchar(40) not null unique, "class" text, "2nd <line>" char(3),
                              worth MONEY(30,2), ratio numeric, photo BYTES, seen timestamp, boss_id bigint references customer,
-                             shape SHAPE, twice bigint generated always as (boss_id * 2) stored);
+                             ticket COUNTED, shape SHAPE, twice bigint generated always as (boss_id * 2) stored);
       create table "Order" (customer_id bigint not null references customer (id), "not" int not null, due date,
                             primary key (customer_id, "not"));
       create table order_entry (n smallint not null unique, a bigint, b int, ok boolean,
@@ -124,6 +124,7 @@ TEST_P(SchemaCommands, IntrospectionValidatesCleanAndCompiles) {
                            {"MONEY", postgres() ? "numeric" : "DECIMAL_TEXT"},
                            {"BYTES", postgres() ? "bytea" : "blob"},
                            {"SHAPE", "polygon"},
+                           {"COUNTED", postgres() ? "serial" : "int"},
                            {"\"order\"", postgres() ? "\"order\"" : "order_"}}));
   const std::filesystem::path out = folder.path() / "found";
   const std::vector<std::string> command{"introspect", "--db", database.url(), "--out", out};
