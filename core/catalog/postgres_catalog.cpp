@@ -48,7 +48,7 @@ constexpr const char* postgres_columns = R"(
     FROM typed d JOIN pg_type t ON t.oid = d.type AND t.typtype = 'd')
   SELECT d.relation::int8, a.attname::text, format_type(a.atttypid, a.atttypmod),
          CASE WHEN t.typtype = 'e' THEN 'enum' ELSE t.typname::text END, d.modifier::int8, d.not_null,
-         d.has_default OR a.attidentity <> '',
+         (d.has_default AND coalesce(pg_get_expr(e.adbin, e.adrelid) NOT LIKE 'NULL::%', true)) OR a.attidentity <> '',
          a.attidentity <> '' OR coalesce(pg_get_expr(e.adbin, e.adrelid) LIKE 'nextval(%', false),
          a.attgenerated <> '', coalesce(o.collisdeterministic, true), a.attidentity = 'a'
   FROM typed d JOIN pg_type t ON t.oid = d.type AND t.typtype <> 'd'

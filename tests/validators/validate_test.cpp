@@ -107,6 +107,7 @@ TEST_P(Validate, EachFaultGivesOneFindingWhichTheMigrationMends) {
       {", SENT timestamp", "", "error table sent", "does not exist"},
       {"LABEL", "TITLE", "error table label", "no attribute maps that"},
       {"ROUTE int,", "ROUTE int, EXTRA int not null,", "error table", "no default"},
+      {"ROUTE int,", "ROUTE int, EXTRA varchar(5) not null default null,", "error table", "no default"},
       {"ROUTE int", "ROUTE varchar(3)", "error table route", "another kind"},
       {"LABEL varchar(20)", "LABEL int", "error table label", "another kind"},
       {"MONEY(20,2)", "MONEY(20,1)", "error table price", "after the point"},
