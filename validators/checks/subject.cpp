@@ -65,7 +65,12 @@ std::string Subject::change(const CatalogColumn& column, const ColumnChange& cha
   }
   // A cast to varchar(n) would cut long text silently, where an assignment refuses it.
   const bool to_text_type = wish.starts_with("varchar") || wish == "text";
-  return run({fmt::format("{} TYPE {}{}", alter, wish, to_text_type ? "" : fmt::format(" USING {}::{}", name, wish))});
+  // Of the numbers, only int can be cast to or from boolean.
+  const bool through_int =
+      (wish == "boolean" && (column.base == "int2" || column.base == "int8" || column.base == "numeric")) ||
+      column.base == "bool";
+  const std::string cast = fmt::format(" USING {}{}::{}", name, through_int ? "::int" : "", wish);
+  return run({fmt::format("{} TYPE {}{}", alter, wish, to_text_type ? "" : cast)});
 }
 
 Severity Subject::if_written() const {
