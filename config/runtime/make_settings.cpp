@@ -61,6 +61,18 @@ void check_managers(const std::vector<ConnectionManager>& managers, detail::Find
   }
 }
 
+void check_pure_objects(const Options& options, const Model& model, detail::Findings& findings) {
+  for (const ClassConfiguration& listed : options.pure_objects) {
+    try {
+      if (!listed.name.empty() && !model.named(listed.name).pure) {  // a missing name has been reported
+        findings.error(listed.location, "{} is no pure object; list it in a ConnectionManager", listed.name);
+      }
+    } catch (const Invalid& error) {
+      findings.error(listed.location, "{}", error.what());
+    }
+  }
+}
+
 using Routers = std::map<const ConnectionManager*, std::shared_ptr<Router>>;
 
 Routers make_routers(const std::vector<ConnectionManager>& managers, const Loggers& loggers,
@@ -94,6 +106,7 @@ void detail::check_options(const Options& options, const Model* model, Findings&
   check_managers(managers, findings);
   if (model != nullptr) {
     assign_classes(managers, *model, findings);
+    check_pure_objects(options, *model, findings);
   }
 }
 
@@ -104,6 +117,7 @@ Settings make_settings(const Options& options, const Model& model) {
   check_managers(managers, findings);
   Routers routers = make_routers(managers, options.loggers, findings);
   const std::vector<detail::ManagedClass> assigned = detail::assign_classes(managers, model, findings);
+  check_pure_objects(options, model, findings);
   findings.throw_if_failed();
 
   Settings settings{.time_zone = options.time_zone,

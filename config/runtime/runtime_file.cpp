@@ -70,6 +70,10 @@ Options options_of(const RuntimeContext& context, const Element& root) {
       read_constant(context, child, options);
     } else if (child.name == "Coherence") {
       read_coherence(context, child, options);
+    } else if (child.name == "PureObjects") {
+      for (const Element* object : child.all("MithraObjectConfiguration")) {
+        options.pure_objects.push_back({.name = object->text("className"), .location = object->location});
+      }
     } else if (child.name == "ConnectionManager") {
       ConnectionManager manager = read_manager(context, child, defaults);
       // One that lists only temporary objects is not one that lists nothing, and so takes the rest.

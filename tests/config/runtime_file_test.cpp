@@ -124,6 +124,8 @@ TEST_F(RuntimeFile, EachMistakeGetsOneMessageWithItsLine) {
       {"<Coherence mode='strict' server='${ATTUNE_TEST_UNSET}'/>", "is not set"},
       {"<Coherence tlsKey='k.pem'/>", "need each other"},
       {"<Constant java='a' value='1'/><Constant java='a' value='2'/>", "already has another value"},
+      {"<PureObjects><MithraObjectConfiguration className='port.Prot'/></PureObjects>", "did you mean 'Port'?"},
+      {"<PureObjects><MithraObjectConfiguration className='Port'/></PureObjects>", "no pure object"},
       {manager(""), "has no database"},
       {manager("<Property name='url' value='jdbc:postgresql://u:hunter2@h/d'/>"), "without jdbc:"},
       {manager("<Property name='url' value='${ATTUNE_TEST_UNSET}'/>"), "is not set"},

@@ -45,8 +45,9 @@ struct Options {
   std::function<Timestamp()> clock;
 
   // Set by read_runtime_file.
-  Location location;              // of <Coherence>, or else of the root
-  std::vector<Problem> warnings;  // what the file says that has no effect; open() logs them
+  Location location;                             // of <Coherence>, or else of the root
+  std::vector<ClassConfiguration> pure_objects;  // listed under <PureObjects>, and only checked
+  std::vector<Problem> warnings;                 // what the file says that has no effect; open() logs them
 };
 
 }  // namespace attune
