@@ -95,5 +95,11 @@ TEST(ClassLists, AreQuietAboutJavaAndWarnOnceOfWhatIsNotHonoured) {
                                                       {"Tide.xml:7:", "sequence factory 'a.F'"}}));
 }
 
+TEST(NewObjects, AskingForZerosInPlaceOfNullsGivesAWarning) {
+  const ModelFiles files = read_files({keyed_class("Port", "", "initializePrimitivesToNull='true'"),
+                                       keyed_class("Tide", "", "initializePrimitivesToNull='false'")});
+  EXPECT_THAT(lines_of(files.warnings), are_problems({{"Tide.xml:1:", "start as null"}}));
+}
+
 }  // namespace
 }  // namespace attune::test
