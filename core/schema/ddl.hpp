@@ -32,6 +32,14 @@ CreationPlan plan_tables(std::span<const TableDefinition> tables, std::vector<Ca
 // Native sequences, and the tables of counters and drafts. The statements may be repeated.
 std::vector<std::string> support_sql(std::span<const Placement* const> placements);
 
+struct SupportObject {
+  TableName name;
+  bool is_sequence = false;
+};
+
+// What support_sql creates for one class.
+std::vector<SupportObject> support_objects(const Placement& placement);
+
 // All of the above for an empty database.
 std::vector<std::string> model_ddl(const std::shared_ptr<const Model>& model, Dialect dialect, bool foreign_keys);
 

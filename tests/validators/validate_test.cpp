@@ -217,6 +217,16 @@ TEST_P(Validate, AJoinWithoutAnIndexAndAStricterKeyAreWarnings) {
   expect_drift({"", "a narrower key", "warning index", "stricter", false});
 }
 
+TEST_P(Validate, AMissingSequenceIsOneFindingWhichTheMigrationMends) {
+  const std::string key =
+      "<Attribute name='id' javaType='int' columnName='ID' primaryKey='true' "
+      "primaryKeyGeneratorStrategy='Sequence' sequenceName='TICKETS'/>";
+  model = model_of({{"Ticket", key}, {"Stub", key}});
+  database.sql("create table TICKET (ID int not null primary key); create table STUB (ID int not null primary key)");
+  const bool sqlite = GetParam() == Dialect::sqlite;
+  expect_drift({"", "", sqlite ? "warning table" : "error table", sqlite ? "attune_sequences" : "sequence tickets"});
+}
+
 TEST_P(Validate, AProgramCanRefuseToStart) {
   create_parcel("varchar(20)", "varchar(21)");
   const Settings settings = make_settings(options, *model);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <span>
 
 #include "validators/checks/subject.hpp"
@@ -17,6 +18,11 @@ void check_index(Subject& subject);
 void check_nullable(Subject& subject);
 void check_maxlength(Subject& subject);
 void check_temporal(Subject& subject);
+
+// Of the sequences and the tables of counters and drafts that the classes need.
+std::set<TableName> find_missing_support(Connection& connection, std::span<const Placement* const> placements);
+// Takes those that it reports out of `missing`, since classes share them.
+void check_support(Subject& subject, std::set<TableName>& missing);
 
 // The log, and its settings against `expected`. Without a finding, go on to check_capture for each table.
 std::optional<Finding> check_log(Connection& connection, const Settings* expected);

@@ -6,6 +6,7 @@
 #include <array>
 #include <iterator>
 #include <map>
+#include <set>
 #include <tuple>
 
 #include "core/schema/init_plan.hpp"
@@ -30,6 +31,9 @@ class DatabaseValidator {
     std::vector<TableName> names = detail::names_of(tables_);
     std::ranges::copy(detail::unmapped_base_tables(tables_), std::back_inserter(names));
     catalog_ = detail::read_catalog(*connection_, names);
+    if (wants(Check::table)) {
+      missing_support_ = detail::find_missing_support(*connection_, contents.placements);
+    }
   }
 
   void run(Validation& result, std::vector<MappingVote>& votes) {
@@ -76,6 +80,7 @@ class DatabaseValidator {
       return;
     }
     report_missing_columns(subject, first);
+    check_support(subject, missing_support_);
     for (const auto& [check, action] : {std::pair{Check::table, &detail::check_table},
                                         {Check::index, &detail::check_index},
                                         {Check::nullable, &detail::check_nullable},
@@ -97,6 +102,7 @@ class DatabaseValidator {
   std::vector<detail::TableDefinition> tables_;
   std::vector<CatalogTable> catalog_;  // one for each of those, and then the base tables of views
   std::map<std::string, std::vector<TableName>> listings_;
+  std::set<TableName> missing_support_;  // not yet reported
 };
 
 // An attribute can be stored in several tables, through subclasses or shards.

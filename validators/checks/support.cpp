@@ -1,0 +1,54 @@
+#include <absl/strings/str_join.h>
+#include <fmt/core.h>
+
+#include "core/schema/ddl.hpp"
+#include "core/sql/names.hpp"
+#include "validators/checks/checks.hpp"
+
+namespace attune::detail {
+
+std::set<TableName> find_missing_support(Connection& connection, std::span<const Placement* const> placements) {
+  std::set<TableName> missing;
+  for (const Placement* placement : placements) {
+    for (const SupportObject& object : support_objects(*placement)) {
+      missing.insert(object.name);
+    }
+  }
+  const std::vector<TableName> names(missing.begin(), missing.end());
+  for (const CatalogTable& found : read_catalog(connection, names)) {
+    // A sequence is no kind of table, but PostgreSQL's catalog names it.
+    if (found.exists() || (connection.dialect() == Dialect::postgres && !found.qualified.name.empty())) {
+      missing.erase(found.name);
+    }
+  }
+  return missing;
+}
+
+void check_support(Subject& subject, std::set<TableName>& missing) {
+  for (const Placement* placement : subject.wanted.placements) {
+    if (!is_written(*placement)) {
+      continue;
+    }
+    std::vector<std::string> names;
+    bool lacks_sequence = false;
+    for (const SupportObject& object : support_objects(*placement)) {
+      if (missing.erase(object.name) != 0) {
+        names.push_back((object.is_sequence ? "the sequence " : "the table ") + to_text(object.name));
+        lacks_sequence = lacks_sequence || object.is_sequence;
+      }
+    }
+    if (names.empty()) {
+      continue;
+    }
+    // Attune's own tables are absent from any schema that is checked before `attune init` has run.
+    Finding& finding =
+        subject.report(Check::table, lacks_sequence ? Severity::error : Severity::warning,
+                       fmt::format("the database lacks {}, which the class needs for generated keys or drafts",
+                                   absl::StrJoin(names, ", ")),
+                       "run `attune init`, or: " + subject.run(support_sql({&placement, 1})));
+    finding.class_name = placement->mapped().name;
+    finding.location = placement->mapped().location;
+  }
+}
+
+}  // namespace attune::detail
