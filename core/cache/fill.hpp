@@ -36,8 +36,8 @@ class Fill {
   std::uint64_t hash_ = 0;
   Topics topics_;
   std::uint64_t changes_before_ = 0;  // the cache's count of changes when it began
-  bool is_row_ = false;  // it asks for one key of an undated class
-  bool good_ = false;    // nothing that it depends on has changed since it began; under the cache's lock
+  bool is_row_ = false;               // it asks for one key of an undated class
+  bool good_ = false;                 // nothing that it depends on has changed since it began; under the cache's lock
   RowList rows_;
   std::exception_ptr error_;
   std::atomic<bool> done_{false};

@@ -77,8 +77,8 @@ ValueView ConvertingRow::converted(std::size_t column, const ValueView& stored, 
     return std::as_bytes(std::span(*text));
   }
   if (type == Type::bytes || stored.get_if<BytesView>() != nullptr) {
-    throw Invalid(fmt::format("{} cannot be read as {}", type == Type::bytes ? to_text(stored) : "binary data",
-                              java_name(type)));
+    throw Invalid(
+        fmt::format("{} cannot be read as {}", type == Type::bytes ? to_text(stored) : "binary data", java_name(type)));
   }
   if (is_text(type)) {
     return keep(column, to_text(stored));

@@ -26,7 +26,8 @@ Contents contents_of(const Model& model, const RowList& rows) {
     contents.push_back(values_of(model.class_of(row), row));
   }
   std::ranges::sort(contents, [](const std::vector<Value>& left, const std::vector<Value>& right) {
-    return std::ranges::lexicographical_compare(left, right, [](const Value& a, const Value& b) { return std::is_lt(compare(a, b)); });
+    return std::ranges::lexicographical_compare(
+        left, right, [](const Value& a, const Value& b) { return std::is_lt(compare(a, b)); });
   });
   return contents;
 }
@@ -46,10 +47,12 @@ std::string describe_suspect(const Suspect& suspect) {
   const detail::Placement& placement = suspect.cache->placement();
   std::string text = placement.mapped().name;
   for (std::size_t i = 0; i < suspect.request.attributes.size(); ++i) {
-    text += fmt::format("{} {} = {:.80}", i == 0 ? " where" : " and", placement.mapped().attributes[suspect.request.attributes[i]].name,
+    text += fmt::format("{} {} = {:.80}", i == 0 ? " where" : " and",
+                        placement.mapped().attributes[suspect.request.attributes[i]].name,
                         to_text(suspect.request.values[i]));
   }
-  return fmt::format("{}{} differs from {}", text, suspect.request.rest ? " (a query)" : "", placement.database().name());
+  return fmt::format("{}{} differs from {}", text, suspect.request.rest ? " (a query)" : "",
+                     placement.database().name());
 }
 
 }  // namespace

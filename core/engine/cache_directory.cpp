@@ -6,7 +6,9 @@
 namespace attune::detail {
 namespace {
 
-std::uint64_t hash_source(std::size_t class_index, const ValueView& source) { return hash_values({&class_index, 1}, {&source, 1}); }
+std::uint64_t hash_source(std::size_t class_index, const ValueView& source) {
+  return hash_values({&class_index, 1}, {&source, 1});
+}
 
 }  // namespace
 
@@ -26,8 +28,10 @@ void CacheDirectory::open_known_databases() {
       const std::lock_guard lock(mutex_);
       database = add(*placement).database;
     }
-    const bool essential = std::ranges::any_of(contents.placements, [](const Placement* placement) { return !placement->mapped().source; });
-    starts.push_back(std::async(all.size() > 1 ? std::launch::async : std::launch::deferred, [=] { database->start(essential); }));
+    const bool essential = std::ranges::any_of(contents.placements,
+                                               [](const Placement* placement) { return !placement->mapped().source; });
+    starts.push_back(
+        std::async(all.size() > 1 ? std::launch::async : std::launch::deferred, [=] { database->start(essential); }));
   }
   for (std::future<void>& start : starts) {
     start.get();
@@ -43,7 +47,8 @@ CacheDirectory::Home& CacheDirectory::add(const Placement& placement) {
   if (const auto found = homes_.find(&placement); found != homes_.end()) {
     return found->second;
   }
-  auto database = std::ranges::find(databases_, &placement.database(), [](const auto& followed) { return &followed->source(); });
+  auto database =
+      std::ranges::find(databases_, &placement.database(), [](const auto& followed) { return &followed->source(); });
   if (database == databases_.end()) {
     database = databases_.insert(databases_.end(), std::make_unique<FollowedDatabase>(placement, observer_));
   }

@@ -26,7 +26,9 @@ class CacheDirectory {
   void open_known_databases();  // in parallel, so that dead shards cost one time-out between them
 
   // For hits: no lock, and null if the cache has not been made.
-  ClassCache* unsourced(std::size_t class_index) const { return unsourced_[class_index].load(std::memory_order_acquire); }
+  ClassCache* unsourced(std::size_t class_index) const {
+    return unsourced_[class_index].load(std::memory_order_acquire);
+  }
   ClassCache* sourced(std::size_t class_index, const ValueView& source) const;
 
   ClassCache& cache_of(const Placement& placement);

@@ -20,7 +20,8 @@ class Committer {
   // Inside the connection's transaction, before its first write and outside any savepoint that has written.
   Committer(Engine& engine, const Placement& placement, Connection& connection);
 
-  // Local mode has no log, and a trigger may have been dropped a moment ago, so it has to be told. Either row may be missing.
+  // Local mode has no log, and a trigger may have been dropped a moment ago, so it has to be told. Either row may be
+  // missing.
   void wrote(const Placement& placement, const Row& before, const Row& after);
   void wrote_unknown_rows();  // raw SQL, a set-based write, a bulk load
 

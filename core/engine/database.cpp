@@ -22,7 +22,8 @@ std::optional<PlainJoin> plain_join(const Model& model, const Row& owner, const 
   const Hop& hop = relationship.hops.front();
   const Class& near = model.class_of(owner);
   const Class& far = model[hop.target];
-  if (relationship.hops.size() != 1 || !hop.filter.empty() || !relationship.owner_filter.empty() || !relationship.order.empty() || !relationship.parameters.empty() || far.is_dated()) {
+  if (relationship.hops.size() != 1 || !hop.filter.empty() || !relationship.owner_filter.empty() ||
+      !relationship.order.empty() || !relationship.parameters.empty() || far.is_dated()) {
     return std::nullopt;
   }
   PlainJoin plain;
@@ -79,18 +80,21 @@ Row Database::find_row(const Class& mapped, KeyView key, AsOf& dates) {
 Rows Database::rows_equal(const Class& mapped, std::size_t attribute, const ValueView& value) {
   {
     const detail::ReadGuard guard;
-    if (const RowList* rows = detail::hit_by_values(engine_->directory(), guard.thread(), mapped, {}, {&attribute, 1}, {&value, 1})) {
+    if (const RowList* rows =
+            detail::hit_by_values(engine_->directory(), guard.thread(), mapped, {}, {&attribute, 1}, {&value, 1})) {
       return {*rows};
     }
   }
   return Session::rows_equal(mapped, attribute, value);
 }
 
-Rows Database::related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates, const Arguments& arguments) {
+Rows Database::related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
+                            const Arguments& arguments) {
   if (auto join = arguments.empty() ? plain_join(*model_, owner, relationship) : std::nullopt) {
     const Class& far = (*model_)[relationship.target()];
     const detail::ReadGuard guard;
-    if (const RowList* rows = detail::hit_by_values(engine_->directory(), guard.thread(), far, join->source, join->attributes, join->values)) {
+    if (const RowList* rows = detail::hit_by_values(engine_->directory(), guard.thread(), far, join->source,
+                                                    join->attributes, join->values)) {
       return {*rows, dates};
     }
     if (std::ranges::equal(join->attributes, far.key)) {
@@ -133,6 +137,8 @@ Row Database::refresh_row(const Row& row, AsOf dates) {
 
 Subscription Database::subscribe(ChangeListener listener) { return engine_->subscribe(nullptr, std::move(listener)); }
 
-Subscription Database::subscribe(const Class& mapped, ChangeListener listener) { return engine_->subscribe(&mapped, std::move(listener)); }
+Subscription Database::subscribe(const Class& mapped, ChangeListener listener) {
+  return engine_->subscribe(&mapped, std::move(listener));
+}
 
 }  // namespace attune

@@ -15,13 +15,17 @@ class DirectSelector final : public Reader {
 
   Topology& topology() override { return topology_; }
   bool is_thread_safe() const override { return true; }
-  RowList select(const Placement& placement, const Selection& selection) override { return RowList(read(placement, selection)); }
+  RowList select(const Placement& placement, const Selection& selection) override {
+    return RowList(read(placement, selection));
+  }
   ConnectionHandle connection(const Placement& placement) override {
     count_read();
     return placement.database().acquire();
   }
 
-  std::vector<Row> read(const Placement& placement, const Selection& selection) { return select_rows(*connection(placement), placement, selection); }
+  std::vector<Row> read(const Placement& placement, const Selection& selection) {
+    return select_rows(*connection(placement), placement, selection);
+  }
   void count_read() { reads_.fetch_add(1, std::memory_order_relaxed); }
   std::uint64_t reads() const { return reads_.load(); }
 

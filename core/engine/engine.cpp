@@ -74,7 +74,9 @@ class Engine::Workings final : public DirectoryObserver {
 };
 
 Engine::Engine(std::shared_ptr<const Model> model, Settings settings)
-    : topology_(std::move(model), std::move(settings)), workings_(std::make_unique<Workings>(topology_)), directory_(&workings_->directory) {
+    : topology_(std::move(model), std::move(settings)),
+      workings_(std::make_unique<Workings>(topology_)),
+      directory_(&workings_->directory) {
   directory_->open_known_databases();
 }
 
@@ -89,7 +91,8 @@ bool Engine::writes_spread(const Placement& placement) const {
   FollowedDatabase& database = directory_->database_of(placement);
   ClassCache& cache = directory_->cache_of(placement);
   database.listen(cache, cache.tables());
-  return std::ranges::any_of(cache.tables(), [&](const TableName& table) { return database.cache().writes_may_spread(table); });
+  return std::ranges::any_of(cache.tables(),
+                             [&](const TableName& table) { return database.cache().writes_may_spread(table); });
 }
 
 void Engine::forget(const Placement& placement, const Row& row) const {

@@ -37,7 +37,8 @@ class Engine {
   // State that lives as long as the Database, for parts that the engine need not know: one T, made on first use.
   template <class T>
   T& part() {
-    return *static_cast<T*>(find_part(typeid(T), [this]() -> std::shared_ptr<void> { return std::make_shared<T>(*this); }));
+    return *static_cast<T*>(
+        find_part(typeid(T), [this]() -> std::shared_ptr<void> { return std::make_shared<T>(*this); }));
   }
 
  private:

@@ -12,7 +12,9 @@ FollowedDatabase::FollowedDatabase(const Placement& first, CacheObserver& observ
       log_(Log::notify(first.topology().settings().loggers)),
       cache_(first.topology().settings().loggers, !local_, &observer) {
   const Settings& settings = first.topology().settings();
-  follower_ = make_follower(source_, local_ ? Settings{.mode = Mode::local, .lease = settings.lease, .loggers = settings.loggers} : settings, cache_);
+  follower_ = make_follower(
+      source_, local_ ? Settings{.mode = Mode::local, .lease = settings.lease, .loggers = settings.loggers} : settings,
+      cache_);
 }
 
 void FollowedDatabase::listen(ClassCache& cache, std::span<const TableName> tables) {

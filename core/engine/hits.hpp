@@ -11,7 +11,8 @@ namespace attune::detail {
 
 using RowHit = std::optional<const RowData*>;  // null is a known absence
 
-inline RowHit hit_by_integer(const CacheDirectory& directory, const ThreadRecord& thread, std::size_t class_index, std::int64_t key) {
+inline RowHit hit_by_integer(const CacheDirectory& directory, const ThreadRecord& thread, std::size_t class_index,
+                             std::int64_t key) {
   ClassCache* cache = directory.unsourced(class_index);
   if (cache == nullptr || !cache->serves(coarse_now())) [[unlikely]] {
     return std::nullopt;
@@ -23,10 +24,12 @@ inline RowHit hit_by_integer(const CacheDirectory& directory, const ThreadRecord
   return hit;
 }
 
-RowHit hit_by_key(const CacheDirectory& directory, const ThreadRecord& thread, const Class& mapped, KeyView key, AsOf& dates);
+RowHit hit_by_key(const CacheDirectory& directory, const ThreadRecord& thread, const Class& mapped, KeyView key,
+                  AsOf& dates);
 
 // The rows of an undated class that have these values. `attributes` ascend.
-const RowList* hit_by_values(const CacheDirectory& directory, const ThreadRecord& thread, const Class& mapped, const ValueView& source,
-                             std::span<const std::size_t> attributes, std::span<const ValueView> values);
+const RowList* hit_by_values(const CacheDirectory& directory, const ThreadRecord& thread, const Class& mapped,
+                             const ValueView& source, std::span<const std::size_t> attributes,
+                             std::span<const ValueView> values);
 
 }  // namespace attune::detail

@@ -7,7 +7,10 @@
 namespace attune {
 
 ReadScope::ReadScope(Database& database)
-    : database_(database), directory_(database.engine().directory()), model_(database.model()), thread_(detail::start_reading()) {}
+    : database_(database),
+      directory_(database.engine().directory()),
+      model_(database.model()),
+      thread_(detail::start_reading()) {}
 
 ReadScope::~ReadScope() { detail::stop_reading(thread_); }
 

@@ -5,12 +5,14 @@
 namespace attune::detail {
 namespace {
 
-std::vector<LoggedValue> as_logged(const Placement& placement, const Class& mapped, const MappedTable& table, const Row& row) {
+std::vector<LoggedValue> as_logged(const Placement& placement, const Class& mapped, const MappedTable& table,
+                                   const Row& row) {
   std::vector<LoggedValue> logged;
   for (const Attribute* attribute : table.attributes) {
     if (row && std::ranges::binary_search(mapped.watched, attribute->index)) {
       const Value stored = placement.to_column(*attribute, row.get(attribute->field));
-      logged.push_back({placement.column(*attribute), stored.is_null() ? std::nullopt : std::optional(to_text(stored))});
+      logged.push_back(
+          {placement.column(*attribute), stored.is_null() ? std::nullopt : std::optional(to_text(stored))});
     }
   }
   return logged;
@@ -25,7 +27,8 @@ std::vector<Change> changes_between(const Placement& placement, const Row& befor
   }
   const Class& mapped = placement.model().class_of(before ? before : after);
   for (const MappedTable& table : placement.model().tables_of(mapped)) {
-    changes.push_back({placement.table(*table.owner), as_logged(placement, mapped, table, before), as_logged(placement, mapped, table, after)});
+    changes.push_back({placement.table(*table.owner), as_logged(placement, mapped, table, before),
+                       as_logged(placement, mapped, table, after)});
   }
   return changes;
 }

@@ -49,13 +49,19 @@ bool mentions_attribute(const Expr& expression, std::size_t attribute) {
     return false;
   }
   return (expression->op == Op::attribute && expression->index == attribute) ||
-         std::ranges::any_of(expression->operands, [&](const Expr& operand) { return mentions_attribute(operand, attribute); });
+         std::ranges::any_of(expression->operands,
+                             [&](const Expr& operand) { return mentions_attribute(operand, attribute); });
 }
 
 class HopTaker {
  public:
   HopTaker(Reader& reader, const Hop& hop, const Filter& filter, const std::vector<Order>& order)
-      : reader_(reader), model_(reader.topology().model()), far_(model_[hop.target]), hop_(hop), filter_(filter), order_(order) {
+      : reader_(reader),
+        model_(reader.topology().model()),
+        far_(model_[hop.target]),
+        hop_(hop),
+        filter_(filter),
+        order_(order) {
     for (const Join& join : hop.joins) {
       if (!join.far.is_axis && join.far.index != far_.source) {
         attributes_.push_back(join.far.index);
@@ -134,7 +140,8 @@ class HopTaker {
       departure.source = value;
       return true;
     }
-    Value& part = departure.key[static_cast<std::size_t>(std::ranges::find(attributes_, far.index) - attributes_.begin())];
+    Value& part =
+        departure.key[static_cast<std::size_t>(std::ranges::find(attributes_, far.index) - attributes_.begin())];
     try {
       part = part.is_null() ? convert(value, far_.attributes[far.index].type) : part;
     } catch (const Invalid&) {
@@ -145,13 +152,16 @@ class HopTaker {
 
   void travel(Convoy& convoy, std::vector<Rows>& results) const {
     const Filter at_source = convoy.source.is_null() ? Filter() : expr::equal(*far_.source, convoy.source);
-    const Plan plan = plan_query(reader_, {.mapped = &far_, .filter = expr::all_of({filter_, at_source}), .order = order_, .dates = convoy.dates});
+    const Plan plan = plan_query(
+        reader_,
+        {.mapped = &far_, .filter = expr::all_of({filter_, at_source}), .order = order_, .dates = convoy.dates});
     convoy.batch.attributes = attributes_;
     std::vector<RowList> lists(convoy.batch.keys.size());
     for (const PlannedSelection& part : plan.parts) {
       convoy.batch.common = part.selection;
-      const std::vector<RowList> found = attributes_.empty() ? std::vector{reader_.select(*part.placement, part.selection)}
-                                                             : reader_.select_each(*part.placement, convoy.batch);
+      const std::vector<RowList> found = attributes_.empty()
+                                             ? std::vector{reader_.select(*part.placement, part.selection)}
+                                             : reader_.select_each(*part.placement, convoy.batch);
       for (std::size_t i = 0; i < lists.size(); ++i) {
         lists[i] = merged(lists[i], found[i], part);
       }
@@ -160,7 +170,8 @@ class HopTaker {
     AsOf dates = convoy.dates;
     for (const Axis& axis : far_.axes) {
       set_date(dates, axis, axis.processing ? plan.dates.processing : plan.dates.business);
-      (axis.processing ? dates.all_processing : dates.all_business) = axis.processing ? plan.dates.all_processing : plan.dates.all_business;
+      (axis.processing ? dates.all_processing : dates.all_business) =
+          axis.processing ? plan.dates.all_processing : plan.dates.all_business;
     }
     for (const auto& [row, key] : convoy.members) {
       results[row] = {lists[key], dates};
@@ -194,7 +205,8 @@ class HopTaker {
 
 }  // namespace
 
-std::vector<Rows> take_hop(Reader& reader, const Hop& hop, const Filter& filter, const std::vector<Order>& order, std::span<const DatedRow> from) {
+std::vector<Rows> take_hop(Reader& reader, const Hop& hop, const Filter& filter, const std::vector<Order>& order,
+                           std::span<const DatedRow> from) {
   return HopTaker(reader, hop, filter, order).take(from);
 }
 

@@ -24,8 +24,10 @@ bool passes_owner_filter(Reader& reader, const Filter& filter, const Row& owner)
     return true;
   }
   const Class& mapped = reader.topology().model().class_of(owner);
-  const Filter at_source = mapped.source ? expr::equal(*mapped.source, owner.get(mapped.attributes[*mapped.source].field)) : Filter();
-  const Plan plan = plan_query(reader, {.mapped = &mapped, .filter = expr::all_of({filter, at_source}), .dates = all_versions()});
+  const Filter at_source =
+      mapped.source ? expr::equal(*mapped.source, owner.get(mapped.attributes[*mapped.source].field)) : Filter();
+  const Plan plan =
+      plan_query(reader, {.mapped = &mapped, .filter = expr::all_of({filter, at_source}), .dates = all_versions()});
   if (plan.parts.empty()) {
     return false;
   }
@@ -65,9 +67,11 @@ RowList without_repeats(Topology& topology, std::span<const DatedRow> reached, c
 
 }  // namespace
 
-std::vector<Rows> navigate(Reader& reader, const Relationship& relationship, const Arguments& arguments, std::span<const DatedRow> owners) {
+std::vector<Rows> navigate(Reader& reader, const Relationship& relationship, const Arguments& arguments,
+                           std::span<const DatedRow> owners) {
   if (arguments.size() != relationship.parameters.size()) {
-    throw Invalid(fmt::format("the relationship {} takes {} arguments, not {}", relationship.name, relationship.parameters.size(), arguments.size()));
+    throw Invalid(fmt::format("the relationship {} takes {} arguments, not {}", relationship.name,
+                              relationship.parameters.size(), arguments.size()));
   }
   std::vector<Rows> results(owners.size());
   std::vector<DatedRow> reached;
@@ -82,7 +86,8 @@ std::vector<Rows> navigate(Reader& reader, const Relationship& relationship, con
   }
   const bool is_direct = relationship.hops.size() == 1;
   for (const Hop& hop : relationship.hops) {
-    std::vector<Rows> found = take_hop(reader, hop, bind_arguments(hop.filter, arguments), is_direct ? relationship.order : std::vector<Order>(), reached);
+    std::vector<Rows> found = take_hop(reader, hop, bind_arguments(hop.filter, arguments),
+                                       is_direct ? relationship.order : std::vector<Order>(), reached);
     const std::vector<std::size_t> earlier_owner_of = std::exchange(owner_of, {});
     reached.clear();
     for (std::size_t i = 0; i < found.size(); ++i) {
@@ -95,7 +100,8 @@ std::vector<Rows> navigate(Reader& reader, const Relationship& relationship, con
   }
   for (std::size_t start = 0, end = 0; start < reached.size(); start = end) {
     end = static_cast<std::size_t>(std::ranges::upper_bound(owner_of, owner_of[start]) - owner_of.begin());
-    results[owner_of[start]].list = without_repeats(reader.topology(), std::span(reached).subspan(start, end - start), relationship.order);
+    results[owner_of[start]].list =
+        without_repeats(reader.topology(), std::span(reached).subspan(start, end - start), relationship.order);
   }
   return results;
 }
@@ -104,7 +110,8 @@ std::vector<Rows> navigate(Reader& reader, const Relationship& relationship, con
 
 namespace attune {
 
-Rows Session::related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates, const Arguments& arguments) {
+Rows Session::related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
+                           const Arguments& arguments) {
   const detail::DatedRow from{owner, dates};
   return std::move(detail::navigate(reader(), relationship, arguments, {&from, 1}).front());
 }

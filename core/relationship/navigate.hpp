@@ -15,6 +15,7 @@ struct DatedRow {
 };
 
 // One result for each owner.
-std::vector<Rows> navigate(Reader& reader, const Relationship& relationship, const Arguments& arguments, std::span<const DatedRow> owners);
+std::vector<Rows> navigate(Reader& reader, const Relationship& relationship, const Arguments& arguments,
+                           std::span<const DatedRow> owners);
 
 }  // namespace attune::detail

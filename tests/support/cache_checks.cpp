@@ -31,7 +31,8 @@ bool comes_to_cache(Database& db, const std::function<Lines()>& read, const Line
 
 std::string database_and_cache_label(const ::testing::TestParamInfo<DatabaseAndCache>& info) {
   constexpr std::array caches{"partial", "full", "none"};
-  return std::string(std::get<0>(info.param) == Dialect::sqlite ? "sqlite_" : "postgres_") + caches.at(static_cast<std::size_t>(std::get<1>(info.param)));
+  return std::string(std::get<0>(info.param) == Dialect::sqlite ? "sqlite_" : "postgres_") +
+         caches.at(static_cast<std::size_t>(std::get<1>(info.param)));
 }
 
 }  // namespace attune::test

@@ -28,5 +28,9 @@ std::string database_and_cache_label(const ::testing::TestParamInfo<DatabaseAndC
 
 }  // namespace attune::test
 
-#define ATTUNE_ON_BOTH_DATABASES_WITH(suite, ...) \
-  INSTANTIATE_TEST_SUITE_P(On, suite, ::testing::Combine(::testing::Values(::attune::Dialect::sqlite, ::attune::Dialect::postgres), ::testing::Values(__VA_ARGS__)), ::attune::test::database_and_cache_label)
+#define ATTUNE_ON_BOTH_DATABASES_WITH(suite, ...)                                                   \
+  INSTANTIATE_TEST_SUITE_P(                                                                         \
+      On, suite,                                                                                    \
+      ::testing::Combine(::testing::Values(::attune::Dialect::sqlite, ::attune::Dialect::postgres), \
+                         ::testing::Values(__VA_ARGS__)),                                           \
+      ::attune::test::database_and_cache_label)

@@ -161,7 +161,8 @@ void PgConnection::begin(const BeginOptions& options) {
       {fmt::format("BEGIN ISOLATION LEVEL {}{}", isolation_sql(options.isolation), read_only ? " READ ONLY" : "")});
   // Long limits go up to whole seconds, so that the same few statements come again and stay prepared.
   const bool is_long = options.timeout > std::chrono::seconds(5) && server_milliseconds(options.timeout) > 0;
-  const std::int64_t limit = server_milliseconds(is_long ? std::chrono::ceil<std::chrono::seconds>(options.timeout) : options.timeout);
+  const std::int64_t limit =
+      server_milliseconds(is_long ? std::chrono::ceil<std::chrono::seconds>(options.timeout) : options.timeout);
   if (limit != server_milliseconds(options_.statement_timeout) || session_.pooled) {
     transaction.opening.push_back({fmt::format("SET LOCAL statement_timeout = {}", limit)});
   }

@@ -88,8 +88,8 @@ void append_copy_text(std::string& out, std::string_view text) {
 PgParameters::PgParameters(std::span<const Parameter> parameters) {
   constexpr std::size_t max_parameters = 65'535;
   if (parameters.size() > max_parameters) {
-    throw Invalid(fmt::format("a statement has {} parameters, and PostgreSQL takes {}", parameters.size(),
-                              max_parameters));
+    throw Invalid(
+        fmt::format("a statement has {} parameters, and PostgreSQL takes {}", parameters.size(), max_parameters));
   }
   spellings_.reserve(parameters.size());
   values_.reserve(parameters.size());

@@ -34,7 +34,8 @@ SqliteHandle::SqliteHandle(const std::string& path, const ConnectOptions& option
     flags |= SQLITE_OPEN_READWRITE | (options.create || in_memory ? SQLITE_OPEN_CREATE : 0);
   }
   sqlite3* opened = nullptr;
-  const int code = sqlite3_open_v2(name_to_open(path).c_str(), &opened, flags, shared_memory ? memory_file_system() : nullptr);
+  const int code =
+      sqlite3_open_v2(name_to_open(path).c_str(), &opened, flags, shared_memory ? memory_file_system() : nullptr);
   database_.reset(opened);
   if (code != SQLITE_OK) {
     std::error_code error;

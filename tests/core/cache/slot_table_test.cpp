@@ -26,7 +26,9 @@ class Numbers {
       table_.erase(slot);
       garbage_.add(slot.item<std::int64_t>(), sizeof number);
     } else {
-      table_.insert(crowded_hash(&number), new std::int64_t(number), 0, [](const std::int64_t* item) { return crowded_hash(item); }, garbage_);
+      table_.insert(
+          crowded_hash(&number), new std::int64_t(number), 0,
+          [](const std::int64_t* item) { return crowded_hash(item); }, garbage_);
     }
   }
   void collect() { garbage_.collect(); }
@@ -87,7 +89,9 @@ TEST(Garbage, WaitsOnlyForReadersFromBefore) {
     const ReadGuard outer;
     garbage.add(&freed, 1, set_flag);
     garbage.collect();
-    { const ReadGuard nested; }
+    {
+      const ReadGuard nested;
+    }
     garbage.collect();
     EXPECT_FALSE(freed);
   }

@@ -16,7 +16,8 @@ class Watching : public Bank {
     return [this](const ChangeEvent& event) {
       constexpr std::array kinds{"inserted", "updated", "removed", "missed"};
       const std::lock_guard lock(mutex_);
-      events_.push_back(event.mapped->name + " " + kinds.at(static_cast<std::size_t>(event.kind)) + (event.key.empty() ? "" : " " + to_text(event.key[0])));
+      events_.push_back(event.mapped->name + " " + kinds.at(static_cast<std::size_t>(event.kind)) +
+                        (event.key.empty() ? "" : " " + to_text(event.key[0])));
     };
   }
   bool heard(const std::string& event) {
@@ -41,14 +42,17 @@ TEST_P(Watching, GivesTheKeysOfOneClassUntilTheSubscriptionEnds) {
   Subscription subscription = db->subscribe(account, recorder());
   await_following();
   set_balance(1, 101);
-  outside.sql("update CUSTOMER set NAME = 'A' where ID = 7; update ACCOUNT set ID = 4 where ID = 2; delete from ACCOUNT where ID = 3");
+  outside.sql(
+      "update CUSTOMER set NAME = 'A' where ID = 7; update ACCOUNT set ID = 4 where ID = 2; delete from ACCOUNT where "
+      "ID = 3");
   for (const char* event : {"Account updated 1", "Account removed 2", "Account inserted 4", "Account removed 3"}) {
     EXPECT_TRUE(eventually([&] { return heard(event); })) << event;
   }
   EXPECT_FALSE(heard("Customer updated 7"));
 
   std::atomic<bool> fourth_removed = false;
-  const Subscription later = db->subscribe(account, [&](const ChangeEvent& event) { fourth_removed = event.key == std::vector<Value>{4}; });
+  const Subscription later =
+      db->subscribe(account, [&](const ChangeEvent& event) { fourth_removed = event.key == std::vector<Value>{4}; });
   subscription.reset();
   outside.sql("delete from ACCOUNT where ID = 4");
   EXPECT_TRUE(eventually([&] { return fourth_removed.load(); }));

@@ -12,7 +12,8 @@ using ::testing::HasSubstr;
 class Placing : public ::testing::Test {
  protected:
   const detail::Placement& place(const std::string& infinity = infinity_date) {
-    const auto model = model_of({{"Event", "<AsOfAttribute name='valid' fromColumnName='F' toColumnName='T' infinityDate='" + infinity + R"('/>
+    const auto model = model_of(
+        {{"Event", "<AsOfAttribute name='valid' fromColumnName='F' toColumnName='T' infinityDate='" + infinity + R"('/>
         <Attribute name="id" javaType="int" columnName="ID" primaryKey="true"/>
         <Attribute name="local" javaType="Timestamp" columnName="L"/>
         <Attribute name="utc" javaType="Timestamp" columnName="U" timezoneConversion="convert-to-utc"/>
@@ -34,7 +35,9 @@ class Placing : public ::testing::Test {
 
 TEST_F(Placing, ColumnsHoldTheWallClockOfTheirZoneButInfinityIsNeverConverted) {
   const detail::Placement& placement = place();
-  const auto stored = [&](const char* name, const char* instant) { return placement.to_column(placement.mapped().attribute(name), at(instant)); };
+  const auto stored = [&](const char* name, const char* instant) {
+    return placement.to_column(placement.mapped().attribute(name), at(instant));
+  };
   EXPECT_EQ(stored("local", "2020-07-01 12:00"), at("2020-07-01 08:00"));
   EXPECT_EQ(stored("utc", "2020-07-01 12:00"), at("2020-07-01 12:00"));
   EXPECT_EQ(stored("theirs", "2020-07-01 12:00"), at("2020-07-01 21:00"));
@@ -54,7 +57,8 @@ TEST_F(Placing, ARepeatedTimeIsTheEarlierAndASkippedOneKeepsTheOldOffset) {
 
 TEST_F(Placing, AMissingConstantShowsTheLineToAdd) {
   const detail::Placement& without = place("[Dates.never()]");
-  EXPECT_THAT(error_of<Invalid>([&] { without.infinity(without.mapped().axes[0]); }), HasSubstr(R"x(<Constant java="Dates.never()" value=)x"));
+  EXPECT_THAT(error_of<Invalid>([&] { without.infinity(without.mapped().axes[0]); }),
+              HasSubstr(R"x(<Constant java="Dates.never()" value=)x"));
   options.constants["shop.util.Dates.never()"] = "2999-01-01";
   const detail::Placement& with = place("[Dates.never()]");
   EXPECT_EQ(with.infinity(with.mapped().axes[0]), at("2999-01-01"));
@@ -66,8 +70,11 @@ TEST_F(Placing, AnUnknownZoneIsRefused) {
 }
 
 TEST(Names, PostgresFoldsOnlyWhatWouldNotHaveBeenQuoted) {
-  for (const auto& [mapped, stored] : std::vector<std::pair<std::string, std::string>>{
-           {"FIRST_NAME", "first_name"}, {"ORDER", "ORDER"}, {"First Name", "First Name"}, {"[Kept]", "Kept"}, {R"(\"Kept\")", "Kept"}}) {
+  for (const auto& [mapped, stored] : std::vector<std::pair<std::string, std::string>>{{"FIRST_NAME", "first_name"},
+                                                                                       {"ORDER", "ORDER"},
+                                                                                       {"First Name", "First Name"},
+                                                                                       {"[Kept]", "Kept"},
+                                                                                       {R"(\"Kept\")", "Kept"}}) {
     EXPECT_EQ(detail::stored_name(Dialect::postgres, mapped), stored);
   }
   EXPECT_EQ(detail::quote_table(detail::stored_table(Dialect::postgres, "", "SALES.[a.\"b]")), R"("sales"."a.""b")");

@@ -10,7 +10,8 @@ using ::testing::HasSubstr;
 const std::string nines(38, '9');
 
 TEST(Decimal, KeepsTheDigitsThatItWasGiven) {
-  for (const std::string& text : {std::string("0"), std::string("-0.05"), std::string("12.500"), nines, "-0." + nines}) {
+  for (const std::string& text :
+       {std::string("0"), std::string("-0.05"), std::string("12.500"), nines, "-0." + nines}) {
     EXPECT_EQ(Decimal(text).to_string(), text);
   }
   EXPECT_EQ(Decimal("+1.5e3").to_string(), "1500");
