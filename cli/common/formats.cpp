@@ -38,8 +38,8 @@ class Columns {
     }
     while (values.size() < names_.size()) {
       const Attribute* attribute = mapped.find_attribute(names_[values.size()]);
-      values.push_back(attribute != nullptr ? detail::as_spelt(row.get(attribute->field), attribute->type)
-                                            : ValueView());
+      values.emplace_back(attribute != nullptr ? detail::as_spelt(row.get(attribute->field), attribute->type)
+                                               : ValueView());
     }
     return values;
   }

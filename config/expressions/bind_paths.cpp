@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <ranges>
 
 #include "attune/query.hpp"
 #include "config/expressions/binder.hpp"
@@ -113,8 +114,8 @@ Filter Binder::quantified(Syntax& path) const {
   }
   Filter found =
       quantifier.parts.empty() ? Filter() : on_target(chain.back()).condition(std::move(quantifier.parts[0]));
-  for (auto relationship = chain.rbegin(); relationship != chain.rend(); ++relationship) {
-    found = any_related(*relationship, found);
+  for (const Relationship& relationship : std::views::reverse(chain)) {
+    found = any_related(relationship, found);
   }
   return quantifier.text == "none" ? expr::negation(found) : found;
 }
@@ -136,17 +137,17 @@ Relationship Binder::followed(const Syntax& step) const {
 
 Expr Binder::related_value(const Relationship& relationship, Expr of_target) const {
   Filter onward;  // of several link rows, the one that leads on is meant
-  for (auto hop = relationship.hops.rbegin(); hop != relationship.hops.rend(); ++hop) {
-    const Filter condition = expr::all_of({hop->filter, onward});
-    of_target =
-        Expr({.op = Op::related, .operands = {condition, of_target}, .index = hop->target, .joins = hop->joins});
-    onward = expr::exists(hop->target, hop->joins, condition);
+  for (const Hop& hop : std::views::reverse(relationship.hops)) {
+    const Filter condition = expr::all_of({hop.filter, onward});
+    of_target = Expr({.op = Op::related, .operands = {condition, of_target}, .index = hop.target, .joins = hop.joins});
+    onward = expr::exists(hop.target, hop.joins, condition);
   }
   if (relationship.owner_filter.empty()) {
     return of_target;
   }
   // The owner's own condition has no place in a value but as a step from the owner to itself.
   std::vector<Join> itself;
+  itself.reserve(mapped_.key.size());
   for (const std::size_t part : mapped_.key) {
     itself.push_back({{part}, {part}});
   }

@@ -89,7 +89,7 @@ class TreeBuilder {
       element.body_line = line_of(text);
     }
     if (const std::string_view visible = strip_blanks(whole); outside && stray_line_ == 0 && !visible.empty()) {
-      stray_line_ = line_of(visible.data());
+      stray_line_ = line_of(&visible.front());
     }
     element.body += whole;
   }

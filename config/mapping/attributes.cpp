@@ -17,7 +17,7 @@ class AttributeReader {
     attribute_.location = element_.location;
     attribute_.column = mapped_.pure ? attribute_.name : element_.text("columnName", base.column);
     attribute_.key = element_.flag("primaryKey", base.key);
-    attribute_.nullable = element_.flag("nullable", base.nullable && !(inherited == nullptr && attribute_.key));
+    attribute_.nullable = element_.flag("nullable", base.nullable && (inherited != nullptr || !attribute_.key));
     attribute_.read_only = element_.flag("readonly");
     attribute_.default_if_null = base.default_if_null;
     read_text_options(base);

@@ -209,7 +209,7 @@ void check_hierarchy(Workspace& work, Class& mapped, const Element& root) {
     work.findings.error(root.location, "{} has mapped subclasses in its table, so it needs discriminator=\"ATTRIBUTE\"",
                         mapped.name);
   } else if (root.has("discriminatorValue") && !mapped.discriminator &&
-             !(mapped.parent && work.classes[*mapped.parent].inheritance == Inheritance::single_table)) {
+             (!mapped.parent || work.classes[*mapped.parent].inheritance != Inheritance::single_table)) {
     work.findings.error(root.location_of("discriminatorValue"), "{} has no discriminator to take a value", mapped.name);
   }
   if (mapped.discriminator && !mapped.is_abstract()) {

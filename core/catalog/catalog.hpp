@@ -21,6 +21,7 @@ struct CatalogColumn {
   std::optional<int> size;  // a length or a precision
   int scale = 0;
   bool not_null = false;
+  bool checked_not_null = false;  // by a CHECK that says only that
   bool has_default = false;
   bool identity = false;             // the database numbers new rows here
   bool computed = false;             // it cannot be written
@@ -73,7 +74,7 @@ struct CatalogTable {
   bool is_partition = false;
   bool has_row_id = false;     // SQLite only
   bool hides_rows = false;     // row-level security applies to the connection's role
-  bool writes_spread = false;  // by rules, REPLACE or cascading foreign keys
+  bool writes_spread = false;  // by rules, inheritance, REPLACE or cascading foreign keys
   std::string definition;      // SQLite only
   std::vector<CatalogColumn> columns;
   std::vector<CatalogIndex> indices;

@@ -33,7 +33,8 @@ namespace {
 constexpr const char* postgres_relations = R"(
   SELECT f.position, f.is_root, c.oid::int8, n.nspname::text, c.relname::text, c.relkind::text, c.relispartition,
          row_security_active(c.oid),
-         c.relhasrules OR c.oid IN (SELECT confrelid FROM pg_constraint WHERE contype = 'f'
+         c.relhasrules OR c.oid IN (SELECT inhrelid FROM pg_inherits)
+                       OR c.oid IN (SELECT confrelid FROM pg_constraint WHERE contype = 'f'
                                     AND (confdeltype IN ('c', 'n', 'd') OR confupdtype IN ('c', 'n', 'd')))
   FROM family f JOIN pg_class c ON c.oid = f.oid JOIN pg_namespace n ON n.oid = c.relnamespace
   ORDER BY f.position, f.is_root DESC, c.oid)";
@@ -50,7 +51,9 @@ constexpr const char* postgres_columns = R"(
          CASE WHEN t.typtype = 'e' THEN 'enum' ELSE t.typname::text END, d.modifier::int8, d.not_null,
          (d.has_default AND coalesce(pg_get_expr(e.adbin, e.adrelid) NOT LIKE 'NULL::%', true)) OR a.attidentity <> '',
          a.attidentity <> '' OR coalesce(pg_get_expr(e.adbin, e.adrelid) LIKE 'nextval(%', false),
-         a.attgenerated <> '', coalesce(o.collisdeterministic, true), a.attidentity = 'a'
+         a.attgenerated <> '', coalesce(o.collisdeterministic, true), a.attidentity = 'a',
+         EXISTS (SELECT FROM pg_constraint k WHERE k.conrelid = d.relation AND k.contype = 'c'
+                 AND pg_get_constraintdef(k.oid) = format('CHECK ((%I IS NOT NULL))', a.attname))
   FROM typed d JOIN pg_type t ON t.oid = d.type AND t.typtype <> 'd'
   JOIN pg_attribute a ON a.attrelid = d.relation AND a.attnum = d.number
   LEFT JOIN pg_attrdef e ON e.adrelid = d.relation AND e.adnum = d.number
@@ -118,6 +121,7 @@ void add_postgres_column(CatalogTable& table, const ResultRow& row) {
                        .declared = text_cell(row, 2),
                        .base = text_cell(row, 3),
                        .not_null = flag_cell(row, 5),
+                       .checked_not_null = flag_cell(row, 11),
                        .has_default = flag_cell(row, 6),
                        .identity = flag_cell(row, 7),
                        .computed = flag_cell(row, 8),

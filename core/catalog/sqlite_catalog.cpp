@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
 
 #include "attune/error.hpp"
@@ -42,6 +43,12 @@ std::string index_predicate(std::string_view sql) {
   const std::vector<std::string_view> tokens = sql_tokens(sql);
   const auto where = std::ranges::find_if(tokens, [](std::string_view token) { return is_word(token, "where"); });
   return tokens.end() - where < 2 ? "" : std::string(where[1].begin(), tokens.back().end());
+}
+
+bool has_not_null_check(std::span<const std::string_view> tokens, const std::string& column) {
+  const std::array<std::string_view, 7> check{"check", "(", column, "is", "not", "null", ")"};
+  const auto spells = [](std::string_view token, std::string_view word) { return is_word(unquoted(token), word); };
+  return !std::ranges::search(tokens, check, spells).empty();
 }
 
 CatalogColumn sqlite_column(const ResultRow& row) {
@@ -90,6 +97,10 @@ class SqliteCatalog {
       for (CatalogColumn& column : table.columns) {
         column.exact = compares_by_byte(table, column);
       }
+    }
+    const std::vector<std::string_view> tokens = sql_tokens(table.definition);
+    for (CatalogColumn& column : table.columns) {
+      column.checked_not_null = has_not_null_check(tokens, column.name);
     }
     table.writes_spread = table.writes_spread || absl::StrContains(lower_sql, "replace");
     return std::move(table);

@@ -97,7 +97,7 @@ class FollowerShell final : public FollowerPort, public std::enable_shared_from_
   bool has_log() const { return has_log_; }
 
   FeedState state() const {
-    const Instant now = precise_now();
+    const Instant now = coarse_now();  // as hits see it
     if (mode_ == Mode::local || now >= served_until_.load()) {
       return FeedState::none;
     }

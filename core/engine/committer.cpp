@@ -47,8 +47,11 @@ void Committer::invalidate() {
   DatabaseCache& cache = database_.cache();
   if (database_.is_local()) {
     const auto spreads = [&](const Change& change) { return cache.writes_may_spread(change.table); };
-    unknown_rows_ || std::ranges::any_of(changes_, spreads) ? cache.drop_all(false)
-                                                            : cache.apply_changes(changes_, false);
+    if (unknown_rows_ || std::ranges::any_of(changes_, spreads)) {
+      cache.drop_all(false);
+    } else {
+      cache.apply_changes(changes_, false);
+    }
     return;
   }
   std::optional<std::vector<Change>> logged;

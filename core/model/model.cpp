@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <ranges>
 
 #include "core/model/layout.hpp"
 #include "core/model/suggest.hpp"
@@ -211,8 +212,8 @@ std::string describe_identity(const Class& mapped, std::span<const Value> identi
 }
 
 Filter any_related(const Relationship& relationship, Filter condition) {
-  for (auto hop = relationship.hops.rbegin(); hop != relationship.hops.rend(); ++hop) {
-    condition = expr::exists(hop->target, hop->joins, expr::all_of({hop->filter, condition}));
+  for (const Hop& hop : std::views::reverse(relationship.hops)) {
+    condition = expr::exists(hop.target, hop.joins, expr::all_of({hop.filter, condition}));
   }
   return expr::all_of({relationship.owner_filter, condition});
 }

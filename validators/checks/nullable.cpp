@@ -38,6 +38,9 @@ std::string or_in_mapping(const ColumnDefinition& column, bool nullable) {
 }
 
 bool check_allowed_null(Subject& subject, const ColumnDefinition& wanted, const CatalogColumn& found) {
+  if (found.checked_not_null) {
+    return false;
+  }
   const std::optional<std::int64_t> nulls = count_nulls(subject, found);
   // SQLite lets a primary key be null unless told otherwise, which hardly any schema means.
   if (nulls == 0 && is_in_primary_key(subject, found)) {

@@ -25,7 +25,8 @@ class CsvSplitter {
   }
 
   void go_on(std::string_view line_break, std::string_view line) {
-    if ((size_ += line_break.size() + line.size()) > max_line_bytes) {
+    size_ += line_break.size() + line.size();
+    if (size_ > max_line_bytes) {
       throw Invalid(
           fmt::format("the row is longer than the limit of {} MiB: is a quote not closed?", max_line_bytes >> 20U));
     }

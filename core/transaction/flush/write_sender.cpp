@@ -76,6 +76,9 @@ class WriteSender {
       }
       for (const RowWrite& write : part) {
         link_->committer().wrote(write.storage->placement, write.before, write.after);
+        if (checks_.changed_columns && write.before) {
+          link_->committer().wrote_unknown_rows();  // its other columns may have changed since it was read
+        }
       }
       writes = writes.subspan(part.size());
     }

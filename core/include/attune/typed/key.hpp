@@ -84,7 +84,7 @@ template <class Parts, class... Arguments>
 inline constexpr bool is_integer_key = false;
 template <std::integral Part, std::integral Argument>
 inline constexpr bool is_integer_key<TypeList<Part>, Argument> =
-    kind_of<Part> == Kind::integer && kind_of<Argument> == Kind::integer;
+    kind_of<Part> == Kind::integer && kind_of<Argument> == Kind::integer;  // NOLINT(misc-redundant-expression)
 
 template <class T, class... Parts>
 struct UniqueIndex {

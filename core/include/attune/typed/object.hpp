@@ -71,6 +71,7 @@ std::size_t identity_hash(const Model& model, const Row& row);
 template <class Root, bool keeps_dates>
 class Object {
  public:
+  // NOLINTNEXTLINE(bugprone-crtp-constructor-accessibility): generated classes inherit it, and it never casts to Root
   explicit Object(Stored&& stored) : row_(std::move(stored.row)), dates_(stored.dates) {}
 
   const Row& row() const { return row_; }

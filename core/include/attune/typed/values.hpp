@@ -72,11 +72,13 @@ constexpr bool are_alike(Kind left, Kind right) {
 }
 
 // Whether an attribute of type T takes a V. It takes none that would lose a fraction or a time of day.
+// NOLINTBEGIN(misc-redundant-expression): T and V are often one type
 template <class T, class V>
 inline constexpr bool accepts =
     kind_of<V> == Kind::null ? is_optional<T>
                              : kind_of<T> == kind_of<V> || (are_alike(kind_of<T>, kind_of<V>) &&
                                                             kind_of<T> != Kind::integer && kind_of<T> != Kind::date);
+// NOLINTEND(misc-redundant-expression)
 
 template <class T>
 consteval Type type_of() {
