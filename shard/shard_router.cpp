@@ -68,8 +68,9 @@ struct ShardRouter::State {
       return &named->second;
     }
     if (const auto number = source_number(source)) {
-      if (auto range = ranges.upper_bound(*number); range != ranges.begin() && *number <= (--range)->second.last) {
-        return &range->second.route;
+      if (const auto above = ranges.upper_bound(*number);
+          above != ranges.begin() && *number <= std::prev(above)->second.last) {
+        return &std::prev(above)->second.route;
       }
     }
     return buckets.empty() ? nullptr : &buckets[bucket_of(source, buckets.size())];
@@ -80,7 +81,9 @@ struct ShardRouter::State {
       throw Invalid(fmt::format("the range of sources {} to {} is empty", range.first, range.last));
     }
     const Route route = route_to(range.shard);
-    if (auto other = ranges.upper_bound(range.last); other != ranges.begin() && (--other)->second.last >= range.first) {
+    if (const auto above = ranges.upper_bound(range.last);
+        above != ranges.begin() && std::prev(above)->second.last >= range.first) {
+      const auto other = std::prev(above);
       if (other->first == range.first && other->second.last == range.last && same_route(other->second.route, route)) {
         return;
       }

@@ -1,7 +1,5 @@
 #include "core/cache/keys.hpp"
 
-#include <algorithm>
-
 namespace attune::detail {
 
 Views values_at(const Class& mapped, const RowData* row, std::span<const std::size_t> attributes) {
@@ -26,38 +24,6 @@ bool has_values(const Class& mapped, const RowData* row, std::span<const std::si
     }
   }
   return true;
-}
-
-bool is_of_type(const ValueView& value, Type type) {
-  switch (type) {
-    case Type::boolean:
-      return value.get_if<bool>() != nullptr;
-    case Type::float32:
-    case Type::float64:
-      return value.get_if<double>() != nullptr;
-    case Type::decimal:
-      return value.get_if<Decimal>() != nullptr;
-    case Type::character:
-    case Type::string:
-      return value.get_if<std::string_view>() != nullptr;
-    case Type::date:
-      return value.get_if<Date>() != nullptr;
-    case Type::time:
-      return value.get_if<TimeOfDay>() != nullptr;
-    case Type::timestamp:
-      return value.get_if<Timestamp>() != nullptr;
-    case Type::bytes:
-      return value.get_if<BytesView>() != nullptr;
-    default:
-      return value.get_if<std::int64_t>() != nullptr;
-  }
-}
-
-bool same_contents(const Model& model, const Row& left, const Row& right) {
-  return left.class_index() == right.class_index() &&
-         std::ranges::all_of(model.class_of(left).attributes, [&](const Attribute& attribute) {
-           return same(left.get(attribute.field), right.get(attribute.field));
-         });
 }
 
 std::size_t bytes_of(const Model& model, const RowData* row) {

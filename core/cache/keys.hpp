@@ -7,6 +7,7 @@
 #include <span>
 
 #include "attune/model.hpp"
+#include "core/value/is_of_type.hpp"
 
 namespace attune::detail {
 
@@ -69,8 +70,6 @@ std::uint64_t hash_row(const Class& mapped, const RowData* row, std::span<const 
 bool has_values(const Class& mapped, const RowData* row, std::span<const std::size_t> attributes,
                 std::span<const ValueView> values);
 
-bool is_of_type(const ValueView& value, Type type);  // false for null
-bool same_contents(const Model& model, const Row& left, const Row& right);
 std::size_t bytes_of(const Model& model, const RowData* row);  // with the allocator's overhead
 void release_row(const void* row);
 

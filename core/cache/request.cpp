@@ -106,6 +106,7 @@ Request Request::with(std::span<const std::size_t> more_attributes, std::span<co
 Selection Request::selection() const {
   Selection selection = rest ? *rest : Selection{};
   std::vector<Filter> conditions;
+  conditions.reserve(attributes.size() + 1);
   for (std::size_t i = 0; i < attributes.size(); ++i) {
     conditions.push_back(expr::equal(attributes[i], values[i]));
   }

@@ -8,6 +8,7 @@
 
 #include "attune/error.hpp"
 #include "core/sql/names.hpp"
+#include "core/value/is_of_type.hpp"
 
 namespace attune::detail {
 namespace {
@@ -15,35 +16,17 @@ namespace {
 bool already_is(const ValueView& value, Type type) {
   const auto* whole = value.get_if<std::int64_t>();
   switch (type) {
-    case Type::boolean:
-      return value.get_if<bool>() != nullptr;
     case Type::int8:
       return whole != nullptr && std::in_range<std::int8_t>(*whole);
     case Type::int16:
       return whole != nullptr && std::in_range<std::int16_t>(*whole);
     case Type::int32:
       return whole != nullptr && std::in_range<std::int32_t>(*whole);
-    case Type::int64:
-      return whole != nullptr;
     case Type::float32:
       return false;
-    case Type::float64:
-      return value.get_if<double>() != nullptr;
-    case Type::decimal:
-      return value.get_if<Decimal>() != nullptr;
-    case Type::character:
-    case Type::string:
-      return value.get_if<std::string_view>() != nullptr;
-    case Type::date:
-      return value.get_if<Date>() != nullptr;
-    case Type::time:
-      return value.get_if<TimeOfDay>() != nullptr;
-    case Type::timestamp:
-      return value.get_if<Timestamp>() != nullptr;
-    case Type::bytes:
-      return value.get_if<BytesView>() != nullptr;
+    default:
+      return is_of_type(value, type);
   }
-  return false;
 }
 
 // Only for types whose values point to no text or bytes, since the result outlives the Value that it was.

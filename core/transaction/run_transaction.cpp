@@ -59,7 +59,9 @@ void run_transaction(detail::Engine& engine, const TransactionOptions& options, 
       }
       if (const auto needed = work.clock().needed(); needed && corrections < most_corrections) {
         attempt.earliest_processing_time = *needed + clock_margin(corrections++);
-      } else if (retries == options.retries || !pause_before_retry(retries++, attempt.deadline)) {
+      } else if (retries < options.retries && pause_before_retry(retries, attempt.deadline)) {
+        ++retries;
+      } else {
         throw;
       }
       current.optimistic = false;  // the cache may go on giving the rows that have just failed

@@ -35,7 +35,8 @@ std::string like_pattern(std::string_view wildcards) {
       pattern += wildcards[i] == '*' ? '%' : '_';
       continue;
     }
-    if (wildcards[i] == '\'' && ++i == wildcards.size()) {
+    i += wildcards[i] == '\'' ? 1 : 0;
+    if (i == wildcards.size()) {
       throw Invalid(fmt::format("the pattern \"{:.200}\" ends with the escape character '; write it twice", wildcards));
     }
     pattern += expr::escape_like(wildcards.substr(i, 1));

@@ -33,7 +33,7 @@ void expect_json(bool holds, const Json& json, std::string_view subject, std::st
 // The subclass that the object's discriminator names, if it gives one.
 const Class& class_named_in(const Model& model, const Class& declared, const Json& object) {
   if (!declared.discriminator || !object.contains(declared.attributes[*declared.discriminator].name)) {
-    return declared;
+    return model[declared.index];
   }
   const Attribute& attribute = declared.attributes[*declared.discriminator];
   const Value given = detail::value_from_json(object.at(attribute.name), declared, attribute);

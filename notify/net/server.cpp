@@ -53,6 +53,7 @@ class SocketServer final : public Server, public Transport {
     }
   }
 
+  // NOLINTNEXTLINE(bugprone-exception-escape): with its threads still running, it could only terminate
   ~SocketServer() override {
     // Clients hear of it at once, even if a read is stuck.
     asio::post(strand_, [this] {

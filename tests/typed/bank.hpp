@@ -24,7 +24,7 @@ using Ids = std::vector<int>;
 
 inline const std::string bank_folder = ATTUNE_SOURCE "/tests/typed/model/";
 
-inline Date january(unsigned day) { return std::chrono::year(2020) / 1 / day; }
+inline Date january(unsigned day) { return std::chrono::year(2020) / 1 / std::chrono::day(day); }
 
 inline testing::SandboxOptions bank_options(Dialect dialect = Dialect::sqlite, CacheType cache = CacheType::partial) {
   return {.data = {bank_folder + "bank.txt", {bank_folder + "trades.txt", "NYC"}},

@@ -100,6 +100,7 @@ TEST_P(Validate, EachFaultGivesOneFindingWhichTheMigrationMends) {
   const std::vector<Drift> drifts{
       {"varchar(20)", "character varying (20)"},
       {"ID bigint not null", "ID int8"},
+      {"LABEL varchar(20) not null", "LABEL varchar(20) check (label is not null)"},
       {"varchar(20)", "uuid"},
       {"ROUTE int,", "ROUTE int, A int, B int not null default 0, C int not null generated always as (1) stored,"},
       {"PARCEL (LABEL)", "PARCEL (LABEL) where LABEL is not null"},

@@ -25,7 +25,11 @@ bool predicate_admits(Dialect dialect, const std::string& predicate, const NullC
   std::vector<std::string_view> tokens = sql_tokens(predicate);
   std::erase_if(tokens, [](std::string_view token) { return token == "(" || token == ")"; });
   std::size_t at = 0;
-  const auto take = [&](std::string_view word) { return at < tokens.size() && is_word(tokens[at], word) && ++at > 0; };
+  const auto take = [&](std::string_view word) {
+    const bool found = at < tokens.size() && is_word(tokens[at], word);
+    at += found ? 1 : 0;
+    return found;
+  };
   while (at < tokens.size()) {
     const std::string column = unquoted(tokens[at++]);
     if (!take("is") || !has_name(dialect, take("not") ? rows.not_null : rows.null, column) || !take("null") ||

@@ -164,7 +164,10 @@ class WriteGraph {
       order.push_back(ready.extract(next).value().second);
       const auto followers = followers_.find(order.back());
       for (const std::size_t follower : followers == followers_.end() ? Indices() : followers->second) {
-        if (waits[follower] > 0 && --waits[follower] == 0) {
+        if (waits[follower] == 0) {
+          continue;
+        }
+        if (--waits[follower] == 0) {
           ready.emplace(groups_[follower], follower);
         }
       }

@@ -246,6 +246,7 @@ Row take_key(UnitOfWork& work, const Record& record, const Row& stored) {
   checker.add_stored({&stored, 1});
   checker.require_origin(record.origin);
   std::vector<NewValue> key;
+  key.reserve(mapped.identity.size());
   for (const std::size_t index : mapped.identity) {
     key.push_back({&mapped.attributes[index], record.values[index]});
   }

@@ -233,7 +233,7 @@ TEST(PostgresCapture, ValuesDoNotDependOnTheWritersSettings) {
 }
 
 class PostgresRoles : public ::testing::Test {
- protected:
+ public:
   PostgresRoles() { database.sql("create role " + role + " login"); }
   ~PostgresRoles() override { database.sql("drop owned by " + role + "; drop role " + role); }
 
