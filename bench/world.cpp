@@ -20,7 +20,6 @@ void World::create() const {
   init(options(), measured::model());
   const RawPostgres raw(url);
   raw.run(fmt::format(R"(
-    TRUNCATE account, customer, holding;
     INSERT INTO account SELECT i, i / {1}, 'account ' || lpad(i::text, 8, '0'), (ARRAY['savings', 'checking'])[1 + i % 2], i
       FROM generate_series(0, {0} - 1) i;
     INSERT INTO customer SELECT i, 'customer ' || i FROM generate_series(0, {0} / {1} - 1) i;
@@ -28,7 +27,6 @@ void World::create() const {
       SELECT i, 100, f::timestamp, t::timestamp, a::timestamp, b::timestamp FROM generate_series(0, {2} - 1) i,
         (VALUES ('2020-01-01', '{3}', '2020-01-01', '2020-01-10'), ('2020-01-01', '2020-01-10', '2020-01-10', '{3}'),
                 ('2020-01-10', '{3}', '2020-01-10', '{3}')) versions(f, t, a, b);
-    DROP TABLE IF EXISTS plain_account;
     CREATE TABLE plain_account (LIKE account INCLUDING ALL);
     INSERT INTO plain_account SELECT * FROM account)",
                       accounts, accounts_per_customer, position_count, "9999-12-01 23:59:00"));

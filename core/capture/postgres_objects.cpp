@@ -153,8 +153,10 @@ std::vector<SharedFunction> shared_functions() {
       {"log_table", "changed oid", "void" + definer, log_table_body},
       {"log_truncate", "", "trigger" + definer, log_truncate_body, false},
       {"admit", "changed oid", "boolean", admit_body},
+      // At the default of 1,000 rows, the read after each commit looks costly enough for JIT, which takes 13 ms.
       {"changes", "first xid8, beyond xid8, running xid8[], wanted oid[]",
-       "TABLE (changed oid, watched text, old_text text, new_text text) STABLE" + definer + indexed, changes_body},
+       "TABLE (changed oid, watched text, old_text text, new_text text) STABLE ROWS 2" + definer + indexed,
+       changes_body},
       {"prune", "seconds bigint", "bigint" + definer + indexed, prune_body},
       {"fingerprints", "text[], text[]", "TABLE (asked_at bigint, members text, digest text) STABLE" + planned_once,
        fingerprints_body},

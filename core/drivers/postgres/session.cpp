@@ -74,6 +74,7 @@ PgSession start_session(PgWire& wire, PgPipeline& pipeline, const ConnectOptions
   set("standard_conforming_strings", "on");
   set("statement_timeout", server_milliseconds(options.statement_timeout), direct);
   set("default_transaction_isolation", "read committed", direct);  // a transaction names its own
+  set("jit", "off", direct);  // it compiles a prepared statement again for each execution
   if (options.read_only) {
     set("default_transaction_read_only", "on", direct);
   }
