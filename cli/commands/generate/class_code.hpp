@@ -3,7 +3,6 @@
 
 #include <fmt/core.h>
 
-#include <iterator>
 #include <string>
 #include <utility>
 
@@ -15,7 +14,7 @@ class Code {
  public:
   template <class... Arguments>
   void line(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
-    fmt::vformat_to(std::back_inserter(text_), format, fmt::make_format_args(arguments...));
+    text_ += fmt::vformat(format, fmt::make_format_args(arguments...));
     blank();
   }
   void blank() { text_ += '\n'; }
