@@ -106,7 +106,10 @@ class HopTaker {
       return from.row.get(near.attributes[end.index].field);
     }
     const Axis& axis = near.axes[end.index];
-    const std::optional<Timestamp>& date = axis.processing ? from.dates.processing : from.dates.business;
+    std::optional<Timestamp> date = axis.processing ? from.dates.processing : from.dates.business;
+    if (!date && !(axis.processing ? from.dates.all_processing : from.dates.all_business)) {
+      date = placement_of_row(reader_.topology(), from.row).default_date(axis);
+    }
     // A row that was read among all versions has no date but its own start.
     return date ? ValueView(*date) : from.row.get(near.attributes[axis.from].field);
   }
@@ -204,6 +207,11 @@ class HopTaker {
 };
 
 }  // namespace
+
+const Placement& placement_of_row(Topology& topology, const Row& row) {
+  const Class& mapped = topology.model().class_of(row);
+  return topology.place(mapped, mapped.source ? row.get(mapped.attributes[*mapped.source].field) : ValueView());
+}
 
 std::vector<Rows> take_hop(Reader& reader, const Hop& hop, const Filter& filter, const std::vector<Order>& order,
                            std::span<const DatedRow> from) {

@@ -13,11 +13,6 @@
 namespace attune::detail {
 namespace {
 
-const Placement& placement_of_row(Topology& topology, const Row& row) {
-  const Class& mapped = topology.model().class_of(row);
-  return topology.place(mapped, mapped.source ? row.get(mapped.attributes[*mapped.source].field) : ValueView());
-}
-
 // The owner is tested as it is held, whatever the database has by now.
 bool passes_owner_filter(Reader& reader, const Filter& filter, const Row& owner) {
   if (filter.empty()) {
