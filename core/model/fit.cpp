@@ -5,6 +5,7 @@
 
 #include "attune/model.hpp"
 #include "core/model/trim.hpp"
+#include "core/value/day_of.hpp"
 
 namespace attune {
 namespace {
@@ -102,7 +103,7 @@ Value fit_value(const Attribute& attribute, const ValueView& given) {
     require_four_digit_year(*day);
   }
   if (const auto* moment = value.get_if<Timestamp>()) {
-    require_four_digit_year(std::chrono::floor<std::chrono::days>(*moment));
+    require_four_digit_year(detail::day_of(*moment));
     return attribute.whole_milliseconds ? Timestamp(std::chrono::floor<std::chrono::milliseconds>(*moment)) : *moment;
   }
   return value;

@@ -7,6 +7,7 @@
 
 #include "attune/error.hpp"
 #include "attune/value.hpp"
+#include "core/value/day_of.hpp"
 
 namespace attune {
 namespace {
@@ -74,8 +75,7 @@ std::optional<Value> as_moment(const ValueView& value, Type type) {
   if (type == Type::timestamp) {
     return *time;
   }
-  const Date day = std::chrono::floor<std::chrono::days>(*time);
-  return day == *time ? std::optional<Value>(day) : std::nullopt;
+  return detail::time_of(*time) == TimeOfDay() ? std::optional<Value>(detail::day_of(*time)) : std::nullopt;
 }
 
 template <class T>

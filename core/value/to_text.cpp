@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "attune/value.hpp"
+#include "core/value/day_of.hpp"
 
 namespace attune {
 namespace {
@@ -23,6 +24,9 @@ std::string spell(double real) {
 }
 
 std::string spell(Date date) {
+  if (date < Date(std::chrono::year::min() / 1 / 1) || date > Date(std::chrono::year::max() / 12 / 31)) {
+    return fmt::format("(day {} from 1970)", date.time_since_epoch().count());
+  }
   const std::chrono::year_month_day parts(date);
   return fmt::format("{:04}-{:02}-{:02}", static_cast<int>(parts.year()), static_cast<unsigned>(parts.month()),
                      static_cast<unsigned>(parts.day()));
@@ -39,10 +43,7 @@ std::string spell(TimeOfDay time) {
   return text;
 }
 
-std::string spell(Timestamp time) {
-  const Date day = std::chrono::floor<std::chrono::days>(time);
-  return spell(day) + "T" + spell(TimeOfDay{time - day}) + "Z";
-}
+std::string spell(Timestamp time) { return spell(detail::day_of(time)) + "T" + spell(detail::time_of(time)) + "Z"; }
 
 std::string spell(BytesView bytes) {
   return absl::AsciiStrToUpper(absl::BytesToHexString({reinterpret_cast<const char*>(bytes.data()), bytes.size()}));
