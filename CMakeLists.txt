@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
 project(attune DESCRIPTION "A data-access layer whose cached reads are never silently stale" LANGUAGES CXX)
 # Given to project(), it would also become the version of a project that includes Attune and has none of its own.
-set(attune_VERSION 0.1.0)
+set(attune_VERSION 0.2.0)
 
 option(ATTUNE_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(ATTUNE_INSTALL "Add the rules that install Attune" ${PROJECT_IS_TOP_LEVEL})

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "attune/error.hpp"
+#include "core/drivers/call_limits.hpp"
 #include "core/drivers/drivers.hpp"
 
 namespace attune::detail {
@@ -64,13 +65,22 @@ Pool::~Pool() {
   }
 }
 
-ConnectionHandle Pool::acquire() {
-  Slot slot = take_slot();
+ConnectionHandle Pool::acquire() { return hand_out(take_slot()); }
+
+ConnectionHandle Pool::try_acquire() {
+  std::unique_lock lock(mutex_);
+  std::optional<Slot> slot = take_free_slot();
+  lock.unlock();
+  return slot ? hand_out(std::move(*slot)) : nullptr;
+}
+
+ConnectionHandle Pool::hand_out(Slot slot) {
   try {
     if (slot.connection && !is_healthy(slot)) {
       discard(slot.connection);
     }
     if (!slot.connection) {
+      slot.generation = generation_;
       slot.connection = connect(url_, connect_options_);
       const std::lock_guard lock(mutex_);
       ++counts_.opened;
@@ -80,45 +90,56 @@ ConnectionHandle Pool::acquire() {
       }
     }
   } catch (...) {
-    give_back(std::move(slot.connection));
+    give_back(std::move(slot.connection), slot.generation);
     throw;
   }
-  return {slot.connection.release(), [pool = shared_from_this()](Connection* connection) {
-            pool->give_back(std::unique_ptr<Connection>(connection));
+  return {slot.connection.release(), [pool = shared_from_this(), generation = slot.generation](Connection* connection) {
+            pool->give_back(std::unique_ptr<Connection>(connection), generation);
           }};
+}
+
+std::optional<Pool::Slot> Pool::take_free_slot() {
+  if (taken_ == options_.max_connections) {
+    return std::nullopt;
+  }
+  ++taken_;
+  if (idle_.empty()) {
+    return Slot();
+  }
+  Slot slot = std::move(idle_.back());
+  idle_.pop_back();
+  return slot;
 }
 
 // Waiters are served in the order that they came in.
 Pool::Slot Pool::take_slot() {
   std::unique_lock lock(mutex_);
-  if (taken_ < options_.max_connections) {
-    ++taken_;
-    if (idle_.empty()) {
-      return {};
-    }
-    Slot slot = std::move(idle_.back());
-    idle_.pop_back();
-    return slot;
+  if (std::optional<Slot> slot = take_free_slot()) {
+    return std::move(*slot);
   }
+  const Clock::time_point own_deadline = Clock::now() + capped(options_.wait_timeout);
   Waiter waiter;
   waiters_.push_back(&waiter);
-  if (!waiter.wake.wait_for(lock, capped(options_.wait_timeout), [&] { return waiter.served; })) {
+  if (!waiter.wake.wait_until(lock, std::min(own_deadline, CallLimits::deadline()), [&] { return waiter.served; })) {
     std::erase(waiters_, &waiter);
     ++counts_.timeouts;
-    throw Unavailable(fmt::format("{}: all {} connections of the pool were still in use after {} ms", name_,
-                                  options_.max_connections, options_.wait_timeout.count()));
+    const std::string when = CallLimits::deadline() < own_deadline
+                                 ? "when the caller timed out"
+                                 : fmt::format("after {} ms", options_.wait_timeout.count());
+    throw Unavailable(
+        fmt::format("{}: all {} connections of the pool were still in use {}", name_, options_.max_connections, when));
   }
   return std::move(waiter.slot);
 }
 
-void Pool::give_back(std::unique_ptr<Connection> connection) noexcept {
+void Pool::give_back(std::unique_ptr<Connection> connection, std::uint64_t generation) noexcept {
   if (connection && connection->in_transaction()) {
     connection->rollback();
     if (connection->in_transaction() || !connection->usable()) {
       discard(connection);
     }
   }
-  Slot slot{std::move(connection), Clock::now()};
+  Slot slot{std::move(connection), Clock::now(), generation};
   const std::lock_guard lock(mutex_);
   if (!waiters_.empty()) {
     Waiter& waiter = *waiters_.front();
@@ -137,7 +158,7 @@ void Pool::give_back(std::unique_ptr<Connection> connection) noexcept {
 // A server that went away without a word shows only when it is spoken to.
 bool Pool::is_healthy(const Slot& slot) const {
   Connection& connection = *slot.connection;
-  if (!connection.usable()) {
+  if (slot.generation != generation_ || !connection.usable()) {
     return false;
   }
   if (dialect_ == Dialect::sqlite || Clock::now() - slot.idle_since < capped(options_.check_after)) {
@@ -170,9 +191,9 @@ void Pool::reap_idle() {
   }
 }
 
-std::unique_ptr<Connection> Pool::open_dedicated(std::chrono::milliseconds statement_timeout) {
+std::unique_ptr<Connection> Pool::open_dedicated(std::chrono::milliseconds timeout) {
   ConnectOptions options = connect_options_;
-  options.statement_timeout = statement_timeout;
+  options.statement_timeout = timeout;
   return connect(url_, options);
 }
 

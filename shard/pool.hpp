@@ -1,11 +1,14 @@
 // The connections to one database. Threads share it.
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
+#include <cstdint>
 #include <deque>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <thread>
 
@@ -23,8 +26,11 @@ class Pool final : public ConnectionSource, public std::enable_shared_from_this<
   Dialect dialect() const override { return dialect_; }
   std::string name() const override { return name_; }
   ConnectionHandle acquire() override;
-  std::unique_ptr<Connection> open_dedicated(std::chrono::milliseconds statement_timeout) override;
+  std::unique_ptr<Connection> open_dedicated(std::chrono::milliseconds timeout) override;
   PoolStats stats() const override;
+  ConnectionHandle try_acquire() override;
+  void renew() override { ++generation_; }
+  std::chrono::milliseconds statement_timeout() const override { return options_.statement_timeout; }
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -33,6 +39,7 @@ class Pool final : public ConnectionSource, public std::enable_shared_from_this<
   struct Slot {
     std::unique_ptr<Connection> connection;
     Clock::time_point idle_since;
+    std::uint64_t generation = 0;  // the pool's, when the connection was opened
   };
 
   struct Waiter {
@@ -41,8 +48,10 @@ class Pool final : public ConnectionSource, public std::enable_shared_from_this<
     Slot slot;
   };
 
+  std::optional<Slot> take_free_slot();  // under the lock
   Slot take_slot();
-  void give_back(std::unique_ptr<Connection> connection) noexcept;
+  ConnectionHandle hand_out(Slot slot);
+  void give_back(std::unique_ptr<Connection> connection, std::uint64_t generation) noexcept;
   bool is_healthy(const Slot& slot) const;
   void discard(std::unique_ptr<Connection>& connection);
   void reap_idle();
@@ -53,6 +62,7 @@ class Pool final : public ConnectionSource, public std::enable_shared_from_this<
   PoolOptions options_;
   ConnectOptions connect_options_;
   std::unique_ptr<Connection> keeper_;  // holds an in-memory database open
+  std::atomic<std::uint64_t> generation_ = 0;
 
   // taken_ + idle_.size() never exceeds the limit, and nothing is idle or free while anyone waits.
   mutable std::mutex mutex_;

@@ -50,7 +50,7 @@ attune_add_tests(writing THREADED core/drafts core/temporal core/transaction)
 attune_add_tests(storage core/capture core/drivers core/json core/model core/schema core/topology core/value validators)
 attune_add_tests(files bench config config/data)
 attune_add_tests(programs cli/commands/demo cli/commands/generate cli/exec cli/program cli/query cli/schema_commands
-                 compatibility notify/serving notify/wire processes scripts)
+                 compatibility notify/serving notify/wire processes production scripts)
 attune_add_tests(simulation simulation)
 attune_add_tests(typed examples testing typed)
 attune_add_tests(docs docs)

@@ -45,6 +45,8 @@ constexpr auto database_metrics = std::to_array<DatabaseMetric>({
      [](Served each) { return sum_of_clients(each, [](const auto& client) { return client.queued_bytes; }); }},
     {"barriers_waiting", "Barriers that wait for a lease holder.",
      [](Served each) { return number(each.barriers_waiting); }},
+    {"log_entries", "Entries in the change log.", [](Served each) { return number(each.log_size.entries); }},
+    {"log_bytes", "Size of the change log on PostgreSQL.", [](Served each) { return number(each.log_size.bytes); }},
     {"log_reads_total", "Reads of the change log.", [](Served each) { return number(each.counts.reads); }},
     {"changes_total", "Log entries read.", [](Served each) { return number(each.counts.changes); }},
     {"leases_granted_total", "Leases granted or renewed.",

@@ -99,7 +99,10 @@ ClassCache::Ticket ClassCache::begin_fill(Request request, const JoinedTables& j
     const auto state = states_.find(table);
     return state != states_.end() && state->second.not_captured_because.empty();
   };
-  const auto is_described = [this](const TableName& view) { return states_.contains(view); };
+  const auto is_described = [this](const TableName& view) {
+    const auto state = states_.find(view);
+    return state != states_.end() && !state->second.hides_rows;
+  };
   if (trusted_ && std::ranges::all_of(joined.tables, is_followed) && std::ranges::all_of(joined.views, is_described)) {
     choose_topics(*fill, joined);
     fills_.open(fill);
@@ -133,13 +136,20 @@ void ClassCache::choose_topics(Fill& fill, const JoinedTables& joined) {
   }
 }
 
-void ClassCache::finish(Fill& fill, RowList rows, Origin origin) {
-  fill.rows_ = std::move(rows);
-  fill.done_ = true;
-  fill.done_.notify_all();
+bool ClassCache::is_seen_from(const std::string& vantage) const {
   const std::lock_guard lock(mutex_);
-  if (fills_.close(fill) && origin != Origin::unsure) {
-    store(fill, fill.rows_, origin);
+  return vantage == vantage_;
+}
+
+void ClassCache::finish(Fill& fill, const RowList& rows, Origin origin) {
+  if (origin == Origin::unsure) {
+    fail(fill, nullptr);
+    return;
+  }
+  fill.end(rows, nullptr);
+  const std::lock_guard lock(mutex_);
+  if (fills_.close(fill)) {
+    store(fill, rows, origin);
   }
 }
 
@@ -148,11 +158,7 @@ void ClassCache::fail(Fill& fill, std::exception_ptr error) {
     const std::lock_guard lock(mutex_);
     fills_.close(fill);
   }
-  if (!fill.done_) {
-    fill.error_ = std::move(error);
-    fill.done_ = true;
-    fill.done_.notify_all();
-  }
+  fill.end(std::nullopt, std::move(error));
 }
 
 void ClassCache::store(const Fill& fill, const RowList& rows, Origin origin) {

@@ -47,7 +47,7 @@ class ClassCache {
     bool leads = false;  // then the caller reads the rows and must call finish or fail; otherwise it waits
   };
 
-  enum class Origin { database, full_table, unsure };  // rows that are `unsure` are handed on but not stored
+  enum class Origin { database, full_table, unsure };  // rows that are `unsure` are neither stored nor shared
 
   explicit ClassCache(const Placement& placement);
 
@@ -84,10 +84,13 @@ class ClassCache {
   std::optional<RowList> find(const Request& request, Instant now) const;
   std::shared_ptr<const Exactness> exactness() const;
 
+  static constexpr Instant never_join = Instant::max();  // as `now`, for a caller that will read the rows itself
   // reset_table has to have described all that is `joined`.
   Ticket begin_fill(Request request, const JoinedTables& joined, Instant now);
-  void finish(Fill& fill, RowList rows, Origin origin = Origin::database);
-  void fail(Fill& fill, std::exception_ptr error);
+  // Rows from a connection with another vantage are `unsure`. Ask after the fill has begun: a new one voids it.
+  bool is_seen_from(const std::string& vantage) const;
+  void finish(Fill& fill, const RowList& rows, Origin origin = Origin::database);
+  void fail(Fill& fill, std::exception_ptr error);  // with none, those who wait read for themselves
 
   // As in ChangeSink. A table that is not among tables() counts only for the results that join it.
   void apply(const Change& change);
@@ -141,6 +144,7 @@ class ClassCache {
   mutable std::mutex mutex_;  // guards the rest, and writes to the entries
   std::map<TableName, TableState> states_;
   std::shared_ptr<const Exactness> exactness_;
+  std::string vantage_;   // from which its tables were last inspected
   bool trusted_ = false;  // every change to its rows will be applied
   Instant lease_ = Instant::min();
   Instant expiry_;

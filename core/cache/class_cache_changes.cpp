@@ -80,6 +80,7 @@ void ClassCache::reset_table(const TableState& state) {
   }
   deadline_ = Instant::min();
   drop_locked();
+  vantage_ = state.vantage;
   learn_exactness();
   trusted_ = is_enabled() && exactness_->known && !obstacle();
   publish_deadline();
@@ -107,6 +108,11 @@ void ClassCache::learn_exactness() {
 }
 
 std::optional<std::string> ClassCache::obstacle() const {
+  for (const TableName& table : tables_) {
+    if (const auto found = states_.find(table); found != states_.end() && found->second.hides_rows) {
+      return to_text(table) + ": " + found->second.not_captured_because;
+    }
+  }
   for (const TableName& table : base_tables_.empty() ? tables_ : base_tables_) {
     const auto found = states_.find(table);
     if (found == states_.end() || found->second.not_captured_because.empty()) {

@@ -68,7 +68,7 @@ void DatabaseCache::reset_table(const TableState& state) {
   const std::lock_guard lock(mutex_);
   Table& table = tables_[state.table];
   table.state = state;
-  if (!has_log_) {
+  if (!has_log_ && !state.hides_rows) {
     table.state->not_captured_because = state.is_view ? "it is a view" : "";
   }
   for (ClassCache* cache : table.listeners) {

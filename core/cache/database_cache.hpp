@@ -24,7 +24,7 @@ class CacheObserver {
 
 class DatabaseCache final : public ChangeSink {
  public:
-  // Without a log, as in local mode, any table that is not a view counts as followed.
+  // Without a log, as in local mode, any table counts as followed, unless it is a view or under row security.
   DatabaseCache(const Loggers& loggers, bool has_log, CacheObserver* observer = nullptr);
 
   ClassCache& add(const Placement& placement);  // it hears of no table until `listen` says so

@@ -4,12 +4,16 @@
 
 #include <absl/container/flat_hash_map.h>
 
-#include <atomic>
+#include <condition_variable>
 #include <exception>
 #include <memory>
+#include <mutex>
+#include <optional>
+#include <utility>
 
 #include "core/cache/request.hpp"
 #include "core/cache/topic_index.hpp"
+#include "core/coherence/clock.hpp"
 
 namespace attune::detail {
 
@@ -20,18 +24,33 @@ class Fill {
 
   const Request& request() const { return request_; }
 
-  // For a thread that joined. Gives the leader's rows, or throws its error.
-  RowList wait() const {
-    done_.wait(false);
+  // For a thread that joined. Gives the leader's rows, or throws its error. Nothing at the deadline, or if the leader's
+  // outcome was no use to others.
+  std::optional<RowList> wait_until(Instant deadline) const {
+    std::unique_lock lock(mutex_);
+    ended_.wait_until(lock, deadline, [this] { return done_; });
     if (error_) {
       std::rethrow_exception(error_);
     }
     return rows_;
   }
+  bool is_done() const {
+    const std::lock_guard lock(mutex_);
+    return done_;
+  }
 
  private:
   friend class ClassCache;
   friend class OpenFills;
+
+  void end(std::optional<RowList> rows, std::exception_ptr error) {
+    const std::lock_guard lock(mutex_);
+    if (!std::exchange(done_, true)) {
+      rows_ = std::move(rows);
+      error_ = std::move(error);
+      ended_.notify_all();
+    }
+  }
 
   Request request_;
   std::uint64_t hash_ = 0;
@@ -39,9 +58,12 @@ class Fill {
   std::uint64_t changes_before_ = 0;  // the cache's count of changes when it began
   bool is_row_ = false;               // it asks for one key of an undated class
   bool good_ = false;                 // nothing that it depends on has changed since it began; under the cache's lock
-  RowList rows_;
+
+  mutable std::mutex mutex_;  // guards the rest
+  mutable std::condition_variable ended_;
+  std::optional<RowList> rows_;
   std::exception_ptr error_;
-  std::atomic<bool> done_{false};
+  bool done_ = false;
 };
 
 // The fills whose tokens are still good. The cache's lock guards it.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "attune/error.hpp"
+
 namespace attune::detail {
 namespace {
 
@@ -68,11 +70,24 @@ void FullTable::mark_key(const LoggedKey& key) {
     return;
   }
   ++marked_;
-  auto& keys = marked_keys_[hash_values(key_, key.views())];
-  if (std::ranges::find(keys, key.values) == keys.end()) {
-    keys.push_back(key.values);
-  }
+  add_marked(hash_values(key_, key.views()), key.values);
   flag_changed(key.views());
+}
+
+void FullTable::add_marked(std::uint64_t hash, const Values& key) {
+  if (auto& keys = marked_keys_[hash]; std::ranges::find(keys, key) == keys.end()) {
+    keys.push_back(key);
+  }
+}
+
+// Their slots are still flagged.
+void FullTable::mark_again(const MarkedKeys& keys) {
+  const std::lock_guard lock(marking_);
+  for (const auto& [hash, alike] : keys) {
+    for (const Values& key : alike) {
+      add_marked(hash, key);
+    }
+  }
 }
 
 void FullTable::mark_all() {
@@ -81,15 +96,18 @@ void FullTable::mark_all() {
   reload_marked_ = ++marked_;
 }
 
-void FullTable::refresh(const Filter& held, Read read) {
+bool FullTable::refresh(const Filter& held, Read read, FunctionRef<Instant()> wait_until) {
   const std::uint64_t needed = marked_.load();
   wanted_ = true;
   if (refreshed_.load() >= needed) {
-    return;
+    return true;
   }
-  const std::lock_guard refreshing(refreshing_);
+  std::unique_lock refreshing(refreshing_, std::try_to_lock);
+  if (!refreshing && !refreshing.try_lock_until(wait_until())) {
+    return false;
+  }
   if (refreshed_.load() >= needed) {
-    return;
+    return true;
   }
   std::unique_lock marking(marking_);
   const std::uint64_t marked = marked_.load();
@@ -97,9 +115,13 @@ void FullTable::refresh(const Filter& held, Read read) {
   const MarkedKeys keys = std::exchange(marked_keys_, {});
   marking.unlock();
   try {
-    if (whole || !patch(held, read, keys)) {
-      reload(held, read, marked);
+    if (!(whole ? reload(held, read, marked) : patch(held, read, keys, marked))) {
+      mark_again(keys);
+      return false;
     }
+  } catch (const Unavailable&) {
+    mark_again(keys);  // the read failed, perhaps only for this caller, and nothing has been touched
+    throw;
   } catch (...) {
     mark_all();
     throw;
@@ -107,10 +129,15 @@ void FullTable::refresh(const Filter& held, Read read) {
   marking.lock();
   refreshed_ = marked;
   garbage_.collect_if_large();
+  return true;
 }
 
-void FullTable::reload(const Filter& held, Read read, std::uint64_t marked) {
-  std::vector<Row> rows = read({.filter = held}, true);
+bool FullTable::reload(const Filter& held, Read read, std::uint64_t marked) {
+  std::optional<std::vector<Row>> all = read({.filter = held}, true);
+  if (!all) {
+    return false;
+  }
+  std::vector<Row>& rows = *all;
   const auto hash_of_row = [this](const RowData* row) { return slot_hash(row); };
   SlotTable<RowData> table;
   Garbage unshared;
@@ -144,10 +171,10 @@ void FullTable::reload(const Filter& held, Read read, std::uint64_t marked) {
   rows_.take(table, garbage_);
   std::ranges::for_each(rows, &Row::release);
   loaded_ = marked;
+  return true;
 }
 
-// False if the table has to be loaded whole after all.
-bool FullTable::patch(const Filter& held, Read read, const MarkedKeys& keys) {
+bool FullTable::patch(const Filter& held, Read read, const MarkedKeys& keys, std::uint64_t marked) {
   std::vector<Expr> tuple;
   std::ranges::transform(key_, std::back_inserter(tuple), expr::attribute);
   std::vector<Value> values;
@@ -156,11 +183,15 @@ bool FullTable::patch(const Filter& held, Read read, const MarkedKeys& keys) {
       values.insert(values.end(), key.begin(), key.end());
     }
   }
-  std::vector<Row> rows = read({.filter = expr::all_of({expr::in(std::move(tuple), values), held})}, false);
+  auto rows = read({.filter = expr::all_of({expr::in(std::move(tuple), values), held})}, false);
+  return rows && (replace_rows(values, *rows) || reload(held, read, marked));
+}
 
+// False if the table has to be loaded whole after all.
+bool FullTable::replace_rows(std::span<const Value> keys, std::vector<Row>& rows) {
   const std::lock_guard contents(contents_);
   const std::lock_guard marking(marking_);
-  const Views views(values.begin(), values.end());
+  const Views views(keys.begin(), keys.end());
   std::vector<Slot> replaced;
   for (std::size_t at = 0; at < views.size(); at += key_.size()) {
     std::ranges::copy(slots_of(std::span(views).subspan(at, key_.size())), std::back_inserter(replaced));

@@ -15,12 +15,13 @@
 #include "core/cache/columns.hpp"
 #include "core/cache/request.hpp"
 #include "core/cache/slot_table.hpp"
+#include "core/coherence/clock.hpp"
 
 namespace attune::detail {
 
 class FullTable {
  public:
-  using Read = FunctionRef<std::vector<Row>(const Selection&, bool whole_table)>;
+  using Read = FunctionRef<std::optional<std::vector<Row>>(const Selection&, bool whole_table)>;  // or none to keep
 
   FullTable(const Placement& placement, const Columns& columns);
   FullTable(const FullTable&) = delete;
@@ -49,8 +50,10 @@ class FullTable {
   bool is_current() const { return refreshed_.load() >= marked_.load(); }
   void want() { wanted_ = true; }  // from then on it is kept up to date in the background
   bool was_ever_wanted() const { return wanted_.load(); }
-  // Re-reads what was marked before the call. `held` is the load filter, as a selection has it.
-  void refresh(const Filter& held, Read read);
+  bool needs_reload() const { return rows_if_loaded() == nullptr; }
+  // Re-reads what was marked before the call. `held` is the load filter, as a selection has it. If another thread is
+  // at it, `wait_until` is asked how long to wait. False if that time passed, or `read` gave nothing.
+  bool refresh(const Filter& held, Read read, FunctionRef<Instant()> wait_until);
 
   // The rows that meet the request's filter, in no order. Conditions on `indexable` attributes go through an
   // index. Nothing if `needs_verbatim` and loading has adjusted a row.
@@ -72,8 +75,11 @@ class FullTable {
   std::uint64_t slot_hash(const RowData* row) const;
   std::vector<Slot> slots_of(std::span<const ValueView> key) const;
   void flag_changed(std::span<const ValueView> key);
-  void reload(const Filter& held, Read read, std::uint64_t marked);
-  bool patch(const Filter& held, Read read, const MarkedKeys& keys);
+  void add_marked(std::uint64_t hash, const Values& key);
+  void mark_again(const MarkedKeys& keys);
+  bool reload(const Filter& held, Read read, std::uint64_t marked);
+  bool patch(const Filter& held, Read read, const MarkedKeys& keys, std::uint64_t marked);
+  bool replace_rows(std::span<const Value> keys, std::vector<Row>& rows);
   void fill_index(RowIndex& index, std::span<const Row> rows) const;
   void add_to_index(RowIndex& index, const RowData* row) const;
   void remove(const Slot& slot);
@@ -95,7 +101,7 @@ class FullTable {
   const bool key_may_be_adjusted_;
   SlotTable<RowData> rows_;  // holds a reference to each; changed under both locks below, flagged under the second
 
-  std::mutex refreshing_;               // taken first
+  std::timed_mutex refreshing_;         // taken first
   mutable std::shared_mutex contents_;  // guards the indices and the counts
   mutable std::mutex marking_;          // taken last; guards the marked keys and the garbage
   std::vector<RowIndex> indices_;

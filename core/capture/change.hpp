@@ -35,6 +35,9 @@ struct TableState {
   // Columns that are not of a text type (on SQLite, affinity), where unlike texts can be equal: uuid, say.
   std::vector<std::string> non_text_columns;
   bool writes_spread = false;  // by triggers of its own, cascading foreign keys or partitioning
+  bool hides_rows = false;     // by row-level security, so that no mode and no time to live lets it be cached
+  std::string column_types;    // differs when one of them does
+  std::string vantage;         // of the connection that saw all this; only one with the same may fill a cache
   friend bool operator==(const TableState&, const TableState&) = default;
 };
 

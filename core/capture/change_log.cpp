@@ -5,6 +5,8 @@
 #include "attune/error.hpp"
 #include "core/capture/dialects.hpp"
 #include "core/capture/stored_settings.hpp"
+#include "core/catalog/cells.hpp"
+#include "core/drivers/vantage.hpp"
 
 namespace attune::detail {
 namespace {
@@ -19,13 +21,15 @@ TableState state_of(Dialect dialect, const CatalogTable& table, const std::strin
       .table = table.name,
       .is_view = table.kind == TableKind::view,
       .not_captured_because = capture.not_captured_because,
-      .writes_spread = table.writes_spread || shares_rows || !std::ranges::all_of(table.triggers, is_capture_trigger)};
-  if (table.is_table() && !log_problem.empty()) {
+      .writes_spread = table.writes_spread || shares_rows || !std::ranges::all_of(table.triggers, is_capture_trigger),
+      .hides_rows = table.hides_rows};
+  if (table.is_table() && !table.hides_rows && !log_problem.empty()) {
     state.not_captured_because = log_problem;
   } else if (!state.not_captured_because.empty() && capture.init_mends_it) {
     state.not_captured_because += "; run `attune init`";
   }
   for (const CatalogColumn& column : table.columns) {
+    state.column_types += column.declared + ";";
     if (!column.exact) {
       state.inexact_columns.push_back(column.name);
     }
@@ -59,15 +63,29 @@ LogBatch LogTail::read(Connection& connection, const std::optional<LogCursor>& f
 
 std::vector<TableState> inspect_tables(Connection& connection, std::span<const TableName> tables) {
   const std::string log_problem = judge_log(connection);
+  const std::string vantage = vantage_of(connection);
   std::vector<TableState> states;
-  for (const CatalogTable& table : read_catalog(connection, tables)) {
+  for (const CatalogTable& table : read_catalog(connection, tables, CatalogDetail::without_waiting)) {
     states.push_back(state_of(connection.dialect(), table, log_problem));
+    states.back().vantage = vantage;
   }
   return states;
 }
 
 void prune_log(Connection& connection, std::chrono::seconds older_than) {
   (on_postgres(connection) ? postgres_capture::prune : sqlite_capture::prune)(connection, older_than);
+}
+
+LogSize measure_log(Connection& connection) {
+  const char* const on_server =
+      "SELECT pg_stat_get_live_tuples('attune_capture.log'::regclass), pg_total_relation_size('attune_capture.log')";
+  const char* const in_file =
+      "SELECT (SELECT max(id) FROM attune_capture_log) - (SELECT min(id) FROM attune_capture_log) + 1, 0";
+  LogSize size;
+  connection.query({on_postgres(connection) ? on_server : in_file}, [&](const ResultRow& row) {
+    size = {static_cast<std::uint64_t>(number_cell(row, 0)), static_cast<std::uint64_t>(number_cell(row, 1))};
+  });
+  return size;
 }
 
 std::string mark_own_writes(Connection& connection) {

@@ -36,13 +36,20 @@ struct LogCursor {
 // True if everything committed at `other` was committed at `cursor`. False across epochs and for malformed cursors.
 bool covers(const LogCursor& cursor, const LogCursor& other);
 
+bool has_finished(const LogCursor& cursor, std::uint64_t transaction);  // on PostgreSQL
+// Takes out those that have, and says whether there were any.
+bool remove_finished(std::vector<std::uint64_t>& transactions, const LogCursor& cursor);
+
 struct LogBatch {
   LogCursor to;
-  bool lost = false;  // there was no cursor, the epoch changed, or unread entries may be gone: drop everything
+  bool lost = false;  // no cursor, a new epoch, or unread entries that may be gone or are too many: drop everything
   CaptureSettings settings;
   std::vector<Change> changes;  // of bounded number: a table with too many has one whole-table entry instead
   // For each table asked for. Where one differs from the last, drop the table's entries and inspect it again.
   std::map<TableName, std::string> fingerprints;
+  // If it is lost: PostgreSQL's prepared transactions. They outlive a crash or a fail-over, and their entries do not,
+  // so drop everything again as each of them finishes.
+  std::vector<std::uint64_t> prepared;
 };
 
 // What has committed to `tables` since `from`, as of one moment after the call began. The fingerprints are no older
@@ -55,7 +62,8 @@ enum class CatalogCheck {
 };
 
 // read_log for a caller that follows one log. On PostgreSQL, fingerprints cost a second query that grows with the
-// number of tables, which this leaves out while nothing has committed. One thread uses it at a time.
+// number of tables, which this leaves out while nothing has committed. It serves one connection, and throws Unavailable
+// once a new one would be given another search path or role. One thread uses it at a time.
 class LogTail {
  public:
   LogBatch read(Connection& connection, const std::optional<LogCursor>& from, std::span<const TableName> tables,
@@ -72,12 +80,19 @@ class LogTail {
   std::multimap<std::int64_t, TableName> tables_by_relation_;
   std::string relations_;  // the keys of that map, as an array literal
   std::string checked_at_;
+  std::optional<std::string> session_defaults_;  // what new sessions are given, as first seen
 };
 
-// Works without a log too. A missing table is reported as not captured.
+// Works without a log too, and waits for no table's lock. A missing table is reported as not captured.
 std::vector<TableState> inspect_tables(Connection& connection, std::span<const TableName> tables);
 
 void prune_log(Connection& connection, std::chrono::seconds older_than);
+
+struct LogSize {
+  std::uint64_t entries = 0;  // on PostgreSQL, the server's estimate
+  std::uint64_t bytes = 0;    // on disk, with its index; 0 on SQLite, which cannot tell without reading it all
+};
+LogSize measure_log(Connection& connection);
 
 // Call the first inside a transaction before it writes, and the second once it has committed. The second gives
 // at least that transaction's changes to captured tables, or nothing if it cannot be sure of them.

@@ -33,7 +33,12 @@ std::optional<std::vector<Change>> commit_and_read(Connection& connection, Pipel
 void prune(Connection& connection, std::chrono::seconds older_than);
 std::shared_ptr<void> try_lock(Connection& connection);
 
+bool log_is_sound(Connection& connection, std::int64_t format);
 std::vector<std::string> install_log_sql(Connection& connection);
+std::vector<SchemaStep> remove_triggers_steps(Connection& connection);
+std::vector<std::string> functions_for_everyone();
+std::vector<RightsFault> rights_faults(Connection& connection);
+extern const char* const give_to_log_owner_sql;
 TableCapture judge(const CatalogTable& table);
 std::vector<std::string> install_triggers_sql(const CatalogTable& table, std::span<const std::string> columns);
 
@@ -49,7 +54,9 @@ std::optional<std::vector<Change>> read_own_writes(Connection& connection, const
 void prune(Connection& connection, std::chrono::seconds older_than);
 std::shared_ptr<void> try_lock(Connection& connection);
 
+bool log_is_sound(Connection& connection, std::int64_t format);
 std::vector<std::string> install_log_sql(Connection& connection);
+std::vector<std::string> note_indices_sql(Connection& connection, bool after_changes);
 std::vector<std::string> remove_sql(Connection& connection);
 TableCapture judge(const CatalogTable& table);
 std::vector<std::string> install_triggers_sql(const CatalogTable& table, std::span<const std::string> columns);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "core/capture/dialects.hpp"
 #include "core/capture/stored_settings.hpp"
@@ -43,8 +44,9 @@ std::vector<WatchedColumn> columns_to_watch(Dialect dialect, const CatalogTable&
                                             std::span<const std::string> wanted) {
   std::vector<WatchedColumn> columns;
   const auto add = [&](const std::string& name) {
-    const auto is_it = [&](const WatchedColumn& column) { return same_name(dialect, column.name, name); };
-    if (table.find_column(dialect, name) != nullptr && std::ranges::none_of(columns, is_it)) {
+    const auto is_it = [&](const WatchedColumn& watched) { return same_name(dialect, watched.name, name); };
+    const CatalogColumn* column = table.find_column(dialect, name);
+    if (column != nullptr && !column->computed_on_read && std::ranges::none_of(columns, is_it)) {
       columns.push_back({name});
     }
   };
@@ -61,12 +63,12 @@ std::vector<WatchedColumn> columns_to_watch(Dialect dialect, const CatalogTable&
 }
 
 TableCapture judge_capture(Dialect dialect, const CatalogTable& table) {
+  if (table.hides_rows) {
+    return {.not_captured_because = "row security policies can change what it shows without a write to it",
+            .init_mends_it = false};
+  }
   if (std::string reason = why_never_captured(table); !reason.empty()) {
     return {.not_captured_because = std::move(reason), .init_mends_it = !table.exists()};
-  }
-  if (table.hides_rows) {
-    return {.not_captured_because = "its row security policies can change what it shows without a write to it",
-            .init_mends_it = false};
   }
   return dialect == Dialect::postgres ? postgres_capture::judge(table) : sqlite_capture::judge(table);
 }
@@ -85,6 +87,41 @@ std::vector<std::string> install_triggers_sql(Dialect dialect, const CatalogTabl
                                       : sqlite_capture::install_triggers_sql(table, columns);
 }
 
+SchemaStep step_on_triggers(const CatalogTable& table, std::vector<std::string> statements) {
+  const bool drops =
+      std::ranges::any_of(statements, [](const std::string& statement) { return statement.starts_with("DROP "); });
+  SchemaStep step{{{table.qualified, drops}}, std::move(statements)};
+  for (const CatalogTable& descendant : table.descendants) {
+    step.locks.push_back({descendant.qualified, drops});
+  }
+  return step;
+}
+
+std::vector<RightsFault> rights_faults(Connection& connection) {
+  return connection.dialect() == Dialect::postgres ? postgres_capture::rights_faults(connection)
+                                                   : std::vector<RightsFault>();
+}
+
+std::vector<std::string> settle_capture_sql(Connection& connection, bool after_changes) {
+  if (connection.dialect() == Dialect::sqlite) {
+    return sqlite_capture::note_indices_sql(connection, after_changes);
+  }
+  std::set<std::string> statements;  // sorted, so that owners are changed before their grants are
+  if (after_changes) {
+    statements.insert(postgres_capture::give_to_log_owner_sql);
+  }
+  for (RightsFault& fault : rights_faults(connection)) {
+    statements.insert(std::move(fault.mend));
+  }
+  statements.erase("");
+  return {statements.begin(), statements.end()};
+}
+
+std::vector<SchemaStep> remove_triggers_steps(Connection& connection) {
+  return connection.dialect() == Dialect::postgres ? postgres_capture::remove_triggers_steps(connection)
+                                                   : std::vector<SchemaStep>();
+}
+
 std::vector<std::string> remove_capture_sql(Connection& connection) {
   if (connection.dialect() == Dialect::sqlite) {
     return sqlite_capture::remove_sql(connection);
@@ -92,17 +129,21 @@ std::vector<std::string> remove_capture_sql(Connection& connection) {
   if (!asks_true(connection, "SELECT true FROM pg_namespace WHERE nspname = 'attune_capture'")) {
     return {};
   }
-  return {"DROP SCHEMA attune_capture CASCADE"};  // the triggers go with their functions
+  return {"DROP SCHEMA attune_capture CASCADE"};
 }
 
 std::string judge_log(Connection& connection) {
-  if (!read_stored_settings(connection)) {
+  const std::optional<StoredSettings> stored = read_stored_settings(connection);
+  if (!stored) {
     return "the database has no change log; run `attune init`";
   }
   if (connection.dialect() == Dialect::postgres && asks_true(connection, "SELECT pg_is_in_recovery()")) {
     return "the database is a read replica, which cannot prove that it has every commit";
   }
-  return install_log_sql(connection).empty() ? "" : "the change log or its functions were altered; run `attune init`";
+  const bool sound = connection.dialect() == Dialect::postgres
+                         ? postgres_capture::log_is_sound(connection, stored->format)
+                         : sqlite_capture::log_is_sound(connection, stored->format);
+  return sound ? "" : "the change log or its functions were altered; run `attune init`";
 }
 
 std::string short_digest(std::string_view text) {

@@ -24,11 +24,37 @@ struct TableCapture {
 // Judges the table's own triggers, and takes the log to be sound.
 TableCapture judge_capture(Dialect dialect, const CatalogTable& table);
 
+struct TableLock {
+  TableName table;
+  bool keeps_readers_out = false;  // as well as writers
+};
+
+// Statements that belong together, and the locks that they would take on tables that others may be using.
+struct SchemaStep {
+  std::vector<TableLock> locks;
+  std::vector<std::string> statements;
+};
+SchemaStep step_on_triggers(const CatalogTable& table, std::vector<std::string> statements);
+
 // These give no statements if all is well. The columns that the table's triggers log already stay watched.
 std::vector<std::string> install_log_sql(Connection& connection);
 std::vector<std::string> install_triggers_sql(Dialect dialect, const CatalogTable& table,
                                               std::span<const std::string> columns);
+// After those, in the same transaction: mends grants and owners, and on SQLite notes where the unique indices are.
+// `after_changes` says that any statement has been planned before it.
+std::vector<std::string> settle_capture_sql(Connection& connection, bool after_changes);
+
+// The steps come first.
+std::vector<SchemaStep> remove_triggers_steps(Connection& connection);
 std::vector<std::string> remove_capture_sql(Connection& connection);
+
+// A grant or an owner that is not as capture needs it.
+struct RightsFault {
+  std::string problem;
+  bool breaks_capture = false;  // now, and not only once its owner's rights change
+  std::string mend;             // empty if this role may not
+};
+std::vector<RightsFault> rights_faults(Connection& connection);
 
 // Why no table of this database is captured, or nothing.
 std::string judge_log(Connection& connection);

@@ -42,6 +42,15 @@ std::optional<EntryPosition> EntryPosition::parse(const std::string& text) {
   return position;
 }
 
+bool has_finished(const LogCursor& cursor, std::uint64_t transaction) {
+  const auto snapshot = SnapshotPosition::parse(cursor.position);
+  return snapshot && transaction < snapshot->xmax && !std::ranges::binary_search(snapshot->running, transaction);
+}
+
+bool remove_finished(std::vector<std::uint64_t>& transactions, const LogCursor& cursor) {
+  return std::erase_if(transactions, [&](std::uint64_t transaction) { return has_finished(cursor, transaction); }) > 0;
+}
+
 bool covers(const LogCursor& cursor, const LogCursor& other) {
   if (cursor.epoch != other.epoch) {
     return false;

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "attune/error.hpp"
 #include "core/capture/dialects.hpp"
@@ -25,11 +26,22 @@ constexpr const char* read_postgres_log = R"(
   SELECT NULL::int8, pg_current_snapshot()::text,
          concat_ws('/', )" ATTUNE_SERVER_RUN R"(, d.oid, 'attune_capture.log'::regclass::oid,
                    pg_relation_filenode('attune_capture.log'), pg_is_in_recovery()),
-         d.oid::text, pg_stat_get_tuples_deleted('pg_inherits'::regclass), format, random_id, mode, lease_ms, changing
+         d.oid::text, pg_stat_get_tuples_deleted('pg_inherits'::regclass), format, random_id, mode, lease_ms, changing,
+         current_setting('search_path')
   FROM attune_capture.settings, pg_database d WHERE d.datname = current_database()
   UNION ALL
-  SELECT changed::int8, watched, old_text, new_text, NULL, NULL, NULL, NULL, NULL, NULL
+  SELECT changed::int8, watched, old_text, new_text, NULL, NULL, NULL, NULL, NULL, NULL, NULL
   FROM attune_capture.changes($1::text::xid8, NULL, $2::text::xid8[], $3::text::oid[]))";
+
+// The last column has what ALTER DATABASE and ALTER ROLE give a new session, as far as that decides what names mean.
+constexpr const char* read_postgres_fingerprints = R"(
+  SELECT f.*, (
+    SELECT string_agg(concat_ws(' ', s.setdatabase, s.setrole, setting), ';' ORDER BY s.setdatabase, s.setrole, setting)
+    FROM pg_db_role_setting s, unnest(s.setconfig) setting
+    WHERE s.setdatabase IN (0, (SELECT oid FROM pg_database WHERE datname = current_database()))
+      AND s.setrole IN (0, to_regrole(quote_ident(session_user))::oid)
+      AND split_part(setting, '=', 1) IN ('search_path', 'role', 'row_security'))
+  FROM attune_capture.fingerprints($1::text[], $2::text[]) f)";
 
 constexpr const char* mark_postgres_transaction = "SELECT concat_ws('/', pg_current_xact_id(), " ATTUNE_SERVER_RUN ")";
 
@@ -77,24 +89,39 @@ void collect(ChangeCollector& changes, const RelationEntries& entries,
   }
 }
 
+std::vector<std::uint64_t> prepared_transactions(Connection& connection, const LogCursor& cursor) {
+  std::vector<std::uint64_t> prepared;
+  const std::uint64_t xmax = SnapshotPosition::parse(cursor.position).value().xmax;
+  // The view has only the low half of each id, and no open transaction is further than that from the snapshot.
+  connection.query({"SELECT transaction::text::int8 FROM pg_prepared_xacts WHERE database = current_database()"},
+                   [&](const ResultRow& row) {
+                     const auto low_half = static_cast<std::uint64_t>(number_cell(row, 0));
+                     const std::int64_t distance = static_cast<std::int32_t>(low_half - xmax);
+                     prepared.push_back(xmax + static_cast<std::uint64_t>(distance));
+                   });
+  return prepared;
+}
+
 }  // namespace
 
 void LogTail::read_fingerprints(Connection& connection, std::span<const TableName> tables) {
   std::map<TableName, std::string> fingerprints;
   std::multimap<std::int64_t, TableName> tables_by_relation;
   std::vector<std::int64_t> relations;
-  connection.query({"SELECT * FROM attune_capture.fingerprints($1::text[], $2::text[])", name_arrays(tables)},
-                   [&](const ResultRow& row) {
-                     const TableName& table = tables[number_cell(row, 0) - 1];
-                     fingerprints[table] = text_cell(row, 2);
-                     const std::string members = text_cell(row, 1);
-                     for (const absl::string_view member : absl::StrSplit(members, ',')) {
-                       if (std::int64_t relation = 0; absl::SimpleAtoi(member, &relation)) {
-                         tables_by_relation.emplace(relation, table);
-                         relations.push_back(relation);
-                       }
-                     }
-                   });
+  connection.query({read_postgres_fingerprints, name_arrays(tables)}, [&](const ResultRow& row) {
+    if (const std::string now = text_cell(row, 3); std::exchange(session_defaults_, now).value_or(now) != now) {
+      throw Unavailable("new sessions are now given another search path or role than this one");
+    }
+    const TableName& table = tables[number_cell(row, 0) - 1];
+    fingerprints[table] = text_cell(row, 2);
+    const std::string members = text_cell(row, 1);
+    for (const absl::string_view member : absl::StrSplit(members, ',')) {
+      if (std::int64_t relation = 0; absl::SimpleAtoi(member, &relation)) {
+        tables_by_relation.emplace(relation, table);
+        relations.push_back(relation);
+      }
+    }
+  });
   tables_.assign(tables.begin(), tables.end());
   fingerprints_ = std::move(fingerprints);
   tables_by_relation_ = std::move(tables_by_relation);
@@ -116,7 +143,8 @@ LogBatch LogTail::read_postgres(Connection& connection, const std::optional<LogC
         if (row.get(0).is_null()) {
           batch.to = {.epoch = text_cell(row, 2), .position = text_cell(row, 1)};
           batch.settings = settings_in_row(row, 5).for_readers(text_cell(row, 3));
-          moment = fmt::format("{} {} {}", batch.to.epoch, batch.to.position, number_cell(row, 4));
+          moment =
+              fmt::format("{} {} {} {}", batch.to.epoch, batch.to.position, number_cell(row, 4), text_cell(row, 10));
         } else {
           entries.emplace_back(number_cell(row, 0),
                                StoredEntry{text_cell(row, 1), text_cell(row, 2), text_cell(row, 3)});
@@ -140,7 +168,9 @@ LogBatch LogTail::read_postgres(Connection& connection, const std::optional<LogC
     }
   }
   batch.fingerprints = fingerprints_;
-  if (!batch.lost) {
+  if (batch.lost) {
+    batch.prepared = prepared_transactions(connection, batch.to);
+  } else {
     collect(changes, entries, tables_by_relation_);
     batch.changes = changes.take();
   }

@@ -1,7 +1,9 @@
 // The log and the functions that all tables share. Inspection compares a function's body with the text here, so a
 // change to one needs a new format version.
+#include <absl/strings/match.h>
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 
 #include "core/capture/dialects.hpp"
@@ -11,7 +13,7 @@
 namespace attune::detail::postgres_capture {
 namespace {
 
-// Both are unlogged: writers pay for no WAL, no publication takes them, and a crash starts a new epoch anyway.
+// All are unlogged: writers pay for no WAL, no publication takes them, and a crash starts a new epoch anyway.
 constexpr const char* create_log = R"(CREATE UNLOGGED TABLE attune_capture.log (
   xid xid8 NOT NULL DEFAULT pg_current_xact_id(),
   logged_at timestamptz NOT NULL DEFAULT statement_timestamp(),
@@ -22,6 +24,12 @@ constexpr const char* create_log = R"(CREATE UNLOGGED TABLE attune_capture.log (
 ))";
 constexpr const char* create_log_index = "CREATE INDEX log_xid ON attune_capture.log (xid)";
 constexpr const char* create_pruned = "CREATE UNLOGGED TABLE attune_capture.pruned (xid xid8 NOT NULL)";
+// Transactions that were still running when pruning passed them. None of their entries has been removed.
+constexpr const char* create_spared =
+    "CREATE UNLOGGED TABLE attune_capture.spared (xid xid8 PRIMARY KEY, running_at timestamptz NOT NULL)";
+
+// A reader with more entries than this to go through drops everything instead.
+constexpr std::int64_t longest_backlog = 100'000;
 
 constexpr const char* log_table_body = R"(
 BEGIN
@@ -38,23 +46,26 @@ END
 
 // As a trigger's condition it runs while the statement does, so the rows past the limit queue no trigger at all.
 // The count and the entry that ends it are undone together by a rollback.
+// It runs as its owner, so that a writer needs no right on the schema. A SET clause would cost each row, so every name
+// is qualified instead.
 constexpr const char* admit_body = R"(
 DECLARE
-  counter CONSTANT text := 'attune_capture.rows_' || changed::text;
-  seen CONSTANT text := pg_catalog.current_setting(counter, true);
+  counter CONSTANT pg_catalog.text := 'attune_capture.rows_' OPERATOR(pg_catalog.||) changed::pg_catalog.text;
+  seen CONSTANT pg_catalog.text := pg_catalog.current_setting(counter, true);
 BEGIN
-  IF seen = 'many' THEN
+  IF seen OPERATOR(pg_catalog.=) 'many' THEN
     RETURN false;
-  ELSIF seen = '{limit}' THEN
+  ELSIF seen OPERATOR(pg_catalog.=) '{limit}' THEN
     PERFORM attune_capture.log_table(changed);
     RETURN pg_catalog.set_config(counter, 'many', true) IS NULL;
   END IF;
-  RETURN pg_catalog.set_config(counter, (coalesce(nullif(seen, ''), '0')::int + 1)::text, true) IS NOT NULL;
+  RETURN pg_catalog.set_config(
+    counter, (pg_catalog.concat('0', seen)::pg_catalog.int4 OPERATOR(pg_catalog.+) 1)::pg_catalog.text, true) IS NOT NULL;
 END
 )";
 
-// Relation 0 says that some of the entries asked for may have been pruned. Transaction ids beyond the snapshot can
-// only have come from another cluster's dump.
+// Relation 0 says that some of the entries asked for may have been pruned, or that there are too many. Transaction ids
+// beyond the snapshot can only have come from another cluster's dump.
 constexpr const char* changes_body = R"(
 DECLARE
   xmax_now CONSTANT xid8 := pg_snapshot_xmax(pg_current_snapshot());
@@ -65,21 +76,27 @@ BEGIN
   RETURN QUERY
   WITH fresh AS MATERIALIZED (
     SELECT l.relation, l.columns, l.old_values, l.new_values FROM attune_capture.log l
-    WHERE ((l.xid >= first AND l.xid < least(beyond, xmax_now)) OR l.xid = ANY (running))
-      AND (wanted IS NULL OR l.relation = ANY (wanted))
+    WHERE l.xid >= first AND l.xid < least(beyond, xmax_now)
+    UNION ALL
+    SELECT l.relation, l.columns, l.old_values, l.new_values FROM attune_capture.log l WHERE l.xid = ANY (running)
+    LIMIT {backlog}
   ), coarse AS MATERIALIZED (
-    SELECT f.relation FROM fresh f GROUP BY f.relation
+    SELECT f.relation FROM fresh f WHERE wanted IS NULL OR f.relation = ANY (wanted) GROUP BY f.relation
     HAVING count(*) > {limit} OR NOT EXISTS (
       SELECT FROM pg_class c WHERE c.oid = coalesce(pg_partition_root(f.relation), f.relation)
         AND has_table_privilege(session_user, c.oid, 'SELECT')
         AND (NOT c.relrowsecurity OR pg_has_role(session_user, c.relowner, 'USAGE')))
   )
-  SELECT f.* FROM fresh f WHERE f.relation <> ALL (ARRAY(SELECT c.relation FROM coarse c))
+  SELECT f.* FROM fresh f
+  WHERE (wanted IS NULL OR f.relation = ANY (wanted)) AND f.relation <> ALL (ARRAY(SELECT c.relation FROM coarse c))
   UNION ALL
   SELECT c.relation, NULL, NULL, NULL FROM coarse c
   UNION ALL
+  SELECT 0::oid, NULL, NULL, NULL FROM fresh HAVING count(*) = {backlog}
+  UNION ALL
   SELECT 0::oid, NULL, NULL, NULL FROM attune_capture.pruned p
-  WHERE p.xid < xmax_now AND (p.xid >= first OR p.xid >= ANY (running));
+  WHERE p.xid < xmax_now AND (p.xid >= first OR (p.xid >= ANY (running) AND p.xid >= ANY (ARRAY(
+    SELECT r FROM unnest(running) r WHERE r <> ALL (ARRAY(SELECT s.xid FROM attune_capture.spared s))))));
 END
 )";
 
@@ -102,27 +119,39 @@ BEGIN
 END
 )";
 
-// It stays below the oldest running transaction, or every cursor would be behind the mark until that one ended.
+// A cursor that lists a running transaction below the mark would be lost, so those that the mark passes are noted, and
+// spared for as long after they were last seen as any entry is kept. The snapshot is taken under the lock.
 constexpr const char* prune_body = R"(
 DECLARE
-  snapshot CONSTANT pg_snapshot := pg_current_snapshot();
+  horizon CONSTANT timestamptz := statement_timestamp() - make_interval(secs => seconds);
+  snapshot pg_snapshot;
   removed bigint;
   highest xid8;
 BEGIN
   IF pg_is_in_recovery() OR NOT pg_try_advisory_xact_lock(1635021941, 3) THEN
     RETURN 0;
   END IF;
+  snapshot := pg_current_snapshot();
+  DELETE FROM attune_capture.spared s
+  WHERE (s.running_at <= horizon AND pg_visible_in_snapshot(s.xid, snapshot)) OR s.xid >= pg_snapshot_xmax(snapshot);
   WITH gone AS (
     DELETE FROM attune_capture.log WHERE ctid = ANY (ARRAY(
-      SELECT oldest.ctid FROM (SELECT l.ctid, l.logged_at FROM attune_capture.log l
-                               WHERE l.xid < pg_snapshot_xmin(snapshot) ORDER BY l.xid LIMIT {batch}) oldest
-      WHERE oldest.logged_at <= statement_timestamp() - make_interval(secs => seconds)))
+      SELECT oldest.ctid FROM (
+        SELECT l.ctid, l.logged_at FROM attune_capture.log l
+        WHERE l.xid < pg_snapshot_xmax(snapshot) AND pg_visible_in_snapshot(l.xid, snapshot)
+          AND l.xid <> ALL (ARRAY(SELECT s.xid FROM attune_capture.spared s))
+        ORDER BY l.xid LIMIT {batch}) oldest
+      WHERE oldest.logged_at <= horizon))
     RETURNING xid)
   SELECT count(*), (SELECT g.xid FROM gone g ORDER BY g.xid DESC LIMIT 1) INTO removed, highest FROM gone;
   IF removed > 0 THEN
     DELETE FROM attune_capture.pruned WHERE xid <= highest OR xid >= pg_snapshot_xmax(pg_current_snapshot());
     INSERT INTO attune_capture.pruned SELECT highest WHERE NOT EXISTS (SELECT FROM attune_capture.pruned);
   END IF;
+  INSERT INTO attune_capture.spared
+  SELECT r, statement_timestamp() FROM pg_snapshot_xip(snapshot) r
+  WHERE r < ANY (ARRAY(SELECT p.xid FROM attune_capture.pruned p WHERE p.xid < pg_snapshot_xmax(snapshot)))
+  ON CONFLICT (xid) DO UPDATE SET running_at = excluded.running_at;
   DELETE FROM attune_capture.log WHERE xid > (SELECT pg_snapshot_xmax(pg_current_snapshot()));
   RETURN removed;
 END
@@ -131,9 +160,21 @@ END
 // The xmin of a catalog row changes with every update of it, even one that is later undone by another.
 // A partition that comes and goes between two reads leaves no row, but it does count as a deletion from pg_inherits.
 // Where there are no triggers, the rules stand in: they hold views' definitions, and the settings that init rewrites.
+// A server answers for clients with other roles and search paths. So where a name has several tables, or there is row
+// security, the fingerprint takes in whatever decides the matter for any role.
 constexpr const char* fingerprints_body = R"(
 BEGIN
-  RETURN QUERY {families}
+  RETURN QUERY {families}, roles(digest) AS MATERIALIZED (
+    SELECT concat_ws('.',
+      (SELECT sum(hashtext(concat(m.roleid, '.', m.member, '.', m.xmin))) FROM pg_auth_members m),
+      (SELECT sum(hashtext(concat(r.oid, r.rolsuper, r.rolbypassrls, r.rolinherit))) FROM pg_roles r
+       WHERE r.rolsuper OR r.rolbypassrls OR NOT r.rolinherit),
+      (SELECT sum(hashtext(concat(s.setdatabase, '.', s.setrole, setting)))
+       FROM pg_db_role_setting s, unnest(s.setconfig) setting
+       WHERE s.setdatabase IN (0, (SELECT d.oid FROM pg_database d WHERE d.datname = current_database()))
+         AND split_part(setting, '=', 1) IN ('search_path', 'role', 'row_security')))
+  ), secured(digest) AS MATERIALIZED (
+    SELECT sum(hashtext(concat(s.oid, '.', s.xmin))) FROM pg_class s WHERE s.relrowsecurity)
   SELECT f.position, string_agg(f.oid::text, ',' ORDER BY f.oid), to_hex(hashtextextended(concat(
     pg_is_in_recovery(),
     (SELECT string_agg(p.xmin::text, ',' ORDER BY p.oid) FROM pg_proc p
@@ -148,6 +189,12 @@ BEGIN
                   THEN (SELECT sum(hashtext(concat(e.oid, '.', e.xmin))) FROM pg_enum e) END)
          FROM pg_attribute a WHERE a.attrelid = c.oid AND a.attnum > 0 AND f.is_root),
         CASE WHEN NOT f.is_root THEN (SELECT sum(i.xmin::text::int8) FROM pg_inherits i WHERE i.inhrelid = c.oid) END,
+        CASE WHEN c.relrowsecurity THEN (SELECT r.digest FROM roles r) END,
+        CASE WHEN c.relkind = 'v' THEN (SELECT s.digest || (SELECT r.digest FROM roles r) FROM secured s) END,
+        (SELECT concat(sum(hashtext(concat(o.oid, '.', (SELECT n.xmin FROM pg_namespace n WHERE n.oid = o.relnamespace)))),
+                       '.', (SELECT r.digest FROM roles r))
+         FROM pg_class o WHERE o.relname = c.relname AND o.relpersistence <> 't' AND f.is_root AND $1[f.position] = ''
+         HAVING count(*) > 1),
         CASE WHEN c.relhassubclass THEN pg_stat_get_tuples_deleted('pg_inherits'::regclass) END)
       FROM pg_class c WHERE c.oid = f.oid), ';' ORDER BY f.oid),
     CASE WHEN count(f.oid) = 0 THEN (SELECT sum(hashtext(concat(r.oid, '.', r.xmin))) FROM pg_rewrite r) END), 0))
@@ -161,6 +208,12 @@ struct SharedFunction {
   std::string traits;
   const char* body;
   bool for_everyone = true;
+
+  std::string text() const {
+    return fmt::format(fmt::runtime(body), fmt::arg("limit", max_entries_per_table), fmt::arg("batch", prune_batch),
+                       fmt::arg("backlog", longest_backlog), fmt::arg("families", postgres_families));
+  }
+  std::string signature() const { return fmt::format("FUNCTION attune_capture.{}({})", name, arguments); }
 };
 
 std::vector<SharedFunction> shared_functions() {
@@ -171,10 +224,11 @@ std::vector<SharedFunction> shared_functions() {
   return {
       {"log_table", "changed oid", "void" + definer, log_table_body},
       {"log_truncate", "", "trigger" + definer, log_truncate_body, false},
-      {"admit", "changed oid", "boolean", admit_body},
+      {"admit", "changed oid", "boolean SECURITY DEFINER", admit_body},
       // At the default of 1,000 rows, the read after each commit looks costly enough for JIT, which takes 13 ms.
       {"changes", "first xid8, beyond xid8, running xid8[], wanted oid[]",
-       "TABLE (changed oid, watched text, old_text text, new_text text) STABLE ROWS 2" + definer + indexed,
+       "TABLE (changed oid, watched text, old_text text, new_text text) STABLE ROWS 2" + definer + indexed +
+           " SET enable_bitmapscan = off",
        changes_body},
       {"written", "writer xid8",
        "TABLE (space oid, changed_name text, changed oid, watched text, old_text text, new_text text) STABLE ROWS 2" +
@@ -187,39 +241,81 @@ std::vector<SharedFunction> shared_functions() {
 }
 
 constexpr const char* installed_objects = R"(
-  SELECT 'schema', '' FROM pg_namespace WHERE nspname = 'attune_capture'
+  SELECT 'schema', '', false FROM pg_namespace WHERE nspname = 'attune_capture'
   UNION ALL
-  SELECT c.relname::text, '' FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+  SELECT c.relname::text, '', false FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
   WHERE n.nspname = 'attune_capture'
   UNION ALL
-  SELECT p.proname::text, p.prosrc FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace
+  SELECT p.proname::text, p.prosrc, p.prosecdef FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace
   WHERE n.nspname = 'attune_capture')";
+
+struct InstalledObject {
+  std::string body;
+  bool is_definer = false;
+};
+using InstalledObjects = std::map<std::string, InstalledObject>;
+
+InstalledObjects read_installed(Connection& connection) {
+  InstalledObjects installed;
+  connection.query({installed_objects}, [&](const ResultRow& row) {
+    installed[text_cell(row, 0)] = {text_cell(row, 1), flag_cell(row, 2)};
+  });
+  return installed;
+}
+
+bool is_current(const SharedFunction& function, const InstalledObject& installed) {
+  return installed.body == function.text() && installed.is_definer == absl::StrContains(function.traits, "DEFINER");
+}
+
+// It had no table `spared`, and other texts of these functions, which are known by their digests.
+bool is_format_1(InstalledObjects installed) {
+  const std::map<std::string, std::string> digests{{"admit", "5c0c932ce939241d"},
+                                                   {"changes", "895bdc4193805fbe"},
+                                                   {"prune", "07d293eff84332ad"},
+                                                   {"fingerprints", "dc3a350bd3af34bd"}};
+  return installed.contains("log") && installed.contains("log_xid") && installed.contains("pruned") &&
+         std::ranges::all_of(shared_functions(), [&](const SharedFunction& function) {
+           const auto old = digests.find(function.name);
+           return old == digests.end() ? is_current(function, installed[function.name])
+                                       : short_digest(installed[function.name].body) == old->second;
+         });
+}
 
 }  // namespace
 
+bool log_is_sound(Connection& connection, std::int64_t format) {
+  return format == 1 ? is_format_1(read_installed(connection)) : install_log_sql(connection).empty();
+}
+
+std::vector<std::string> functions_for_everyone() {
+  std::vector<std::string> names;
+  for (const SharedFunction& function : shared_functions()) {
+    if (function.for_everyone) {
+      names.push_back(function.name);
+    }
+  }
+  return names;
+}
+
 std::vector<std::string> install_log_sql(Connection& connection) {
-  std::map<std::string, std::string> installed;
-  connection.query({installed_objects},
-                   [&](const ResultRow& row) { installed[text_cell(row, 0)] = text_cell(row, 1); });
+  InstalledObjects installed = read_installed(connection);
   std::vector<std::string> statements;
   for (const auto& [name, statement] : {std::pair{"schema", "CREATE SCHEMA attune_capture"},
                                         {"schema", "GRANT USAGE ON SCHEMA attune_capture TO PUBLIC"},
                                         {"log", create_log},
                                         {"log_xid", create_log_index},
-                                        {"pruned", create_pruned}}) {
+                                        {"pruned", create_pruned},
+                                        {"spared", create_spared}}) {
     if (!installed.contains(name)) {
       statements.emplace_back(statement);
     }
   }
   for (const SharedFunction& function : shared_functions()) {
-    const std::string body = fmt::format(fmt::runtime(function.body), fmt::arg("limit", max_entries_per_table),
-                                         fmt::arg("batch", prune_batch), fmt::arg("families", postgres_families));
-    if (installed[function.name] != body) {
-      const std::string signature = fmt::format("FUNCTION attune_capture.{}({})", function.name, function.arguments);
-      statements.push_back(fmt::format("CREATE OR REPLACE {}\nRETURNS {}\nLANGUAGE plpgsql AS $${}$$", signature,
-                                       function.traits, body));
-      statements.push_back(function.for_everyone ? fmt::format("GRANT EXECUTE ON {} TO PUBLIC", signature)
-                                                 : fmt::format("REVOKE ALL ON {} FROM PUBLIC", signature));
+    if (!is_current(function, installed[function.name])) {
+      statements.push_back(fmt::format("CREATE OR REPLACE {}\nRETURNS {}\nLANGUAGE plpgsql AS $${}$$",
+                                       function.signature(), function.traits, function.text()));
+      statements.push_back(function.for_everyone ? fmt::format("GRANT EXECUTE ON {} TO PUBLIC", function.signature())
+                                                 : fmt::format("REVOKE ALL ON {} FROM PUBLIC", function.signature()));
     }
   }
   return statements;

@@ -8,6 +8,7 @@
 #include <array>
 
 #include "core/capture/dialects.hpp"
+#include "core/catalog/cells.hpp"
 #include "core/sql/names.hpp"
 
 namespace attune::detail::postgres_capture {
@@ -16,10 +17,13 @@ namespace {
 // There are two because a condition may name only the sides that all of its events have.
 struct RowTrigger {
   std::string_view word;
-  std::string_view events;  // as pg_get_triggerdef spells them
+  std::string_view events;
+  std::int64_t type;  // as pg_trigger has it
   std::string_view side;
 };
-constexpr std::array<RowTrigger, 2> row_triggers{{{"insert", "INSERT", "new"}, {"change", "DELETE OR UPDATE", "old"}}};
+constexpr std::array<RowTrigger, 2> row_triggers{
+    {{"insert", "INSERT", 0b101, "new"}, {"change", "DELETE OR UPDATE", 0b11001, "old"}}};
+constexpr std::int64_t after_truncate = 0b100000;
 constexpr std::string_view truncate_trigger = "attune_capture_truncate";
 
 // A record is printed by its types' own output functions, so no user's cast runs with the definer's rights.
@@ -76,24 +80,21 @@ std::string function_settings(std::span<const WatchedColumn> columns) {
 
 bool is_sound(const CatalogTrigger& trigger, const RowTrigger& expected, const CatalogTable& root) {
   const std::vector<WatchedColumn> columns = columns_in_trigger(trigger.function_body);
-  const std::string definition = absl::StrReplaceAll(trigger.definition, {{"attune_capture.", ""}});
-  const auto has = [&](const std::string& text) { return definition.find(text) != std::string::npos; };
   const auto spelt_right = [&](const WatchedColumn& watched) {
     const CatalogColumn* column = root.find_column(Dialect::postgres, watched.name);
-    return column == nullptr || spelling_of(*column) == watched.spelling;
+    return column == nullptr || (spelling_of(*column) == watched.spelling && !column->computed_on_read);
   };
   return is_capture_trigger(trigger) && trigger.always_fires && trigger.function_is_definer &&
-         has(fmt::format(" AFTER {} ON ", expected.events)) &&
-         has(fmt::format(" FOR EACH ROW WHEN (admit({}.tableoid)) EXECUTE ", expected.side)) &&
+         trigger.type == expected.type && !trigger.of_some_columns &&
+         trigger.condition == fmt::format("attune_capture.admit({}.tableoid)", expected.side) &&
          trigger.function_body == function_body(columns) && trigger.function_settings == function_settings(columns) &&
          std::ranges::all_of(columns, spelt_right);
 }
 
 bool logs_truncation(const CatalogTable& member) {
   return std::ranges::any_of(member.triggers, [](const CatalogTrigger& trigger) {
-    return trigger.name == truncate_trigger && trigger.always_fires &&
-           trigger.definition.find(" AFTER TRUNCATE ON ") != std::string::npos &&
-           trigger.definition.ends_with("log_truncate()");
+    return trigger.name == truncate_trigger && trigger.always_fires && trigger.type == after_truncate &&
+           trigger.condition.empty() && trigger.function == "attune_capture.log_truncate";
   });
 }
 
@@ -119,6 +120,14 @@ std::string describe_fault(const CatalogTable& member, const CatalogTable& root)
   const std::string whose = &member == &root ? "its triggers" : "the triggers of " + to_text(member.qualified);
   if (std::ranges::none_of(member.triggers, is_capture_trigger)) {
     return whose + " are missing";
+  }
+  for (const CatalogTrigger& trigger : member.triggers) {
+    for (const WatchedColumn& watched : columns_in_trigger(trigger.function_body)) {
+      if (const CatalogColumn* column = root.find_column(Dialect::postgres, watched.name);
+          column != nullptr && column->computed_on_read) {
+        return fmt::format("{} log the virtual column {}, which is null to a trigger", whose, column->name);
+      }
+    }
   }
   const bool disabled = std::ranges::any_of(member.triggers, [](const CatalogTrigger& trigger) {
     return is_capture_trigger(trigger) && !trigger.always_fires;
@@ -219,6 +228,23 @@ std::vector<std::string> install_triggers_sql(const CatalogTable& table, std::sp
     }
   }
   return statements;
+}
+
+// A trigger on a partitioned table takes its copies with it.
+std::vector<SchemaStep> remove_triggers_steps(Connection& connection) {
+  std::vector<TableName> tables;
+  connection.query({R"(SELECT DISTINCT n.nspname::text, c.relname::text
+                       FROM pg_trigger t JOIN pg_class c ON c.oid = t.tgrelid JOIN pg_namespace n ON n.oid = c.relnamespace
+                       WHERE starts_with(t.tgname, 'attune_capture_') AND t.tgparentid = 0 ORDER BY 1, 2)"},
+                   [&](const ResultRow& row) { tables.push_back({text_cell(row, 0), text_cell(row, 1)}); });
+  std::vector<SchemaStep> steps;
+  for (const CatalogTable& table : read_catalog(connection, tables, CatalogDetail::without_waiting)) {
+    std::vector<std::string> statements;
+    drop_triggers(statements, table, false);
+    drop_triggers(statements, table, true);
+    steps.push_back(step_on_triggers(table, std::move(statements)));
+  }
+  return steps;
 }
 
 }  // namespace attune::detail::postgres_capture

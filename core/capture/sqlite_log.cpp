@@ -30,19 +30,29 @@ constexpr const char* create_sqlite_log = R"(CREATE TABLE attune_capture_log (
   new_values text
 ))";
 
+// Where each unique index is in sqlite_master, which has no index of its own. It only saves the triggers a search.
+constexpr const char* create_index_places =
+    "CREATE TABLE attune_capture_indices (name text PRIMARY KEY, place integer) WITHOUT ROWID";
+constexpr const char* find_index_places =
+    "SELECT name, rowid FROM sqlite_master WHERE type = 'index' AND sql LIKE 'CREATE UNIQUE %'";
+
+// A reader with more entries than this to go through drops everything instead.
+constexpr std::int64_t longest_sqlite_backlog = 250'000;
+
 // The row without a table describes the moment of the read. The entries are counted back from the end, because after
 // an ANALYZE of a short log SQLite would scan all of it for `id > $1`, however long it has grown.
 std::string read_sqlite_log(std::string_view more_about_moment) {
   return fmt::format(R"(
     SELECT NULL, (SELECT id || '/' || nonce FROM attune_capture_log ORDER BY id DESC LIMIT 1),
-           (SELECT id || '/' || nonce FROM attune_capture_log WHERE id = $1), {}
+           (SELECT id || '/' || nonce FROM attune_capture_log WHERE id = $1), {0}
     UNION ALL
     SELECT table_name, columns, old_values, new_values, 0, 0, 0, 0, 0, 0 FROM (
       SELECT * FROM (SELECT * FROM attune_capture_log ORDER BY id DESC
-                     LIMIT max(0, coalesce((SELECT max(id) FROM attune_capture_log), 0) - $1))
+                     LIMIT (SELECT iif(backlog BETWEEN 0 AND {1}, backlog, 0)
+                            FROM (SELECT coalesce(max(id), 0) - $1 AS backlog FROM attune_capture_log)))
       ORDER BY id LIMIT -1)
     WHERE id > $1 AND table_name IS NOT NULL)",
-                     more_about_moment);
+                     more_about_moment, longest_sqlite_backlog);
 }
 
 constexpr const char* with_epoch = R"(
@@ -58,6 +68,16 @@ std::string file_of(Connection& connection) {
   connection.query({"SELECT iif(file LIKE '/%', file, '') FROM pragma_database_list WHERE name = 'main'"},
                    [&](const ResultRow& row) { file = text_cell(row, 0); });
   return file;
+}
+
+bool gives_a_row(Connection& connection, const std::string& query) {
+  bool found = false;
+  connection.query({query}, [&](const ResultRow&) { found = true; });
+  return found;
+}
+
+bool has_table(Connection& connection, std::string_view name) {
+  return gives_a_row(connection, fmt::format("SELECT 1 FROM sqlite_master WHERE name = '{}'", name));
 }
 
 std::string last_system_error() { return std::generic_category().message(errno); }
@@ -98,7 +118,9 @@ LogBatch read_after(Connection& connection, const std::string& position, std::sp
       batch.to.epoch = fmt::format("{}/{}", batch.settings.database_id, number_cell(row, 4));
     }
     batch.to.position = row.get(1).is_null() ? empty_log_position : text_cell(row, 1);
-    batch.lost = !since || (text_cell(row, 2) != position && batch.to.position != position);
+    const auto last = EntryPosition::parse(batch.to.position);
+    batch.lost = !since || !last || last->id - since->id > longest_sqlite_backlog ||
+                 (text_cell(row, 2) != position && batch.to.position != position);
   };
   connection.query(
       {wants_epoch ? long_sql : short_sql, {Value(since ? since->id : std::numeric_limits<std::int64_t>::max())}},
@@ -178,22 +200,37 @@ std::shared_ptr<void> try_lock(Connection& connection) {
   return ::flock(descriptor, LOCK_EX | LOCK_NB) == 0 ? lock : nullptr;
 }
 
+bool log_is_sound(Connection& connection, std::int64_t format) {
+  return format == 1 ? has_table(connection, "attune_capture_log") : install_log_sql(connection).empty();
+}
+
 std::vector<std::string> install_log_sql(Connection& connection) {
-  bool installed = false;
-  connection.query({"SELECT 1 FROM sqlite_master WHERE name = 'attune_capture_log'"},
-                   [&](const ResultRow&) { installed = true; });
-  if (installed) {
+  std::vector<std::string> statements;
+  if (!has_table(connection, "attune_capture_log")) {
+    // The first entry gives the first cursor something to rest on.
+    statements = {create_sqlite_log, "INSERT INTO attune_capture_log DEFAULT VALUES"};
+  }
+  if (!has_table(connection, "attune_capture_indices")) {
+    statements.emplace_back(create_index_places);
+  }
+  return statements;
+}
+
+std::vector<std::string> note_indices_sql(Connection& connection, bool after_changes) {
+  if (!after_changes &&
+      !gives_a_row(connection, fmt::format("{} EXCEPT SELECT * FROM attune_capture_indices", find_index_places))) {
     return {};
   }
-  // The first entry gives the first cursor something to rest on.
-  return {create_sqlite_log, "INSERT INTO attune_capture_log DEFAULT VALUES"};
+  return {"DELETE FROM attune_capture_indices",
+          fmt::format("INSERT INTO attune_capture_indices {}", find_index_places)};
 }
 
 std::vector<std::string> remove_sql(Connection& connection) {
   std::vector<std::string> statements;
   connection.query({R"(SELECT 'DROP ' || upper(type) || ' "' || replace(name, '"', '""') || '"' FROM sqlite_master
                        WHERE (type = 'trigger' AND name GLOB 'attune_capture_*')
-                          OR name IN ('attune_capture_log', 'attune_capture_settings') ORDER BY type DESC, name)"},
+                          OR name IN ('attune_capture_log', 'attune_capture_settings', 'attune_capture_indices')
+                       ORDER BY type DESC, name)"},
                    [&](const ResultRow& row) { statements.push_back(text_cell(row, 0)); });
   return statements;
 }

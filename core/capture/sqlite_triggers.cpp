@@ -9,7 +9,9 @@
 #include <set>
 
 #include "core/capture/dialects.hpp"
+#include "core/capture/stored_settings.hpp"
 #include "core/catalog/sql_tokens.hpp"
+#include "core/catalog/sqlite_trigger_text.hpp"
 #include "core/sql/names.hpp"
 
 namespace attune::detail::sqlite_capture {
@@ -19,8 +21,8 @@ using TriggerTexts = std::map<std::string, std::string>;  // by name
 
 class TriggerWriter {
  public:
-  TriggerWriter(const CatalogTable& table, std::span<const WatchedColumn> columns)
-      : table_(table), columns_(columns), logged_name_(absl::AsciiStrToLower(table.qualified.name)) {}
+  TriggerWriter(const CatalogTable& table, std::span<const WatchedColumn> columns, std::int64_t format = capture_format)
+      : table_(table), columns_(columns), format_(format), logged_name_(absl::AsciiStrToLower(table.qualified.name)) {}
 
   TriggerTexts all() const {
     TriggerTexts triggers;
@@ -96,18 +98,34 @@ class TriggerWriter {
         defaulted += log("NULL", "NULL", fmt::format(" WHERE new.{} IS NULL", name));
       }
     }
+    std::string may_conflict = "1";
     if (!index.predicate.empty()) {
       conditions.push_back(fmt::format("({})", index.predicate));
     } else if (updating) {
-      conditions.push_back("(" + absl::StrJoin(changes, " OR ") + ")");
+      may_conflict = conditions.emplace_back("(" + absl::StrJoin(changes, " OR ") + ")");
     }
     return defaulted + log(values(present), "NULL",
-                           fmt::format("\n  FROM {}{} WHERE {}", table, shadows_a_side ? " AS present" : "",
-                                       absl::StrJoin(conditions, " AND ")));
+                           fmt::format("\n  FROM {}{} WHERE {}{}", table, shadows_a_side ? " AS present" : "",
+                                       absl::StrJoin(conditions, " AND "), only_while_there(index, may_conflict)));
+  }
+
+  // Once the index has been dropped, the search would scan the table for each write. A LIMIT is worked out before the
+  // search begins, which a condition is not.
+  std::string only_while_there(const CatalogIndex& index, const std::string& may_conflict) const {
+    if (format_ == 1 || index.definition.empty()) {
+      return {};
+    }
+    return fmt::format(R"(
+  LIMIT CASE WHEN NOT {0} THEN 0
+             WHEN (SELECT sql FROM sqlite_master
+                   WHERE rowid = (SELECT place FROM attune_capture_indices WHERE name = {1})) = {2} THEN 1
+             ELSE EXISTS (SELECT 1 FROM sqlite_master WHERE name = {1} AND sql = {2}) END)",
+                       may_conflict, quote_text(index.name), quote_text(index.definition));
   }
 
   const CatalogTable& table_;
   std::span<const WatchedColumn> columns_;
+  std::int64_t format_;
   std::string logged_name_;
 };
 
@@ -121,28 +139,62 @@ TriggerTexts installed_triggers(const CatalogTable& table) {
   return triggers;
 }
 
-// RAISE(IGNORE) and RAISE(FAIL) keep the row's change, and abandon the triggers that have not run yet.
-bool can_skip_capture(const CatalogTrigger& trigger) {
-  const std::vector<std::string_view> tokens = sql_tokens(trigger.definition);
-  const auto has = [&](std::initializer_list<std::string_view> words) {
-    return !std::ranges::search(tokens, words, is_word).empty();
-  };
-  return has({"after"}) && (has({"raise", "(", "ignore"}) || has({"raise", "(", "fail"}));
+bool has_words(const std::string& sql, std::initializer_list<std::string_view> words) {
+  const std::vector<std::string_view> tokens = sql_tokens(sql);
+  return !std::ranges::search(tokens, words, is_word).empty();
+}
+
+// FAIL, at any depth, keeps the row's change and abandons the triggers that have not run yet. So does IGNORE in one of
+// the table's own AFTER triggers; deeper down it ends only the statement that it is in.
+std::string what_can_stop_capture(const CatalogTable& table) {
+  for (const CatalogTrigger& trigger : table.triggers) {
+    if (has_words(trigger.definition, {"raise", "(", "ignore"}) && facts_of_trigger(trigger.definition).runs_after) {
+      return "RAISE(IGNORE) in the trigger " + trigger.name;
+    }
+  }
+  for (const auto& [name, definition] : table.set_off) {
+    if (has_words(definition, {"raise", "(", "fail"})) {
+      return "RAISE(FAIL) in the " + name;
+    }
+    if (has_words(definition, {"insert", "or", "fail"}) || has_words(definition, {"update", "or", "fail"}) ||
+        has_words(definition, {"on", "conflict", "fail"})) {
+      return "the conflict rule FAIL in the " + name;
+    }
+  }
+  return {};
+}
+
+// A writer's own OR FAIL passes to the statements of every trigger, where any constraint can then stop the rest. SQLite
+// runs the newest trigger first, so ours have to be newer than any that writes.
+const CatalogTrigger* writer_ahead_of_capture(const CatalogTable& table) {
+  const auto ours = std::ranges::find_if(table.triggers, is_capture_trigger);
+  const auto found = std::find_if(ours, table.triggers.end(), [](const CatalogTrigger& trigger) {
+    const SqliteTriggerFacts facts =
+        is_capture_trigger(trigger) ? SqliteTriggerFacts() : facts_of_trigger(trigger.definition);
+    return facts.runs_after && !facts.on_delete && !facts.writes.empty();
+  });
+  return found == table.triggers.end() ? nullptr : &*found;
 }
 
 }  // namespace
 
 TableCapture judge(const CatalogTable& table) {
-  if (const auto skips = std::ranges::find_if(table.triggers, can_skip_capture); skips != table.triggers.end()) {
-    return {.not_captured_because = fmt::format("RAISE in its trigger {} can keep a write out of the log", skips->name),
-            .init_mends_it = false};
+  if (const std::string cause = what_can_stop_capture(table); !cause.empty()) {
+    return {.not_captured_because = cause + " can keep a write out of the log", .init_mends_it = false};
   }
   const TriggerTexts installed = installed_triggers(table);
   const std::vector<WatchedColumn> columns = columns_to_watch(Dialect::sqlite, table, {});
-  if (installed != TriggerWriter(table, columns).all()) {
+  if (installed != TriggerWriter(table, columns).all() && installed != TriggerWriter(table, columns, 1).all()) {
     return {.not_captured_because =
                 installed.empty() ? "its triggers are missing"
                                   : "its triggers are incomplete, altered, or older than its names or unique indices"};
+  }
+  if (const CatalogTrigger* ahead = writer_ahead_of_capture(table)) {
+    return {
+        .not_captured_because = fmt::format(
+            "the trigger {} is newer than those of capture and so runs first, where OR FAIL can keep a write out of "
+            "the log",
+            ahead->name)};
   }
   TableCapture capture;
   for (const WatchedColumn& column : columns) {
@@ -155,7 +207,7 @@ std::vector<std::string> install_triggers_sql(const CatalogTable& table, std::sp
   const std::vector<WatchedColumn> watched = columns_to_watch(Dialect::sqlite, table, columns);
   const TriggerTexts wanted = TriggerWriter(table, watched).all();
   TriggerTexts in_the_way = installed_triggers(table);
-  if (in_the_way == wanted) {
+  if (in_the_way == wanted && writer_ahead_of_capture(table) == nullptr) {
     return {};
   }
   // A renamed table keeps its triggers, and with them names that this one needs.

@@ -10,6 +10,13 @@
 namespace attune::detail {
 namespace {
 
+// A row if they are there, which says whether they may be read.
+constexpr const char* find_postgres_settings = R"(
+  SELECT has_schema_privilege(n.oid, 'USAGE') AND has_table_privilege(c.oid, 'SELECT')
+  FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+  WHERE n.nspname = 'attune_capture' AND c.relname = 'settings')";
+constexpr const char* find_sqlite_settings = "SELECT 1 FROM sqlite_master WHERE name = 'attune_capture_settings'";
+
 std::string describe_coherence(Mode mode, std::chrono::milliseconds lease) {
   return mode == Mode::local ? R"(mode="local")"
                              : fmt::format(R"(mode="{}" lease="{}")", mode_name(mode), lease.count());
@@ -33,17 +40,20 @@ StoredSettings settings_in_row(const ResultRow& row, std::size_t first) {
   return {.random_id = text_cell(row, first + 1),
           .mode = text_cell(row, first + 2) == "strict" ? Mode::strict : Mode::bounded,
           .lease = std::chrono::milliseconds(number_cell(row, first + 3)),
-          .changing = flag_cell(row, first + 4)};
+          .changing = flag_cell(row, first + 4),
+          .format = number_cell(row, first)};
 }
 
 std::optional<StoredSettings> read_stored_settings(Connection& connection) {
   const bool postgres = connection.dialect() == Dialect::postgres;
   const char* const table = postgres ? "attune_capture.settings" : "attune_capture_settings";
   bool installed = false;
-  connection.query({postgres ? "SELECT 1 FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace "
-                               "WHERE n.nspname = 'attune_capture' AND c.relname = 'settings'"
-                             : "SELECT 1 FROM sqlite_master WHERE name = 'attune_capture_settings'"},
-                   [&](const ResultRow&) { installed = true; });
+  connection.query({postgres ? find_postgres_settings : find_sqlite_settings}, [&](const ResultRow& row) {
+    if (!flag_cell(row, 0)) {
+      throw Invalid("this role may not read the change log, as after a restore without grants; run `attune init`");
+    }
+    installed = true;
+  });
   std::optional<StoredSettings> settings;
   if (installed) {
     // First by itself, because a later format may have other columns.
@@ -62,14 +72,14 @@ std::vector<std::string> store_settings_sql(Dialect dialect, const StoredSetting
     // A view, unlike a table, is left out of a publication of all tables.
     return {fmt::format("CREATE OR REPLACE VIEW attune_capture.settings ({}) AS\n"
                         "  SELECT {}::bigint, {}::text, '{}'::text, {}::bigint, {}",
-                        settings_columns, capture_format, id, mode, settings.lease.count(), settings.changing),
+                        settings_columns, settings.format, id, mode, settings.lease.count(), settings.changing),
             "GRANT SELECT ON attune_capture.settings TO PUBLIC"};
   }
   return {
       "CREATE TABLE IF NOT EXISTS attune_capture_settings (format integer NOT NULL, random_id text NOT NULL, "
       "mode text NOT NULL, lease_ms integer NOT NULL, changing integer NOT NULL)",
       "DELETE FROM attune_capture_settings",
-      fmt::format("INSERT INTO attune_capture_settings VALUES ({}, {}, '{}', {}, {:d})", capture_format, id, mode,
+      fmt::format("INSERT INTO attune_capture_settings VALUES ({}, {}, '{}', {}, {:d})", settings.format, id, mode,
                   settings.lease.count(), settings.changing)};
 }
 

@@ -11,13 +11,14 @@
 
 namespace attune::detail {
 
-inline constexpr std::int64_t capture_format = 1;
+inline constexpr std::int64_t capture_format = 2;
 
 struct StoredSettings {
   std::string random_id;
   Mode mode = Mode::bounded;
   std::chrono::milliseconds lease{0};
   bool changing = false;  // no process may cache, while the leases of this mode run out
+  std::int64_t format = capture_format;
 
   // `place` tells this database from copies of it.
   CaptureSettings for_readers(std::string_view place) const;

@@ -22,11 +22,12 @@ const CatalogColumn* CatalogTable::find_column(Dialect dialect, std::string_view
   return found == columns.end() ? nullptr : &*found;
 }
 
-std::vector<CatalogTable> read_catalog(Connection& connection, std::span<const TableName> tables) {
+std::vector<CatalogTable> read_catalog(Connection& connection, std::span<const TableName> tables,
+                                       CatalogDetail detail) {
   if (tables.empty()) {
     return {};
   }
-  return connection.dialect() == Dialect::postgres ? read_postgres_catalog(connection, tables)
+  return connection.dialect() == Dialect::postgres ? read_postgres_catalog(connection, tables, detail)
                                                    : read_sqlite_catalog(connection, tables);
 }
 

@@ -29,10 +29,12 @@ struct CatalogColumn {
   std::optional<int> size;  // a length or a precision
   int scale = 0;
   bool not_null = false;
-  bool checked_not_null = false;  // by a CHECK that says only that
+  bool not_null_unvalidated = false;  // it refuses new nulls, but may hold old ones
+  bool checked_not_null = false;      // by a CHECK that says only that
   bool has_default = false;
   bool identity = false;             // the database numbers new rows here
   bool computed = false;             // it cannot be written
+  bool computed_on_read = false;     // PostgreSQL only: a virtual column, which is null to a trigger
   bool refuses_own_numbers = false;  // GENERATED ALWAYS AS IDENTITY
   bool is_text = false;              // of a text type, or on SQLite of TEXT affinity
   bool exact = true;                 // it compares as Attune does
@@ -66,13 +68,22 @@ struct CatalogForeignKey {
 
 struct CatalogTrigger {
   std::string name;
-  std::string definition;
+  std::string definition;  // SQLite only
   // PostgreSQL only.
+  std::int64_t type = 0;  // the bits of pg_trigger.tgtype
+  bool of_some_columns = false;
+  std::string condition;  // as in "schema.function(new.tableoid)", or else in the server's own form
+  std::string function;   // with its schema
   std::string function_body;
   std::string function_settings;
   bool function_is_definer = false;
   bool always_fires = false;
   bool cloned = false;  // from the partitioned table above
+};
+
+struct SchemaObject {
+  std::string name;  // with its kind, as in "trigger audit"
+  std::string definition;
 };
 
 enum class TableKind { missing, table, partitioned, view, materialized_view, foreign };
@@ -83,13 +94,15 @@ struct CatalogTable {
   TableKind kind = TableKind::missing;
   bool is_partition = false;
   bool has_row_id = false;     // SQLite only
-  bool hides_rows = false;     // row-level security applies to the connection's role
+  bool hides_rows = false;     // row-level security applies to the connection's role, or under a view
   bool writes_spread = false;  // by rules, inheritance, REPLACE or cascading foreign keys
   std::string definition;      // SQLite only
   std::vector<CatalogColumn> columns;
   std::vector<CatalogIndex> indices;
   std::vector<CatalogForeignKey> foreign_keys;
-  std::vector<CatalogTrigger> triggers;
+  std::vector<CatalogTrigger> triggers;  // on SQLite, the oldest first
+  // SQLite only: the triggers that can run once a row has been written, at any depth, and the tables that they write.
+  std::vector<SchemaObject> set_off;
   std::vector<CatalogTable> descendants;  // partitions and inheriting tables at any depth, with their triggers only
 
   bool exists() const { return kind != TableKind::missing; }
@@ -100,8 +113,16 @@ struct CatalogTable {
 enum class Affinity { integer, text, blob, real, numeric };
 Affinity sqlite_affinity(const CatalogColumn& column);
 
+enum class CatalogDetail {
+  all,
+  // On PostgreSQL, printing an expression waits for the table's lock. This leaves out indices, keys, defaults and
+  // checks.
+  without_waiting,
+};
+
 // One for each name, in order. The number of queries does not grow with the number of tables.
-std::vector<CatalogTable> read_catalog(Connection& connection, std::span<const TableName> tables);
+std::vector<CatalogTable> read_catalog(Connection& connection, std::span<const TableName> tables,
+                                       CatalogDetail detail = CatalogDetail::all);
 
 // The tables that a view reads, through any other views, as the catalog names them.
 std::vector<TableName> tables_read_by(Connection& connection, const CatalogTable& view);

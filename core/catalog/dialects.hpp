@@ -8,7 +8,8 @@
 
 namespace attune::detail {
 
-std::vector<CatalogTable> read_postgres_catalog(Connection& connection, std::span<const TableName> tables);
+std::vector<CatalogTable> read_postgres_catalog(Connection& connection, std::span<const TableName> tables,
+                                                CatalogDetail detail);
 std::vector<CatalogTable> read_sqlite_catalog(Connection& connection, std::span<const TableName> tables);
 
 // For PostgreSQL: the start of a query whose $1 and $2 are `name_arrays`. It defines family(position, oid, is_root),

@@ -30,15 +30,27 @@ std::vector<Parameter> name_arrays(std::span<const TableName> tables) {
 
 namespace {
 
+// A view reads its tables as its owner, or as the caller.
 constexpr const char* postgres_relations = R"(
   SELECT f.position, f.is_root, c.oid::int8, n.nspname::text, c.relname::text, c.relkind::text, c.relispartition,
-         row_security_active(c.oid),
+         CASE WHEN c.relkind <> 'v' THEN row_security_active(c.oid) ELSE EXISTS (
+           WITH RECURSIVE reads(oid, reader) AS (
+             SELECT c.oid, c.relowner
+             UNION
+             SELECT d.refobjid, v.relowner FROM reads JOIN pg_class v ON v.oid = reads.oid AND v.relkind = 'v'
+             JOIN pg_rewrite r ON r.ev_class = v.oid AND r.ev_type = '1'
+             JOIN pg_depend d ON d.classid = 'pg_rewrite'::regclass AND d.objid = r.oid
+                             AND d.refclassid = 'pg_class'::regclass)
+           SELECT FROM reads JOIN pg_class t USING (oid) JOIN pg_roles o ON o.oid = reads.reader
+           WHERE t.relrowsecurity AND (row_security_active(t.oid) OR NOT (o.rolsuper OR o.rolbypassrls
+                 OR (NOT t.relforcerowsecurity AND pg_has_role(o.oid, t.relowner, 'USAGE'))))) END,
          c.relhasrules OR c.oid IN (SELECT inhrelid FROM pg_inherits)
                        OR c.oid IN (SELECT confrelid FROM pg_constraint WHERE contype = 'f'
                                     AND (confdeltype IN ('c', 'n', 'd') OR confupdtype IN ('c', 'n', 'd')))
   FROM family f JOIN pg_class c ON c.oid = f.oid JOIN pg_namespace n ON n.oid = c.relnamespace
   ORDER BY f.position, f.is_root DESC, c.oid)";
 
+// Without $2 it prints no expression of a table.
 constexpr const char* postgres_columns = R"(
   WITH RECURSIVE typed(relation, number, type, modifier, not_null, has_default, domains) AS (
     SELECT attrelid, attnum, atttypid, atttypmod, false, atthasdef, '{}'::oid[] FROM pg_attribute
@@ -49,20 +61,23 @@ constexpr const char* postgres_columns = R"(
     FROM typed d JOIN pg_type t ON t.oid = d.type AND t.typtype = 'd')
   SELECT d.relation::int8, a.attname::text, format_type(a.atttypid, a.atttypmod),
          CASE WHEN t.typtype = 'e' THEN 'enum' ELSE t.typname::text END, d.modifier::int8,
-         a.attnotnull OR d.not_null,
+         (a.attnotnull AND u.conrelid IS NULL) OR d.not_null,
          (d.has_default AND coalesce(pg_get_expr(e.adbin, e.adrelid) NOT LIKE 'NULL::%', true)) OR a.attidentity <> '',
          a.attidentity <> '' OR coalesce(pg_get_expr(e.adbin, e.adrelid) LIKE 'nextval(%', false),
          a.attgenerated <> '', coalesce(o.collisdeterministic, true), a.attidentity = 'a',
          EXISTS (SELECT FROM pg_constraint k WHERE k.conrelid = d.relation AND k.contype = 'c'
-                 AND pg_get_constraintdef(k.oid) = format('CHECK ((%I IS NOT NULL))', a.attname)),
+                 AND CASE WHEN $2 THEN pg_get_constraintdef(k.oid) = format('CHECK ((%I IS NOT NULL))', a.attname) END),
          CASE WHEN o.collname <> 'default' THEN o.oid::regcollation::text END,
          CASE WHEN d.domains <> '{}' THEN format_type(d.type, d.modifier) END, d.not_null,
          (SELECT pg_get_expr(typdefaultbin, 0) FROM pg_type WHERE oid = d.domains[1] AND NOT a.atthasdef),
          (SELECT string_agg(pg_get_expr(conbin, 0), ' AND ' ORDER BY oid) FROM pg_constraint
-          WHERE contypid = ANY (d.domains) AND contype = 'c')
+          WHERE contypid = ANY (d.domains) AND contype = 'c'),
+         a.attgenerated = 'v', u.conrelid IS NOT NULL
   FROM typed d JOIN pg_type t ON t.oid = d.type AND t.typtype <> 'd'
   JOIN pg_attribute a ON a.attrelid = d.relation AND a.attnum = d.number
-  LEFT JOIN pg_attrdef e ON e.adrelid = d.relation AND e.adnum = d.number
+  LEFT JOIN pg_attrdef e ON e.adrelid = d.relation AND e.adnum = d.number AND $2
+  LEFT JOIN pg_constraint u ON u.conrelid = d.relation AND u.contype = 'n' AND u.conkey[1] = d.number
+                           AND NOT u.convalidated
   LEFT JOIN pg_collation o ON o.oid = a.attcollation
   ORDER BY d.relation, d.number)";
 
@@ -85,12 +100,19 @@ constexpr const char* postgres_foreign_keys = R"(
   WHERE c.conrelid = ANY ($1::int8[]::oid[]) AND c.contype = 'f' AND c.conparentid = 0
   ORDER BY c.conrelid, c.oid, k.n)";
 
-constexpr const char* postgres_triggers = R"(
-  SELECT t.tgrelid::int8, t.tgname::text, pg_get_triggerdef(t.oid), p.prosrc, array_to_string(p.proconfig, ';'),
-         p.prosecdef, t.tgenabled = 'A', t.tgparentid <> 0
+// pg_get_triggerdef would wait for the table's lock, so the one form of condition that matters is read from its tree.
+constexpr const char* postgres_triggers = R"sql(
+  SELECT t.tgrelid::int8, t.tgname::text, t.tgtype::int8, p.prosrc, array_to_string(p.proconfig, ';'),
+         p.prosecdef, t.tgenabled = 'A', t.tgparentid <> 0, t.tgattr::text <> '',
+         coalesce((SELECT format('%s.%s(%s.tableoid)', q.pronamespace::regnamespace, q.proname,
+                                 CASE part[2] WHEN '1' THEN 'old' ELSE 'new' END)
+                   FROM regexp_match(t.tgqual::text,
+                          '^\{FUNCEXPR :funcid (\d+) [^{]*\{VAR :varno ([12]) :varattno -6 [^{]*$') part
+                   JOIN pg_proc q ON q.oid = part[1]::oid), t.tgqual::text),
+         format('%s.%s', p.pronamespace::regnamespace, p.proname)
   FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid
   WHERE t.tgrelid = ANY ($1::int8[]::oid[]) AND (NOT t.tgisinternal OR t.tgconstraint = 0)
-  ORDER BY t.tgrelid, t.tgname)";
+  ORDER BY t.tgrelid, t.tgname)sql";
 
 TableKind postgres_table_kind(const std::string& letter) {
   const std::map<std::string, TableKind> kinds{{"r", TableKind::table},
@@ -127,10 +149,12 @@ void add_postgres_column(CatalogTable& table, const ResultRow& row) {
                        .declared = text_cell(row, 2),
                        .base = text_cell(row, 3),
                        .not_null = flag_cell(row, 5),
+                       .not_null_unvalidated = flag_cell(row, 18),
                        .checked_not_null = flag_cell(row, 11),
                        .has_default = flag_cell(row, 6),
                        .identity = flag_cell(row, 7),
                        .computed = flag_cell(row, 8),
+                       .computed_on_read = flag_cell(row, 17),
                        .refuses_own_numbers = flag_cell(row, 10),
                        .collation = text_cell(row, 12)};
   if (std::string type = text_cell(row, 13); !type.empty()) {
@@ -164,7 +188,10 @@ void add_postgres_foreign_key_part(CatalogTable& table, const ResultRow& row) {
 
 void add_postgres_trigger(CatalogTable& table, const ResultRow& row) {
   table.triggers.push_back({.name = text_cell(row, 1),
-                            .definition = text_cell(row, 2),
+                            .type = number_cell(row, 2),
+                            .of_some_columns = flag_cell(row, 8),
+                            .condition = text_cell(row, 9),
+                            .function = text_cell(row, 10),
                             .function_body = text_cell(row, 3),
                             .function_settings = text_cell(row, 4),
                             .function_is_definer = flag_cell(row, 5),
@@ -174,7 +201,8 @@ void add_postgres_trigger(CatalogTable& table, const ResultRow& row) {
 
 }  // namespace
 
-std::vector<CatalogTable> read_postgres_catalog(Connection& connection, std::span<const TableName> tables) {
+std::vector<CatalogTable> read_postgres_catalog(Connection& connection, std::span<const TableName> tables,
+                                                CatalogDetail detail) {
   std::map<std::int64_t, CatalogTable> by_oid;
   std::vector<std::vector<std::int64_t>> families(tables.size());  // each with its root first
   ValueArray roots;
@@ -193,13 +221,15 @@ std::vector<CatalogTable> read_postgres_catalog(Connection& connection, std::spa
                        roots.values.emplace_back(oid);
                      }
                    });
-  const auto read = [&](const char* query, const ValueArray& oids, void (*add)(CatalogTable&, const ResultRow&)) {
-    connection.query({query, {oids}}, [&](const ResultRow& row) { add(by_oid.at(number_cell(row, 0)), row); });
+  const auto read = [&](const Statement& query, void (*add)(CatalogTable&, const ResultRow&)) {
+    connection.query(query, [&](const ResultRow& row) { add(by_oid.at(number_cell(row, 0)), row); });
   };
-  read(postgres_columns, roots, add_postgres_column);
-  read(postgres_indices, roots, add_postgres_index_part);
-  read(postgres_foreign_keys, roots, add_postgres_foreign_key_part);
-  read(postgres_triggers, members, add_postgres_trigger);
+  read({postgres_columns, {roots, Value(detail == CatalogDetail::all)}}, add_postgres_column);
+  read({postgres_triggers, {members}}, add_postgres_trigger);
+  if (detail == CatalogDetail::all) {
+    read({postgres_indices, {roots}}, add_postgres_index_part);
+    read({postgres_foreign_keys, {roots}}, add_postgres_foreign_key_part);
+  }
 
   std::vector<CatalogTable> found(tables.size());
   for (std::size_t position = 0; position < tables.size(); ++position) {

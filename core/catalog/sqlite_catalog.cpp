@@ -7,17 +7,20 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <set>
 
 #include "attune/error.hpp"
 #include "core/catalog/cells.hpp"
 #include "core/catalog/dialects.hpp"
 #include "core/catalog/sql_tokens.hpp"
+#include "core/catalog/sqlite_trigger_text.hpp"
 #include "core/sql/names.hpp"
 
 namespace attune::detail {
 namespace {
 
-constexpr const char* sqlite_objects = R"(SELECT type, name, tbl_name, sql, rootpage FROM main.sqlite_master)";
+constexpr const char* sqlite_objects =
+    R"(SELECT type, name, tbl_name, sql, rootpage FROM main.sqlite_master ORDER BY rowid)";
 constexpr const char* sqlite_without_row_id = R"(SELECT name FROM pragma_table_list WHERE schema = 'main' AND wr)";
 
 constexpr const char* sqlite_columns = R"(
@@ -103,6 +106,7 @@ class SqliteCatalog {
       column.checked_not_null = has_not_null_check(tokens, column.name);
     }
     table.writes_spread = table.writes_spread || absl::StrContains(lower_sql, "replace");
+    table.set_off = set_off_by(found);
     return std::move(table);
   }
 
@@ -110,7 +114,37 @@ class SqliteCatalog {
   struct Entry {
     CatalogTable table;
     std::vector<std::size_t> key_columns;
+    std::vector<std::string> cascades_to;  // by name in lower case
   };
+
+  // It does not tell one kind of write from another, and so may name more than can happen.
+  std::vector<SchemaObject> set_off_by(const Entry& first) {
+    std::vector<SchemaObject> objects;
+    std::vector<std::string> due = first.cascades_to;
+    const auto add_triggers = [&](const CatalogTable& table, bool only_after) {
+      for (const CatalogTrigger& trigger : table.triggers) {
+        if (trigger.name.starts_with("attune_")) {
+          continue;
+        }
+        if (const SqliteTriggerFacts facts = facts_of_trigger(trigger.definition); facts.runs_after || !only_after) {
+          objects.push_back({"trigger " + trigger.name, trigger.definition});
+          due.insert(due.end(), facts.writes.begin(), facts.writes.end());
+        }
+      }
+    };
+    add_triggers(first.table, true);
+    for (std::set<std::string> reached; !due.empty();) {
+      const std::string name = std::move(due.back());
+      due.pop_back();
+      if (reached.insert(name).second) {
+        const Entry& written = entries_[name];
+        objects.push_back({"table " + written.table.qualified.name, written.table.definition});
+        due.insert(due.end(), written.cascades_to.begin(), written.cascades_to.end());
+        add_triggers(written.table, false);
+      }
+    }
+    return objects;
+  }
 
   Entry& entry(const ResultRow& row, std::size_t column = 0) {
     return entries_[absl::AsciiStrToLower(text_cell(row, column))];
@@ -164,6 +198,7 @@ class SqliteCatalog {
     }
     if (flag_cell(row, 5)) {
       entry(row, 2).table.writes_spread = true;
+      entry(row, 2).cascades_to.push_back(absl::AsciiStrToLower(text_cell(row, 0)));
     }
   }
 

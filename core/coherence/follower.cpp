@@ -6,7 +6,6 @@
 
 #include <atomic>
 #include <condition_variable>
-#include <exception>
 #include <mutex>
 #include <random>
 
@@ -72,13 +71,22 @@ class FollowerShell final : public FollowerPort, public std::enable_shared_from_
     while (wait_for_work()) {
       try {
         read();
-      } catch (const std::exception&) {
+      } catch (...) {
         continue;  // the machine has been told, and says when to try again
       }
       if (has_log_ && state() != FeedState::relayed) {
         pruner_.prune_if_due(precise_now());
       }
+      if (const std::optional<std::string> vantage = pruner_.take_vantage()) {
+        saw_vantage(*vantage);
+      }
     }
+  }
+
+  bool saw_vantage(const std::string& vantage) {
+    bool reconnects = false;
+    update([&](FollowerMachine& machine) { reconnects = machine.saw_vantage(vantage, precise_now()); });
+    return reconnects;
   }
 
   void stop() {
@@ -197,8 +205,8 @@ class FollowerShell final : public FollowerPort, public std::enable_shared_from_
     try {
       const Reading result = reader_.read(request);
       update([&](FollowerMachine& machine) { machine.finish_read(result, precise_now()); });
-    } catch (const std::exception& error) {
-      update([&](FollowerMachine& machine) { machine.fail_read(error.what(), precise_now()); });
+    } catch (...) {
+      update([&](FollowerMachine& machine) { machine.fail_read(current_error_text(), precise_now()); });
       throw;
     }
   }
@@ -248,6 +256,7 @@ class ThreadedFollower final : public Follower {
     shell_->update([&](FollowerMachine& machine) { machine.watch(tables); });
   }
   bool has_log() const override { return shell_->has_log(); }
+  bool saw_vantage(const std::string& vantage) override { return shell_->saw_vantage(vantage); }
   void committed(Instant when) override { shell_->committed(when); }
   FeedState state() const override { return shell_->state(); }
 

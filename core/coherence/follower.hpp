@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "attune/connection_source.hpp"
@@ -20,6 +21,9 @@ class Follower {
   virtual void start() = 0;
   virtual void watch(std::vector<TableName> tables) = 0;  // as well as those watched so far
   virtual bool has_log() const = 0;                       // as far as is known
+
+  // A pooled connection had a vantage that a cache did not know. True if the feed will reconnect because of this call.
+  virtual bool saw_vantage(const std::string& vantage) = 0;
 
   // After a commit that had ended by `when`: nudges the server, and in strict mode waits for the barrier.
   virtual void committed(Instant when) = 0;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "core/capture/entry.hpp"
 #include "core/capture/mode_name.hpp"
@@ -93,7 +94,23 @@ void FollowerMachine::advance(Instant now) {
   }
 }
 
-Instant FollowerMachine::next_read() const {
+bool FollowerMachine::saw_vantage(const std::string& vantage, Instant now) {
+  if (position_.vantage().empty() || vantage == position_.vantage() || reconnect_at_ != never) {
+    return false;
+  }
+  reconnect_at_ = std::max(now, may_reconnect_at_);
+  const std::string doubt =
+      fmt::format("a connection ({}) does not see what its feed sees ({}), so it fills no cache until the two agree",
+                  vantage, position_.vantage());
+  if (std::exchange(doubt_, doubt) != doubt) {
+    port_.warn(doubt);
+  }
+  return true;
+}
+
+Instant FollowerMachine::next_read() const { return std::min(next_usual_read(), reconnect_at_); }
+
+Instant FollowerMachine::next_usual_read() const {
   if (read_wanted_) {
     return retry_at_;
   }
@@ -107,7 +124,13 @@ Instant FollowerMachine::next_read() const {
 ReadRequest FollowerMachine::begin_read(Instant now) {
   read_began_ = now;
   read_wanted_ = false;
-  return position_.begin_read();
+  ReadRequest request = position_.begin_read();
+  if (now >= reconnect_at_) {
+    request.reconnect = true;
+    reconnect_at_ = never;
+    may_reconnect_at_ = now + terms_.lease;
+  }
+  return request;
 }
 
 void FollowerMachine::finish_read(const Reading& reading, Instant now) {

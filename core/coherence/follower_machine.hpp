@@ -48,6 +48,10 @@ class FollowerMachine {
   void advance(Instant now);
   Instant next_read() const;
 
+  // Another connection to the database had this vantage. If the last read had another, the next is made on a new
+  // connection, though no more often than once a lease. True if this call is what asked for that.
+  bool saw_vantage(const std::string& vantage, Instant now);
+
   // One read at a time, which starts after `begin_read`.
   ReadRequest begin_read(Instant now);
   void finish_read(const Reading& reading, Instant now);
@@ -76,6 +80,7 @@ class FollowerMachine {
 
   bool strict() const { return terms_.mode == Mode::strict; }
   bool may_connect() const { return has_log_ && mismatch_.empty() && terms_.mode != Mode::local; }
+  Instant next_usual_read() const;
   Duration renewal_period() const;
   Duration patience() const;
 
@@ -108,6 +113,9 @@ class FollowerMachine {
   int hurry_ = 1;  // direct reads in each renewal period
   Instant retry_at_ = long_ago;
   bool read_wanted_ = true;
+  Instant reconnect_at_ = never;
+  Instant may_reconnect_at_ = long_ago;
+  std::string doubt_;  // the last that was logged
 
   std::optional<Link> link_;
   std::uint64_t last_ask_ = 0;

@@ -13,20 +13,25 @@ ReadRequest LogPosition::begin_read() {
   if (stream_ && stream_->link == Link::unchecked) {
     stream_->link = Link::being_checked;
   }
-  return {.from = cursor_, .tables = tables(), .inspected = inspected_};
+  return {.from = cursor_, .tables = tables(), .inspected = inspected_, .vantage = vantage_};
 }
 
 void LogPosition::finish_read(const Reading& reading) {
   const LogBatch& batch = reading.batch;
   if (batch.lost) {
     sink_.drop_everything();
-  } else if (!batch.changes.empty()) {
-    sink_.apply(batch.changes);
+    prepared_ = batch.prepared;
+  } else {
+    drop_for_finished(batch.to);
+    if (!batch.changes.empty()) {
+      sink_.apply(batch.changes);
+    }
   }
   for (const TableState& state : reading.states) {
     sink_.reset_table(state);
   }
   inspected_ = batch.fingerprints;
+  vantage_ = reading.vantage;
   cursor_ = batch.to;
 
   if (stream_ && stream_->link == Link::being_checked) {
@@ -51,6 +56,7 @@ void LogPosition::receive(const FeedBatch& batch) {
   if (batch.drop_everything) {
     sink_.drop_everything();
   }
+  drop_for_finished(batch.to);
   const bool continues = stream_ && batch.from == stream_->end;
   if (!continues) {
     // A cursor that merely covers the start proves nothing: it may be from before a restore that reused its ids.
@@ -70,6 +76,12 @@ void LogPosition::receive(const FeedBatch& batch) {
 }
 
 void LogPosition::end_stream() { stream_.reset(); }
+
+void LogPosition::drop_for_finished(const LogCursor& cursor) {
+  if (cursor_ && cursor_->epoch == cursor.epoch && remove_finished(prepared_, cursor)) {
+    sink_.drop_everything();
+  }
+}
 
 void LogPosition::compare_tables() {
   same_tables_ = stream_ && inspected_.size() == watched_.size() && stream_->fingerprints == inspected_;

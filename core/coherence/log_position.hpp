@@ -1,8 +1,10 @@
 // How far a sink has been told of a log, by direct reads and by a server's stream. It does no I/O.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <set>
+#include <string>
 #include <vector>
 
 #include "core/coherence/change_sink.hpp"
@@ -17,6 +19,7 @@ class LogPosition {
   bool watch(const std::vector<TableName>& tables);  // true if any is new
   std::vector<TableName> tables() const { return {watched_.begin(), watched_.end()}; }
   const std::optional<LogCursor>& cursor() const { return cursor_; }
+  const std::string& vantage() const { return vantage_; }
 
   ReadRequest begin_read();
   void finish_read(const Reading& reading);
@@ -44,13 +47,16 @@ class LogPosition {
     Link link = Link::unchecked;
   };
 
+  void drop_for_finished(const LogCursor& cursor);
   void compare_tables();
   void follow_stream();
 
   ChangeSink& sink_;
   std::set<TableName> watched_;
   std::optional<LogCursor> cursor_;
-  Fingerprints inspected_;  // as they were when each table was last reset in the sink
+  Fingerprints inspected_;               // as they were when each table was last reset in the sink
+  std::string vantage_;                  // from which that was
+  std::vector<std::uint64_t> prepared_;  // transactions whose entries a crash or a fail-over may have taken
   std::optional<Stream> stream_;
   bool same_tables_ = false;
 };

@@ -1,10 +1,11 @@
 #include "core/coherence/log_pruner.hpp"
 
 #include <algorithm>
-#include <exception>
 #include <random>
+#include <utility>
 
 #include "core/capture/change_log.hpp"
+#include "core/drivers/vantage.hpp"
 
 namespace attune::detail {
 
@@ -25,14 +26,21 @@ void LogPruner::prune_if_due(Instant now) {
   if (stepping_in) {
     return;
   }
-  thread_.emplace([database = database_, retention = retention_, log = log_] {
+  vantage_ = std::make_shared<std::optional<std::string>>();
+  thread_.emplace([database = database_, retention = retention_, log = log_, vantage = vantage_] {
     try {
-      prune_log(*database->open_dedicated(std::chrono::minutes(1)), retention);
-    } catch (const std::exception& error) {
+      const std::unique_ptr<Connection> connection = database->open_dedicated(std::chrono::minutes(1));
+      *vantage = vantage_of(*connection);
+      prune_log(*connection, retention);
+    } catch (...) {
       // Usual for a process that may only read. Another will do it.
-      log.info("{}: the change log was not pruned: {}", database->name(), error.what());
+      log.info("{}: the change log was not pruned: {}", database->name(), current_error_text());
     }
   });
+}
+
+std::optional<std::string> LogPruner::take_vantage() {
+  return vantage_ && thread_->ends_within({}) ? *std::exchange(vantage_, nullptr) : std::nullopt;
 }
 
 }  // namespace attune::detail

@@ -5,6 +5,7 @@
 #include <chrono>
 #include <memory>
 #include <optional>
+#include <string>
 
 #include "attune/connection_source.hpp"
 #include "core/coherence/background_thread.hpp"
@@ -20,6 +21,8 @@ class LogPruner {
   LogPruner(std::shared_ptr<ConnectionSource> database, std::chrono::seconds retention, Log log);
 
   void prune_if_due(Instant now);
+  // That of its last connection, once. A feed keeps its own, and may hear in no other way that the URL leads elsewhere.
+  std::optional<std::string> take_vantage();
 
  private:
   std::shared_ptr<ConnectionSource> database_;
@@ -27,6 +30,7 @@ class LogPruner {
   Log log_;
   Jitter jitter_;
   Instant due_;
+  std::shared_ptr<std::optional<std::string>> vantage_;  // the thread's until it ends
   std::optional<BackgroundThread> thread_;
 };
 

@@ -1,8 +1,10 @@
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_join.h>
+#include <absl/strings/str_replace.h>
 #include <absl/strings/str_split.h>
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 
 #include "attune/connection.hpp"
@@ -48,8 +50,46 @@ UserPart user_part(std::string_view url) {
   return end == nowhere || colon > end ? UserPart{} : UserPart{start, colon, end};
 }
 
-bool names_a_password(std::string_view text) {
-  return absl::AsciiStrToLower(std::string(text)).find("password") != nowhere;
+// Each version of libpq adds settings, some of them secrets, so only those that are known to be harmless are shown.
+bool is_harmless_name(std::string_view name) {
+  constexpr std::array harmless{"host",
+                                "hostaddr",
+                                "port",
+                                "dbname",
+                                "user",
+                                "service",
+                                "sslmode",
+                                "connect_timeout",
+                                "application_name",
+                                "sslrootcert",
+                                "channel_binding",
+                                "target_session_attrs",
+                                "gssencmode",
+                                "client_encoding",
+                                "load_balance_hosts"};
+  return std::ranges::find(harmless, name) != harmless.end();
+}
+
+// Where the first name starts that has a value and is not known to be harmless.
+std::size_t first_secret(std::string_view text) {
+  for (std::size_t equals = text.find('='); equals != nowhere; equals = text.find('=', equals + 1)) {
+    const std::size_t end = text.substr(0, equals).find_last_not_of(' ') + 1;
+    const std::size_t start = text.substr(0, end).find_last_of(" ?&;/") + 1;
+    if (!is_harmless_name(text.substr(start, end - start))) {
+      return start;
+    }
+  }
+  return nowhere;
+}
+
+// `options` can set anything, but a search path is often all that tells two URLs apart.
+bool sets_only_search_path(const std::string& setting) {
+  const std::string text = absl::StrReplaceAll(absl::AsciiStrToLower(setting),
+                                               {{"%20", " "}, {"%3d", "="}, {"%2c", ","}, {"%22", ""}, {"%24", ""}});
+  return std::ranges::any_of(std::array{"-c ", "-c", "--"}, [&](const char* flag) {
+    const std::string start = std::string("options=") + flag + "search_path=";
+    return text.starts_with(start) && text.find_first_of(" =%", start.size()) == nowhere;
+  });
 }
 
 }  // namespace
@@ -75,18 +115,16 @@ std::string without_password(std::string_view url) {
   }
   const std::size_t mark = settings_start(text);
   std::string shown = text.substr(0, mark);
-  if (const std::size_t found = absl::AsciiStrToLower(shown).find("password");
-      found != nowhere && shown.find('=', found) != nowhere) {
-    return shown.substr(0, found) + "...";  // not a URL, but settings in some other form
+  if (const std::size_t secret = first_secret(shown); secret != nowhere) {
+    return shown.substr(0, secret) + "...";  // not a URL, but settings in some other form
   }
   if (mark == text.size()) {
     return shown;
   }
   std::vector<std::string> settings = absl::StrSplit(text.substr(mark + 1), '&');
-  // A piece without a name may be the rest of a password that has an '&', and an escaped name may spell "password".
-  std::erase_if(settings, [](std::string_view setting) {
-    const std::size_t equals = setting.find('=');
-    return equals == nowhere || !is_setting_name(setting.substr(0, equals)) || names_a_password(setting);
+  // A piece without a name may be the rest of a password that has an '&'.
+  std::erase_if(settings, [](const std::string& setting) {
+    return setting.find('=') == nowhere || (first_secret(setting) != nowhere && !sets_only_search_path(setting));
   });
   return settings.empty() ? shown : shown + "?" + absl::StrJoin(settings, "&");
 }

@@ -4,9 +4,10 @@
 namespace attune::detail {
 
 void query_many(Connection& connection, const Statement& query, FunctionRef<void(const ResultRow&)> each_row) {
-  // COPY takes no parameters, and giving it up closes the connection, which a transaction would not survive.
+  // COPY takes no parameters and travels with no other question. Giving it up closes the connection, which a
+  // transaction would not survive.
   if (auto* postgres = dynamic_cast<PgConnection*>(&connection);
-      postgres != nullptr && query.parameters.empty() && !connection.in_transaction()) {
+      postgres != nullptr && query.parameters.empty() && !postgres->wants_vantage() && !connection.in_transaction()) {
     postgres->copy_out(query.text, each_row);
     return;
   }

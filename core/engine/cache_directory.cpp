@@ -99,6 +99,11 @@ ClassCache& CacheDirectory::cache_of(const Placement& placement) {
 
 FollowedDatabase& CacheDirectory::database_of(const Placement& placement) { return *open(placement).database; }
 
+Follower& CacheDirectory::follower_of(const Placement& placement) const {
+  const std::lock_guard lock(mutex_);
+  return homes_.at(&placement).database->follower();
+}
+
 std::vector<FollowedDatabase*> CacheDirectory::databases() const {
   const std::lock_guard lock(mutex_);
   std::vector<FollowedDatabase*> all;

@@ -33,6 +33,7 @@ class CacheDirectory {
 
   ClassCache& cache_of(const Placement& placement);
   FollowedDatabase& database_of(const Placement& placement);
+  Follower& follower_of(const Placement& placement) const;  // whose cache has been made, though perhaps not yet opened
   std::vector<FollowedDatabase*> databases() const;
 
  private:

@@ -1,5 +1,7 @@
 #include "core/engine/cached_reader.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "core/query/evaluate.hpp"
@@ -45,10 +47,16 @@ std::optional<RowList> CachedReader::select_from_memory(const Placement& placeme
   return rows ? std::optional(counted(cache, {std::move(*rows), true})) : std::nullopt;
 }
 
+// The caller goes on to the database with a time-out of its own, so only a short refresh is waited for.
 std::optional<RowList> CachedReader::remembered(ClassCache& cache, const Request& request) {
+  Patience patience(cache.placement().database(), std::chrono::milliseconds(100));
+  return remembered(cache, request, patience);
+}
+
+std::optional<RowList> CachedReader::remembered(ClassCache& cache, const Request& request, Patience& patience) {
   std::optional<RowList> rows = cache.find(request, coarse_now());
   if (!rows && cache.full_table() != nullptr && cache.full_table()->was_ever_wanted()) {
-    rows = from_full_table(cache, request);
+    rows = from_full_table(cache, request, patience);
   }
   if (const auto narrowed = rows ? std::nullopt : narrow(cache, request)) {
     if (const auto versions = cache.find(narrowed->by_key, coarse_now())) {
@@ -105,23 +113,42 @@ CachedReader::Answer CachedReader::look_up_or_fill(ClassCache& cache, const Requ
   if (!joined) {
     return {direct_.select(cache.placement(), request.selection()), false};
   }
-  const ClassCache::Ticket ticket = cache.begin_fill(request, *joined, coarse_now());
+  Patience patience(cache.placement().database());
+  ClassCache::Ticket ticket = cache.begin_fill(request, *joined, coarse_now());
   if (!ticket.leads) {
-    return {ticket.fill->wait(), true};
+    if (auto rows = ticket.fill->wait_until(ticket.fill->is_done() ? Instant() : patience.for_fill())) {
+      return {std::move(*rows), true};
+    }
+    if (has_passed(CallLimits::deadline())) {
+      throw Unavailable(fmt::format("{}: timed out waiting for another thread's query on {}",
+                                    cache.placement().database().name(), cache.placement().mapped().name));
+    }
+    ticket = cache.begin_fill(request, *joined, ClassCache::never_join);
   }
+  return lead_fill(cache, request, *ticket.fill, patience);
+}
+
+CachedReader::Answer CachedReader::lead_fill(ClassCache& cache, const Request& request, Fill& fill,
+                                             Patience& patience) {
   try {
     const bool was_current = cache.full_table() != nullptr && cache.full_table()->is_current();
-    if (auto rows = from_full_table(cache, request)) {
-      cache.finish(*ticket.fill, *rows, ClassCache::Origin::full_table);
+    if (auto rows = from_full_table(cache, request, patience)) {
+      cache.finish(fill, *rows, ClassCache::Origin::full_table);
       return {std::move(*rows), was_current};
     }
-    RowList rows = direct_.select(cache.placement(), request.selection());
-    cache.finish(*ticket.fill, rows);
+    FillReader reader(directory_, direct_, cache);
+    RowList rows = reader.select(cache.placement(), request.selection());
+    cache.finish(fill, rows, reader.origin());
     return {std::move(rows), false};
   } catch (...) {
-    cache.fail(*ticket.fill, std::current_exception());
+    cache.fail(fill, error_to_share());
     throw;
   }
+}
+
+// Those who wait for a fill are not failed by the limits of its leader's call.
+std::exception_ptr CachedReader::error_to_share() {
+  return CallLimits::holds_connection() || has_passed(CallLimits::deadline()) ? nullptr : std::current_exception();
 }
 
 std::optional<JoinedTables> CachedReader::joined_tables(ClassCache& cache, const Request& request) {

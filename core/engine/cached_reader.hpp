@@ -1,12 +1,15 @@
 // Answers selections from the cache where it can prove them fresh, and fills it where it cannot. Threads may share it.
 #pragma once
 
+#include <exception>
 #include <map>
 #include <mutex>
 #include <optional>
 
 #include "core/engine/cache_directory.hpp"
 #include "core/engine/direct_selector.hpp"
+#include "core/engine/fill_reader.hpp"
+#include "core/engine/patience.hpp"
 
 namespace attune::detail {
 
@@ -23,7 +26,8 @@ class CachedReader final : public Reader {
 
   RowList answer(ClassCache& cache, const Request& request);
   std::optional<RowList> remembered(ClassCache& cache, const Request& request);  // fills nothing and counts nothing
-  void refresh_full_table(ClassCache& cache);
+  // False if it is still not current.
+  bool refresh_full_table(ClassCache& cache, Patience& patience, IfLocked if_locked = IfLocked::wait);
   void check_load_filter(const Placement& placement);
 
  private:
@@ -42,9 +46,12 @@ class CachedReader final : public Reader {
                                       const RowList& versions);
   static RowList counted(ClassCache& cache, Answer answer);
   Answer look_up_or_fill(ClassCache& cache, const Request& request);
+  Answer lead_fill(ClassCache& cache, const Request& request, Fill& fill, Patience& patience);
+  static std::exception_ptr error_to_share();
   // Nothing if one of them belongs to a class that may not be cached for as long as this one.
   std::optional<JoinedTables> joined_tables(ClassCache& cache, const Request& request);
-  std::optional<RowList> from_full_table(ClassCache& cache, const Request& request);
+  std::optional<RowList> remembered(ClassCache& cache, const Request& request, Patience& patience);
+  std::optional<RowList> from_full_table(ClassCache& cache, const Request& request, Patience& patience);
   const Filter& load_filter(const Placement& placement);
   void fill_together(ClassCache& cache, const SelectionBatch& missing, std::span<Request> requests,
                      const JoinedTables& joined, std::span<RowList* const> results);

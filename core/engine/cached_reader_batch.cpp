@@ -30,9 +30,10 @@ std::vector<RowList> CachedReader::select_each(const Placement& placement, const
   const auto exactness = cache.exactness();
   // Rows from one query are shared out by comparing them in memory, which an inexact column does not allow.
   const bool can_share_out = !exactness->known || exactness->covers(batch.attributes);
+  Patience patience(placement.database());
   if (cache.full_table() != nullptr && !cache.full_table()->was_ever_wanted() &&
       placement.options().load_filter.empty() && cache.serves(coarse_now())) {
-    refresh_full_table(cache);
+    refresh_full_table(cache, patience);
   }
 
   std::vector<RowList> lists(batch.keys.size());
@@ -43,7 +44,7 @@ std::vector<RowList> CachedReader::select_each(const Placement& placement, const
     Request request = common.with(batch.attributes, batch.keys[i]);
     if (batch.keys.size() == 1 || !can_share_out || !loads_unchanged(cache, batch.attributes, batch.keys[i])) {
       lists[i] = answer(cache, request);
-    } else if (auto rows = remembered(cache, request)) {
+    } else if (auto rows = remembered(cache, request, patience)) {
       lists[i] = counted(cache, {std::move(*rows), true});
     } else {
       missing.keys.push_back(batch.keys[i]);
@@ -61,22 +62,22 @@ std::vector<RowList> CachedReader::select_each(const Placement& placement, const
 // An entry that another thread is filling is read again here, since that costs no query of its own.
 void CachedReader::fill_together(ClassCache& cache, const SelectionBatch& missing, std::span<Request> requests,
                                  const JoinedTables& joined, std::span<RowList* const> results) {
-  constexpr Instant never_join = Instant::max();
   std::vector<ClassCache::Ticket> tickets;
   tickets.reserve(requests.size());
   try {
     for (Request& request : requests) {
-      tickets.push_back(cache.begin_fill(std::move(request), joined, never_join));
+      tickets.push_back(cache.begin_fill(std::move(request), joined, ClassCache::never_join));
     }
     const bool is_exact = cache.exactness()->covers(missing.attributes);
-    std::vector<RowList> lists = direct_.select_each(cache.placement(), missing);
+    FillReader reader(directory_, direct_, cache);
+    std::vector<RowList> lists = reader.select_each(cache.placement(), missing);
     for (std::size_t i = 0; i < tickets.size(); ++i) {
-      cache.finish(*tickets[i].fill, lists[i], is_exact ? ClassCache::Origin::database : ClassCache::Origin::unsure);
+      cache.finish(*tickets[i].fill, lists[i], is_exact ? reader.origin() : ClassCache::Origin::unsure);
       *results[i] = std::move(lists[i]);
     }
   } catch (...) {
     for (const ClassCache::Ticket& ticket : tickets) {
-      cache.fail(*ticket.fill, std::current_exception());
+      cache.fail(*ticket.fill, error_to_share());
     }
     throw;
   }

@@ -55,14 +55,15 @@ const Filter& CachedReader::load_filter(const Placement& placement) {
                                       : load_filters_[&placement] = plan_load_filter(direct_, placement);
 }
 
-void CachedReader::refresh_full_table(ClassCache& cache) {
-  const Placement& placement = cache.placement();
-  cache.full_table()->refresh(load_filter(placement), [&](const Selection& selection, bool whole) {
-    return direct_.read(placement, selection, whole);
-  });
+bool CachedReader::refresh_full_table(ClassCache& cache, Patience& patience, IfLocked if_locked) {
+  FillReader reader(directory_, direct_, cache);
+  return cache.full_table()->refresh(
+      load_filter(cache.placement()),
+      [&](const Selection& selection, bool whole) { return reader.read_for_full_table(selection, whole, if_locked); },
+      [&] { return patience.for_refresh(); });
 }
 
-std::optional<RowList> CachedReader::from_full_table(ClassCache& cache, const Request& request) {
+std::optional<RowList> CachedReader::from_full_table(ClassCache& cache, const Request& request, Patience& patience) {
   if (cache.full_table() == nullptr || !cache.serves(coarse_now())) {
     return std::nullopt;
   }
@@ -78,10 +79,9 @@ std::optional<RowList> CachedReader::from_full_table(ClassCache& cache, const Re
   const Class& mapped = placement.mapped();
   const bool at_most_one = !mapped.is_dated() && !mapped.is_abstract() && !mapped.key.empty() &&
                            std::ranges::includes(request.attributes, mapped.key);
-  if (!complete && !at_most_one) {
+  if ((!complete && !at_most_one) || !refresh_full_table(cache, patience)) {
     return std::nullopt;
   }
-  refresh_full_table(cache);
   auto rows = cache.full_table()->select(request, exactness->pinnable, needs_verbatim);
   if (!rows || (!complete && rows->empty())) {
     return std::nullopt;

@@ -10,6 +10,8 @@
 
 namespace attune::detail {
 
+void Announcement::tell_other_processes() const { database_->follower().committed(committed_by_); }
+
 Committer::Committer(Engine& engine, const Placement& placement, Connection& connection)
     : database_(engine.directory().database_of(placement)), connection_(connection) {
   if (!database_.is_local() && database_.follower().has_log() && !database_.cache().tables()->empty()) {
@@ -28,7 +30,7 @@ void Committer::wrote(const Placement& placement, const Row& before, const Row& 
 
 void Committer::wrote_unknown_rows() { unknown_rows_ = true; }
 
-void Committer::commit(std::span<const Statement> last) {
+Announcement Committer::commit(std::span<const Statement> last) {
   DatabaseCache& cache = database_.cache();
   const auto tables = cache.tables();
   std::optional<std::vector<Change>> logged;
@@ -51,7 +53,7 @@ void Committer::commit(std::span<const Statement> last) {
   } else {
     cache.drop_all(true);
   }
-  database_.follower().committed(committed_by);
+  return {database_, committed_by};
 }
 
 void Committer::invalidate_locally() {

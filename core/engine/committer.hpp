@@ -9,12 +9,25 @@
 
 #include "attune/connection.hpp"
 #include "core/capture/change_log.hpp"
+#include "core/coherence/clock.hpp"
 #include "core/topology/placement.hpp"
 
 namespace attune::detail {
 
 class Engine;
 class FollowedDatabase;
+
+// What is left to do once a transaction has committed. It may take a lease, so give the connection back first.
+class Announcement {
+ public:
+  Announcement(FollowedDatabase& database, Instant committed_by) : database_(&database), committed_by_(committed_by) {}
+
+  void tell_other_processes() const;
+
+ private:
+  FollowedDatabase* database_;
+  Instant committed_by_;
+};
 
 class Committer {
  public:
@@ -26,7 +39,8 @@ class Committer {
   void wrote(const Placement& placement, const Row& before, const Row& after);
   void wrote_unknown_rows();  // raw SQL, a set-based write, a bulk load
 
-  void commit(std::span<const Statement> last = {});  // which run first; throws what Connection::commit throws
+  // `last` run first. Throws what Connection::commit throws.
+  [[nodiscard]] Announcement commit(std::span<const Statement> last = {});
 
  private:
   struct Written {

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstdint>
 
+#include "core/drivers/call_limits.hpp"
 #include "core/query/reader.hpp"
 #include "core/query/select.hpp"
 
@@ -18,14 +19,17 @@ class DirectSelector final : public Reader {
   RowList select(const Placement& placement, const Selection& selection) override {
     return RowList(select_rows(*connection(placement), placement, selection));
   }
+  // A caller that holds one connection must not wait for a second, or enough such callers would wait for each other.
   ConnectionHandle connection(const Placement& placement) override {
+    ConnectionSource& database = placement.database();
+    ConnectionHandle connection = CallLimits::holds_connection() ? database.try_acquire() : database.acquire();
+    if (!connection) {
+      throw WouldWait();
+    }
     count_read();
-    return placement.database().acquire();
+    return connection;
   }
 
-  std::vector<Row> read(const Placement& placement, const Selection& selection, bool many) {
-    return (many ? select_many_rows : select_rows)(*connection(placement), placement, selection);
-  }
   void count_read() { reads_.fetch_add(1, std::memory_order_relaxed); }
   std::uint64_t reads() const { return reads_.load(); }
 

@@ -52,14 +52,21 @@ class Engine::Workings final : public DirectoryObserver {
     }
   }
 
-  // A failure is left for the next reader to meet.
+  // Nobody has asked for these rows, so a table that is locked holds up neither `open` nor the other caches. That, and
+  // any failure, is left for the next reader to meet.
   void refresh(ClassCache& cache) {
+    constexpr std::chrono::seconds longest_patch(5);
+    const Placement& placement = cache.placement();
     try {
       if (cache.is_trusted()) {
-        reader.refresh_full_table(cache);
+        const CallLimits limits(cache.full_table()->needs_reload() ? no_deadline : deadline_after(longest_patch));
+        Patience patience(placement.database(), longest_patch);
+        reader.refresh_full_table(cache, patience, IfLocked::give_up);
       }
-    } catch (const std::exception& error) {
-      log.warn("cannot load the full cache of {}: {}", cache.placement().mapped().name, error.what());
+    } catch (const WouldWait&) {
+      refresher.request(cache);
+    } catch (...) {
+      log.warn("cannot load the full cache of {}: {}", placement.mapped().name, current_error_text());
     }
   }
 

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "core/drivers/call_limits.hpp"
 #include "core/topology/topology.hpp"
 
 namespace attune::detail {
@@ -24,7 +25,10 @@ void FollowedDatabase::listen(ClassCache& cache, std::span<const TableName> tabl
 }
 
 void FollowedDatabase::start(bool essential) {
-  const std::lock_guard lock(starting_);
+  const std::unique_lock lock(starting_, CallLimits::deadline());
+  if (!lock) {
+    throw Unavailable(source_->name() + ": timed out waiting for another thread to open it");
+  }
   if (!std::exchange(started_, true)) {
     try {
       follower_->start();

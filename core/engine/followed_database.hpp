@@ -31,7 +31,7 @@ class FollowedDatabase {
   Log log_;
   DatabaseCache cache_;
   std::unique_ptr<Follower> follower_;
-  std::mutex starting_;
+  std::timed_mutex starting_;
   bool started_ = false;
   std::exception_ptr refusal_;
 };

@@ -98,8 +98,8 @@ void Subscriptions::deliver(const ChangeEvent& event, Listener& listener) const 
   }
   try {
     listener.call(event);
-  } catch (const std::exception& error) {
-    log_.warn("a listener for {} threw: {}", event.mapped->name, error.what());
+  } catch (...) {
+    log_.warn("a listener for {} threw: {}", event.mapped->name, current_error_text());
   }
 }
 

@@ -2,78 +2,12 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
-#include <limits>
-#include <vector>
 
 namespace attune::detail {
 namespace {
-
-class ExactJsonBuilder final : public nlohmann::json_sax<Json> {
- public:
-  explicit ExactJsonBuilder(Json& root) : root_(root) {}
-
-  bool null() override { return add(nullptr); }
-  bool boolean(bool value) override { return add(value); }
-  bool number_integer(number_integer_t value) override { return add(value); }
-  bool number_unsigned(number_unsigned_t value) override { return add(value); }
-  bool number_float(number_float_t value, const string_t& text) override {
-    const auto digits = std::ranges::count_if(text, [](char c) { return c >= '0' && c <= '9'; });
-    if (digits <= std::numeric_limits<double>::digits10) {
-      return add(value);
-    }
-    return add(Json::binary({text.begin(), text.end()}));
-  }
-  bool string(string_t& value) override { return add(std::move(value)); }
-  bool binary(binary_t& /*value*/) override { return false; }
-  bool start_object(std::size_t /*size*/) override { return open(Json::object()); }
-  bool start_array(std::size_t /*size*/) override { return open(Json::array()); }
-  bool end_object() override { return close(); }
-  bool end_array() override { return close(); }
-  bool key(string_t& name) override {
-    key_ = std::move(name);
-    return true;
-  }
-  bool parse_error(std::size_t position, const std::string& /*token*/, const Json::exception& error) override {
-    const std::string_view what = error.what();
-    const std::size_t cause = what.find("- ");
-    throw Invalid(fmt::format("not valid JSON at byte {}: {}", position,
-                              cause == std::string_view::npos ? what : what.substr(cause + 2)));
-  }
-
- private:
-  static constexpr std::size_t max_depth = 100;
-
-  Json& place(Json value) {
-    if (open_.empty()) {
-      return root_ = std::move(value);
-    }
-    Json& parent = *open_.back();
-    return parent.is_array() ? parent.emplace_back(std::move(value)) : parent[key_] = std::move(value);
-  }
-  bool add(Json value) {
-    place(std::move(value));
-    return true;
-  }
-  bool open(Json container) {
-    if (open_.size() == max_depth) {
-      throw Invalid(fmt::format("the JSON is nested more than {} deep", max_depth));
-    }
-    open_.push_back(&place(std::move(container)));
-    return true;
-  }
-  bool close() {
-    open_.pop_back();
-    return true;
-  }
-
-  Json& root_;
-  std::vector<Json*> open_;
-  std::string key_;
-};
 
 Value number_from_json(const Json& json, Type type) {
   if (json.is_number_float()) {
@@ -87,13 +21,6 @@ Value number_from_json(const Json& json, Type type) {
 }
 
 }  // namespace
-
-Json parse_json(std::string_view text) {
-  Json root;
-  ExactJsonBuilder builder(root);
-  Json::sax_parse(text, &builder);
-  return root;
-}
 
 std::string dump_json(const Json& json, int indent) {
   return json.dump(indent, ' ', false, Json::error_handler_t::replace);

@@ -3,6 +3,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include <cstddef>
+#include <limits>
 #include <string>
 #include <string_view>
 
@@ -12,9 +14,9 @@ namespace attune::detail {
 
 using Json = nlohmann::ordered_json;
 
-// Throws Invalid for text that is not JSON or is nested too deeply. A number with more digits than a double holds is
-// kept as its text, in a binary value, which value_from_json reads exactly.
-Json parse_json(std::string_view text);
+// Throws Invalid for text that is not JSON, is nested too deeply, or has too many values or members. A number with more
+// digits than a double holds is kept as its text, in a binary value, which value_from_json reads exactly.
+Json parse_json(std::string_view text, std::size_t most_values = std::numeric_limits<std::size_t>::max());
 std::string dump_json(const Json& json, int indent = -1);  // bytes that are not UTF-8 become U+FFFD
 
 // A float as the double that is spelt like it: 0.1, and not 0.10000000149. Other values stay as they are.

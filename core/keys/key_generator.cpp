@@ -29,6 +29,7 @@ std::int64_t KeyGenerator::next(const Storage& storage, const Attribute& attribu
     return next_under_write_lock(storage, attribute);
   }
   work_.links().claim(storage.placement);
+  const CallLimits limits = work_.links().limits_for(storage.placement);
   return strategy == KeyStrategy::sequence
              ? next_native(storage, attribute)
              : blocks.next(shared != nullptr ? *shared : storage.placement.database(), storage, attribute);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/drivers/call_limits.hpp"
 #include "core/engine/engine.hpp"
 #include "core/keys/counters.hpp"
 #include "core/keys/support_tables.hpp"
@@ -77,7 +78,10 @@ void SequenceBlocks::refill(ConnectionSource& home, Reserver& reserver, Block& b
 
 std::int64_t SequenceBlocks::next(ConnectionSource& home, const Storage& storage, const Attribute& attribute) {
   Reserver& reserver = reserver_for(home);
-  const std::lock_guard lock(reserver.mutex);
+  const std::unique_lock lock(reserver.mutex, CallLimits::deadline());
+  if (!lock) {
+    throw Unavailable(home.name() + ": timed out waiting for another thread to reserve keys");
+  }
   Block& block = reserver.blocks[{storage.root, attribute.index}];
   if (block.left == 0 && reserver.connection) {
     try {

@@ -27,7 +27,7 @@ class SequenceBlocks {
   };
   // Reserving has a connection of its own, since every pooled one may belong to a transaction that waits for a key.
   struct Reserver {
-    std::mutex mutex;
+    std::timed_mutex mutex;
     std::unique_ptr<Connection> connection;
     std::map<std::pair<const Storage*, std::size_t>, Block> blocks;
   };

@@ -32,4 +32,14 @@ void Log::write(Level level, fmt::string_view format, fmt::format_args arguments
   }
 }
 
+std::string current_error_text() {
+  try {
+    throw;
+  } catch (const std::exception& error) {
+    return error.what();
+  } catch (...) {
+    return "something that is no std::exception";
+  }
+}
+
 }  // namespace attune::detail

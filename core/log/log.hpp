@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <memory>
+#include <string>
 #include <string_view>
 #include <utility>
 
@@ -37,5 +38,8 @@ class Log {
 
   std::shared_ptr<spdlog::logger> logger_;
 };
+
+// Inside a `catch (...)`. An application's listener, router or source of connections can throw anything.
+std::string current_error_text();
 
 }  // namespace attune::detail

@@ -145,6 +145,9 @@ CatalogTable as_created(const TableDefinition& table) {
       if (made.primary && row_id_column(table) != nullptr) {
         made.name.clear();
       }
+      if (!made.primary && table.dialect() == Dialect::sqlite) {
+        made.definition = create_index_sql(table.name, made);
+      }
       created.indices.push_back(std::move(made));
     }
   }

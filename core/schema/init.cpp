@@ -7,6 +7,7 @@
 
 #include "core/catalog/cells.hpp"
 #include "core/schema/init_plan.hpp"
+#include "core/schema/init_rounds.hpp"
 #include "core/schema/support.hpp"
 #include "core/sql/script.hpp"
 
@@ -18,21 +19,6 @@ using detail::InitPlan;
 using detail::Waited;
 
 constexpr const char* turn_on_wal = "PRAGMA journal_mode = WAL";
-constexpr int init_attempts = 8;
-
-void with_retries(FunctionRef<void()> action) {
-  for (int attempt = 1;; ++attempt) {
-    try {
-      action();
-      return;
-    } catch (const Conflict& conflict) {
-      if (!conflict.retryable() || attempt == init_attempts) {
-        throw;
-      }
-    }
-    std::this_thread::sleep_for(std::chrono::milliseconds(10 << attempt));
-  }
-}
 
 bool needs_wal(Connection& connection, const Settings& settings, const InitOptions& options) {
   bool needed = connection.dialect() == Dialect::sqlite && settings.mode != Mode::local && !options.remove_capture;
@@ -43,30 +29,18 @@ bool needs_wal(Connection& connection, const Settings& settings, const InitOptio
   return needed;
 }
 
-// The plan is made under the lock, so that two runs never act on the same findings.
-InitPlan plan_and_run(Connection& connection, FunctionRef<InitPlan()> make_plan) {
-  connection.begin({.isolation = Isolation::read_committed});
-  try {
-    if (connection.dialect() == Dialect::postgres) {
-      // While a statement waits for a table, all its writers wait behind it, so it gives way and tries again.
-      connection.execute_script(
-          "SELECT pg_advisory_xact_lock(1635021941, 2); SET LOCAL lock_timeout = '3s'; SET LOCAL jit = off");
+// PostgreSQL answers a grant that the role may not make with a mere warning.
+void require_rights_mended(Connection& connection) {
+  for (const detail::RightsFault& fault : detail::rights_faults(connection)) {
+    if (fault.breaks_capture) {
+      throw Invalid(fault.problem + ", and this role cannot mend that: run `attune init` as a superuser");
     }
-    InitPlan plan = make_plan();
-    if (!plan.statements.empty()) {
-      connection.execute_script(detail::as_script(plan.statements));
-    }
-    connection.commit();
-    return plan;
-  } catch (...) {
-    connection.rollback();
-    throw;
   }
 }
 
 void init_database(const DatabaseContents& contents, const Settings& settings, const InitOptions& options) {
   const std::unique_ptr<Connection> connection = contents.database->open_dedicated({});
-  with_retries([&] {
+  detail::retry_conflicts([&] {
     if (needs_wal(*connection, settings, options)) {
       connection->execute_script(turn_on_wal);
     }
@@ -75,10 +49,12 @@ void init_database(const DatabaseContents& contents, const Settings& settings, c
   do {
     std::this_thread::sleep_for(plan.then_wait);
     const Waited waited = plan.then_wait.count() > 0 ? Waited::yes : Waited::no;
-    with_retries([&] {
-      plan = plan_and_run(*connection, [&] { return plan_init(*connection, contents, settings, options, waited); });
-    });
+    plan =
+        detail::run_in_rounds(*connection, [&] { return plan_init(*connection, contents, settings, options, waited); });
   } while (plan.then_wait.count() > 0);
+  if (settings.mode != Mode::local) {
+    require_rights_mended(*connection);
+  }
 }
 
 std::unique_ptr<Connection> open_for_planning(ConnectionSource& database) {
@@ -98,8 +74,7 @@ std::string script_for(const DatabaseContents& contents, const Settings& setting
   }
   for (const Waited waited : {Waited::no, Waited::on_paper}) {
     const InitPlan plan = plan_init(*connection, contents, settings, options, waited);
-    script +=
-        plan.statements.empty() ? "-- Nothing to do.\n" : "BEGIN;\n" + detail::as_script(plan.statements) + "COMMIT;\n";
+    script += detail::as_transactions(plan);
     if (plan.then_wait.count() == 0) {
       break;
     }
@@ -118,7 +93,8 @@ void naming_database(const ConnectionSource& database, FunctionRef<void()> actio
 
 void create_counter_table(ConnectionSource& database) {
   const std::unique_ptr<Connection> connection = database.open_dedicated({});
-  with_retries([&] { plan_and_run(*connection, [] { return InitPlan{detail::counter_table().statements}; }); });
+  detail::run_in_rounds(*connection,
+                        [] { return InitPlan{.opening = {.statements = detail::counter_table().statements}}; });
 }
 
 std::vector<detail::CounterHome> counter_homes_to_init(detail::Topology& topology, const InitOptions& options) {

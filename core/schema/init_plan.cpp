@@ -34,7 +34,7 @@ std::vector<std::string> existing_schemas(Connection& connection) {
 }
 
 // A table may be reached by several names, or be part of another, and then needs all their columns at once.
-std::vector<std::string> triggers_sql(Dialect dialect, std::span<const TableDefinition> definitions,
+std::vector<SchemaStep> trigger_steps(Dialect dialect, std::span<const TableDefinition> definitions,
                                       std::span<const CatalogTable> tables) {
   std::map<TableName, std::vector<std::string>> watched;
   std::map<TableName, const CatalogTable*> described;
@@ -47,7 +47,8 @@ std::vector<std::string> triggers_sql(Dialect dialect, std::span<const TableDefi
       }
     }
   }
-  std::vector<std::string> statements;
+  std::vector<SchemaStep> steps;
+  std::set<std::string> planned;
   std::set<TableName> done;
   for (const auto& [name, table] : described) {
     CatalogTable part = *table;
@@ -56,21 +57,56 @@ std::vector<std::string> triggers_sql(Dialect dialect, std::span<const TableDefi
       return !descendant.is_partition &&
              (described.contains(descendant.qualified) || !done.insert(descendant.qualified).second);
     });
-    for (std::string& statement : install_triggers_sql(dialect, part, watched[name])) {
-      if (dialect == Dialect::sqlite || std::ranges::find(statements, statement) == statements.end()) {
-        statements.push_back(std::move(statement));
+    std::vector<std::string> statements = install_triggers_sql(dialect, part, watched[name]);
+    // A mapped partition is also a part of the table above it. Functions stay, so that each step stands alone.
+    std::erase_if(statements, [&](const std::string& statement) {
+      const bool is_about_function = statement.starts_with("CREATE OR REPLACE") || statement.starts_with("REVOKE");
+      return dialect == Dialect::postgres && !is_about_function && !planned.insert(statement).second;
+    });
+    if (!statements.empty()) {
+      steps.push_back(step_on_triggers(part, std::move(statements)));
+    }
+  }
+  return steps;
+}
+
+// A new foreign key locks the table that it refers to.
+std::vector<TableLock> referenced_tables(std::span<const TableDefinition> tables, std::span<const CatalogTable> found) {
+  std::vector<TableLock> locks;
+  for (std::size_t i = 0; i < tables.size(); ++i) {
+    for (const ForeignKeyDefinition& key : tables[i].foreign_keys) {
+      const auto target = std::ranges::find(found, key.target, &CatalogTable::name);
+      if (!found[i].exists() && target != found.end() && target->is_table()) {
+        std::ranges::copy(step_on_triggers(*target, {}).locks, std::back_inserter(locks));
       }
     }
   }
-  return statements;
+  return locks;
 }
 
-std::vector<std::string> capture_sql(Connection& connection, std::span<const TableDefinition> definitions,
-                                     std::vector<CatalogTable> tables) {
+// `found` has the tables as they are, and `tables` as they will be.
+void plan_capture(InitPlan& plan, Connection& connection, std::span<const TableDefinition> definitions,
+                  std::span<const CatalogTable> found, std::vector<CatalogTable> tables) {
+  std::set<TableName> created;
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    if (!found[i].exists()) {
+      created.insert(tables[i].qualified);
+    }
+  }
   std::ranges::move(read_catalog(connection, unmapped_base_tables(definitions)), std::back_inserter(tables));
-  std::vector<std::string> statements = install_log_sql(connection);
-  append_statements(statements, triggers_sql(connection.dialect(), definitions, tables));
-  return statements;
+  append_statements(plan.opening.statements, install_log_sql(connection));
+  for (SchemaStep& step : trigger_steps(connection.dialect(), definitions, tables)) {
+    if (connection.dialect() == Dialect::sqlite || created.contains(step.locks.front().table)) {
+      append_statements(plan.opening.statements, std::move(step.statements));
+    } else {
+      plan.steps.push_back(std::move(step));
+    }
+  }
+}
+
+void plan_removal(InitPlan& plan, Connection& connection) {
+  plan.steps = remove_triggers_steps(connection);
+  plan.closing = remove_capture_sql(connection);
 }
 
 }  // namespace
@@ -115,26 +151,39 @@ InitPlan plan_init(Connection& connection, const DatabaseContents& contents, con
   const bool leases_ended = waited == Waited::on_paper || (waited == Waited::yes && stored && stored->changing);
   if (stored && (changes || options.remove_capture) && !leases_ended) {
     stored->changing = true;
-    return {store_settings_sql(dialect, *stored), stored->lease + stored->lease / 10 + std::chrono::milliseconds(1)};
+    return {.settling = store_settings_sql(dialect, *stored),
+            .then_wait = stored->lease + stored->lease / 10 + std::chrono::milliseconds(1)};
   }
+  InitPlan plan;
   if (options.remove_capture) {
-    return {remove_capture_sql(connection)};
+    plan_removal(plan, connection);
+    return plan;
   }
 
   const std::vector<TableDefinition> tables = define_tables(contents.placements);
-  CreationPlan creation = plan_tables(tables, read_catalog(connection, names_of(tables)), options.foreign_keys,
-                                      existing_schemas(connection));
-  std::vector<std::string> statements = std::move(creation.statements);
-  append_statements(statements, support_sql(contents.placements));
-  if (settings.mode == Mode::local) {
-    append_statements(statements, stored ? remove_capture_sql(connection) : std::vector<std::string>());
-  } else if (auto capture = capture_sql(connection, tables, std::move(creation.tables));
-             !capture.empty() || !stored || changes) {
-    append_statements(statements, std::move(capture));
-    append_statements(statements, store_settings_sql(dialect, {stored ? stored->random_id : random_database_id(),
-                                                               settings.mode, settings.lease}));
+  const std::vector<CatalogTable> found = read_catalog(connection, names_of(tables));
+  CreationPlan creation = plan_tables(tables, found, options.foreign_keys, existing_schemas(connection));
+  if (dialect == Dialect::postgres && options.foreign_keys) {
+    plan.opening.locks = referenced_tables(tables, found);
   }
-  return {std::move(statements)};
+  plan.opening.statements = std::move(creation.statements);
+  append_statements(plan.opening.statements, support_sql(contents.placements));
+  if (settings.mode == Mode::local) {
+    if (stored) {
+      plan_removal(plan, connection);
+    }
+    return plan;
+  }
+  const std::size_t without_capture = plan.opening.statements.size();
+  plan_capture(plan, connection, tables, found, std::move(creation.tables));
+  const bool alters_capture = plan.opening.statements.size() > without_capture || !plan.steps.empty() || !stored ||
+                              changes || stored->format != capture_format;
+  if (alters_capture) {
+    plan.settling =
+        store_settings_sql(dialect, {stored ? stored->random_id : random_database_id(), settings.mode, settings.lease});
+  }
+  append_statements(plan.settling, settle_capture_sql(connection, alters_capture));
+  return plan;
 }
 
 }  // namespace attune::detail

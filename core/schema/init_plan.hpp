@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "attune/init.hpp"
+#include "core/capture/install.hpp"
 #include "core/schema/table_definition.hpp"
 #include "core/topology/topology.hpp"
 
@@ -18,10 +19,16 @@ std::vector<TableName> names_of(std::span<const TableDefinition> tables);
 // The tables that the views among them read, as far as those are not among them too.
 std::vector<TableName> unmapped_base_tables(std::span<const TableDefinition> tables);
 
+// In this order. Each of `steps` stands alone, so those whose tables are in use can wait for another transaction.
 struct InitPlan {
-  std::vector<std::string> statements;  // for one transaction
+  SchemaStep opening;
+  std::vector<SchemaStep> steps;
+  std::vector<std::string> settling;  // ends each transaction
+  std::vector<std::string> closing;   // once every step is done
   // If they only suspend caching: how long the old leases last. Plan again after that.
   std::chrono::milliseconds then_wait{0};
+
+  bool empty() const { return opening.statements.empty() && steps.empty() && settling.empty() && closing.empty(); }
 };
 
 enum class Waited {

@@ -13,9 +13,9 @@ class UnpooledDatabase final : public ConnectionSource {
   Dialect dialect() const override { return dialect_; }
   std::string name() const override { return without_password(url_); }
   ConnectionHandle acquire() override { return {connect(url_, options_).release(), std::default_delete<Connection>()}; }
-  std::unique_ptr<Connection> open_dedicated(std::chrono::milliseconds statement_timeout) override {
+  std::unique_ptr<Connection> open_dedicated(std::chrono::milliseconds timeout) override {
     ConnectOptions options = options_;
-    options.statement_timeout = statement_timeout;
+    options.statement_timeout = timeout;
     return connect(url_, options);
   }
 

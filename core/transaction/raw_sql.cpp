@@ -77,6 +77,7 @@ std::vector<Tuple> query_raw(UnitOfWork& work, const Statement& statement, const
   const bool asks_afterwards = placement.dialect() == Dialect::postgres && (is_query || word == "with");
   Link& link = is_query || asks_afterwards || work.options().read_only ? work.links().for_reading(placement)
                                                                        : work.write_unseen_rows(placement);
+  link.note_raw_sql();
   work.engine().count_database_read();
   std::vector<Tuple> tuples;
   link.query(statement, [&](const ResultRow& row) {
@@ -87,6 +88,8 @@ std::vector<Tuple> query_raw(UnitOfWork& work, const Statement& statement, const
   });
   if (asks_afterwards && !work.options().read_only && !work.in_draft() && (link.writes() || has_transaction_id(link))) {
     work.write_unseen_rows(placement);
+  } else if (placement.dialect() == Dialect::postgres) {
+    work.read_afresh();  // it may have changed a setting, such as the role, that decides what later reads see
   }
   return tuples;
 }

@@ -26,10 +26,25 @@ RowList Reads::from_database(const Placement& placement, const Selection& select
   return rows;
 }
 
+// Nothing if the cache could answer only by making a transaction that holds a connection wait for a second.
+template <class Read>
+auto Reads::through_cache(const Placement& placement, const Read& read) {
+  using Result = std::optional<decltype(read(work_.engine().cached_reader()))>;
+  const CallLimits limits = work_.links().limits_for(placement);
+  try {
+    return Result(read(work_.engine().cached_reader()));
+  } catch (const WouldWait&) {
+    return Result();
+  }
+}
+
 RowList Reads::from_cache(const Placement& placement, const Selection& selection) {
-  const RowList rows = work_.engine().cached_reader().select(placement, selection);
-  note_seen(placement, rows);
-  return rows;
+  const auto rows = through_cache(placement, [&](Reader& cache) { return cache.select(placement, selection); });
+  if (!rows) {
+    return from_database(placement, selection);
+  }
+  note_seen(placement, *rows);
+  return *rows;
 }
 
 RowList Reads::by_key(const Storage& root, const ObjectKey& key, const Selection& selection) {
@@ -123,9 +138,11 @@ RowList Reads::Front::select(const Placement& placement, const Selection& select
 
 std::vector<RowList> Reads::Front::select_each(const Placement& placement, const SelectionBatch& batch) {
   if (goes_to_cache(placement, batch.common)) {
-    std::vector<RowList> lists = reads_.work_.engine().cached_reader().select_each(placement, batch);
-    std::ranges::for_each(lists, [&](const RowList& rows) { reads_.note_seen(placement, rows); });
-    return lists;
+    if (auto lists =
+            reads_.through_cache(placement, [&](Reader& cache) { return cache.select_each(placement, batch); })) {
+      std::ranges::for_each(*lists, [&](const RowList& rows) { reads_.note_seen(placement, rows); });
+      return std::move(*lists);
+    }
   }
   const Request common = Request::of(placement.mapped(), batch.common);
   std::vector<RowList> lists(batch.keys.size());
@@ -154,7 +171,8 @@ std::vector<RowList> Reads::Front::select_each(const Placement& placement, const
 
 std::optional<RowList> Reads::Front::select_from_memory(const Placement& placement, const Selection& selection) {
   if (goes_to_cache(placement, selection)) {
-    return reads_.work_.engine().cached_reader().select_from_memory(placement, selection);
+    const auto from_memory = [&](Reader& cache) { return cache.select_from_memory(placement, selection); };
+    return reads_.through_cache(placement, from_memory).value_or(std::nullopt);
   }
   return std::nullopt;
 }

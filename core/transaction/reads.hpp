@@ -61,6 +61,8 @@ class Reads {
     std::size_t operator()(const Asked& asked) const { return asked.second.hash(); }
   };
 
+  template <class Read>
+  auto through_cache(const Placement& placement, const Read& read);
   std::vector<const Storage*> storages_read(const Placement& placement, const Selection& selection) const;
   const RowList* remembered(const Asked& asked) const;
   void note_seen(const Placement& placement, const RowList& rows);

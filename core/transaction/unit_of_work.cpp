@@ -79,6 +79,7 @@ void UnitOfWork::fail(const Conflict& conflict) {
 }
 
 void UnitOfWork::fail_as_outdated(const Placement& placement, const Row& read) {
+  const CallLimits limits = links_.limits_for(placement);
   engine_.forget(placement, read);
   fail(Conflict(describe_row(model(), read) + " has been changed or removed since it was read",
                 Conflict::Retry::may_succeed));
@@ -147,10 +148,8 @@ void UnitOfWork::commit() {
   for (const auto& hook : std::exchange(hooks_, {})) {
     try {
       hook();
-    } catch (const std::exception& error) {
-      Log::sql(engine_.settings().loggers).warn("an after_commit hook failed: {}", error.what());
     } catch (...) {
-      Log::sql(engine_.settings().loggers).warn("an after_commit hook threw something that is no std::exception");
+      Log::sql(engine_.settings().loggers).warn("an after_commit hook failed: {}", current_error_text());
     }
   }
 }
@@ -165,7 +164,7 @@ void UnitOfWork::roll_back() noexcept {
   ended_ = true;
   hooks_.clear();
   draft_ = nullptr;
-  links_.roll_back();
+  links_.close();
 }
 
 }  // namespace attune::detail

@@ -74,6 +74,7 @@ class UnitOfWork final : public Session, public std::enable_shared_from_this<Uni
   void change_key(LiveObject& object, const Row& next);  // written at once; nothing else is buffered
   // For a statement that may change any row. Whatever is buffered has to be flushed first.
   Link& write_unseen_rows(const Placement& placement);
+  void read_afresh();  // from now on, neither the cache nor an earlier read stands in for the database
 
   // Rises whenever rows may have changed without their live objects.
   std::uint64_t epoch() const { return epoch_; }

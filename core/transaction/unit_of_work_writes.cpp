@@ -48,6 +48,7 @@ void UnitOfWork::prepare_change(LiveObject& object, const Row& row) {
   if (std::exchange(last_pending_, &target) != &target) {
     pending_families_.insert(target.family);
     written_families_.insert(target.family);
+    const CallLimits limits = links_.limits_for(target.placement);  // the shard may have to be opened
     pending_spreads_ = pending_spreads_ || target.aliased || engine_.writes_spread(target.placement);
   }
 }
@@ -104,9 +105,13 @@ Link& UnitOfWork::write_unseen_rows(const Placement& placement) {
   Link& link = links_.for_writing(placement);
   link.committer().wrote_unknown_rows();
   ++changes_;
+  read_afresh();
+  return link;
+}
+
+void UnitOfWork::read_afresh() {
   wrote_unseen_rows_ = true;
   forget_what_was_read();
-  return link;
 }
 
 bool UnitOfWork::has_written(const Storage& storage) const {
@@ -198,8 +203,7 @@ void UnitOfWork::write_dirty(AfterWrites after) {
     settle(*object);
   }
   if (pending_spreads_) {
-    wrote_unseen_rows_ = true;
-    forget_what_was_read();
+    read_afresh();
   }
   forget_pending();
 }

@@ -9,6 +9,7 @@ namespace attune::detail {
 namespace {
 
 constexpr Duration standby_interval = std::chrono::milliseconds(200);
+constexpr Duration inspection_interval = std::chrono::seconds(1);
 
 }  // namespace
 
@@ -28,6 +29,15 @@ Instant DatabaseDuty::work(Instant now) {
     return never;
   }
   const bool serving = machine_.role() == Role::serving;
+  // Between reads, unless they leave no time.
+  if (serving && now >= next_inspection_ &&
+      (now < machine_.next_read() || now >= next_inspection_ + inspection_interval)) {
+    next_inspection_ = now + inspection_interval;
+    off_strand([this, vantage = pruner_.take_vantage()]() -> Outcome {
+      return [this, size = locked_log_.inspect(vantage)](Instant /*then*/) { machine_.measured(size); };
+    });
+    return never;
+  }
   if (const Instant due = serving ? machine_.next_read() : next_attempt_; now < due) {
     return due;
   }
@@ -55,8 +65,8 @@ void DatabaseDuty::off_strand(std::function<Outcome()> io) {
     Outcome outcome;
     try {
       outcome = io();
-    } catch (const std::exception& error) {
-      outcome = [this, problem = std::string(error.what())](Instant now) { failed(problem, now); };
+    } catch (...) {
+      outcome = [this, problem = current_error_text()](Instant now) { failed(problem, now); };
     }
     asio::dispatch(strand_, [this, outcome = std::move(outcome)] {
       busy_ = false;

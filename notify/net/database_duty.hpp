@@ -42,6 +42,7 @@ class DatabaseDuty {
   Backoff backoff_;
   bool busy_ = false;
   Instant next_attempt_ = long_ago;
+  Instant next_inspection_ = long_ago;
   std::string reported_;
 };
 

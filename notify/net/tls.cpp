@@ -38,6 +38,8 @@ std::unique_ptr<asio::ssl::context> client_tls(const NotifyOptions& options) {
   }
   auto context = modern_tls(asio::ssl::context::tls_client);
   context->set_verify_mode(asio::ssl::verify_peer);
+  // Whatever the file holds is trusted, even if it is an intermediate certificate or the server's own.
+  X509_VERIFY_PARAM_set_flags(SSL_CTX_get0_param(context->native_handle()), X509_V_FLAG_PARTIAL_CHAIN);
   load_tls_file(options.tls_authority, "authority", [&](const std::string& file) { context->load_verify_file(file); });
   return context;
 }

@@ -2,6 +2,7 @@
 
 #include "attune/error.hpp"
 #include "core/drivers/drivers.hpp"
+#include "core/drivers/vantage.hpp"
 
 namespace attune::detail {
 namespace {
@@ -45,6 +46,18 @@ LogBatch LockedLog::read(const ReadRequest& request) {
     return batch;
   } catch (...) {
     ++failures_;
+    let_go();
+    throw;
+  }
+}
+
+LogSize LockedLog::inspect(const std::optional<std::string>& new_vantage) {
+  try {
+    if (new_vantage && *new_vantage != vantage_of(*connection_)) {
+      throw Unavailable("its URL now leads elsewhere (" + *new_vantage + ")");
+    }
+    return measure_log(*connection_);
+  } catch (...) {
     let_go();
     throw;
   }

@@ -3,6 +3,8 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <string>
 
 #include "attune/connection_source.hpp"
 #include "core/coherence/direct_reader.hpp"
@@ -20,7 +22,10 @@ class LockedLog {
   explicit LockedLog(std::shared_ptr<ConnectionSource> database) : database_(std::move(database)) {}
 
   Attempt try_lock();
-  LogBatch read(const ReadRequest& request);  // only with the lock
+  // These only with the lock.
+  LogBatch read(const ReadRequest& request);
+  // `new_vantage` is that of a newer connection, if one has been made. It throws if that is not this one's.
+  LogSize inspect(const std::optional<std::string>& new_vantage);
 
  private:
   void let_go();

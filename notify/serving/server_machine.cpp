@@ -8,6 +8,8 @@ namespace {
 
 constexpr std::size_t max_change_bytes = std::size_t{1} << 20U;
 constexpr Duration idle_poll_interval = std::chrono::milliseconds(500);
+// A client gives up on a renewal after 8 s, and the database ends a session that holds the lock after 5 s of silence.
+constexpr Duration longest_poll_interval = std::chrono::seconds(2);
 
 std::size_t bytes_on_wire(const Change& change) {
   constexpr std::size_t overhead = 64;
@@ -159,7 +161,8 @@ Instant ServerMachine::next_read() const {
   }
   // A renewal has to be answered well within the quarter of a lease that a client gives it.
   const bool idle = clients_.empty() || !settled();
-  return read_began_ + (idle ? idle_poll_interval : std::min(poll_interval_, Duration(settings_.lease) / 8));
+  return read_began_ +
+         (idle ? idle_poll_interval : std::min({poll_interval_, Duration(settings_.lease) / 8, longest_poll_interval}));
 }
 
 ReadRequest ServerMachine::begin_read(Instant now) {
@@ -194,6 +197,10 @@ void ServerMachine::finish_read(const LogBatch& read, Instant now) {
   if (round.settings_changed) {
     ledger_.hold_until(now + time_to_outwait(std::max(settings_.lease, read.settings.lease)));
   }
+  if (read.lost) {
+    prepared_ = read.prepared;
+  }
+  round.prepared_finished = remove_finished(prepared_, read.to);
   if (read.fingerprints != fingerprints_) {
     std::ranges::set_difference(read.fingerprints, fingerprints_,
                                 std::inserter(round.changed_fingerprints, round.changed_fingerprints.end()));
@@ -226,8 +233,8 @@ void ServerMachine::serve(ClientId id, Client& client, Round& round, Instant now
   const bool reachable = client.tables_in_read && !port_.congested(id);
   Audience& audience = audience_of(client, round);
   const FeedBatch& common = audience.batch;
-  const bool has_news =
-      !common.from || !common.changes.empty() || !common.fingerprints.empty() || round.settings_changed;
+  const bool has_news = !common.from || !common.changes.empty() || !common.fingerprints.empty() ||
+                        round.settings_changed || round.prepared_finished;
   // A lease granted below is not waited for: the client gets it together with the news.
   if (has_news && strict() && client.lease_end > now) {
     ledger_.add_debt(round_, id, client.lease_end);
@@ -286,7 +293,8 @@ DatabaseStatus ServerMachine::status(Instant now) const {
                         .settings = settings_,
                         .lag = whole_milliseconds(role_ == Role::serving ? now - current_as_of_ : Duration::zero()),
                         .counts = counts_,
-                        .barriers_waiting = ledger_.waiting()};
+                        .barriers_waiting = ledger_.waiting(),
+                        .log_size = role_ == Role::serving ? log_size_ : LogSize()};
   for (const auto& [id, client] : clients_) {
     status.clients.push_back({.tables = client.tables->size(),
                               .lease_left = whole_milliseconds(client.lease_end - now),

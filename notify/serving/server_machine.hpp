@@ -58,6 +58,7 @@ class ServerMachine {
 
   // One read at a time, which starts after `begin_read`, on the connection that holds the lock.
   ReadRequest begin_read(Instant now);
+  void measured(const LogSize& size) { log_size_ = size; }
   void finish_read(const LogBatch& read, Instant now);
 
   DatabaseStatus status(Instant now) const;
@@ -92,6 +93,7 @@ class ServerMachine {
     const LogBatch& read;
     Fingerprints changed_fingerprints;
     bool settings_changed = false;
+    bool prepared_finished = false;  // which each client tells from the cursor
     std::map<std::tuple<const TableSet*, bool, std::string, std::string>, Audience> audiences;  // by tables and cursor
   };
 
@@ -121,6 +123,8 @@ class ServerMachine {
   Instant read_began_ = long_ago;
   Instant current_as_of_ = long_ago;
   ServingCounts counts_;
+  LogSize log_size_;
+  std::vector<std::uint64_t> prepared_;  // as in LogBatch
 };
 
 }  // namespace attune::detail

@@ -69,7 +69,8 @@ DatabaseStatus take(wire::DatabaseStatus::Reader in) {
                      .barriers_passed = in.getBarriersPassed(),
                      .overflows = in.getOverflows()},
           .barriers_waiting = in.getBarriersWaiting(),
-          .clients = take_all(in.getClients())};
+          .clients = take_all(in.getClients()),
+          .log_size = {in.getLogEntries(), in.getLogBytes()}};
 }
 
 FeedBatch take(wire::Batch::Reader in) {

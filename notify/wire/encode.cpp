@@ -77,6 +77,8 @@ void put(wire::DatabaseStatus::Builder out, const DatabaseStatus& database) {
   out.setLeasesGranted(database.counts.leases_granted);
   out.setBarriersPassed(database.counts.barriers_passed);
   out.setOverflows(database.counts.overflows);
+  out.setLogEntries(database.log_size.entries);
+  out.setLogBytes(database.log_size.bytes);
   out.setBarriersWaiting(database.barriers_waiting);
   put_all(out.initClients(count_of(database.clients)), database.clients);
 }

@@ -117,6 +117,8 @@ struct DatabaseStatus {
   barriersWaiting @9 :UInt64;
   overflows @10 :UInt64;
   clients @11 :List(ClientStatus);
+  logEntries @12 :UInt64;
+  logBytes @13 :UInt64;
 }
 
 struct Status {

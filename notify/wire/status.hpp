@@ -43,6 +43,7 @@ struct DatabaseStatus {
   ServingCounts counts;
   std::uint64_t barriers_waiting = 0;
   std::vector<ClientStatus> clients;
+  LogSize log_size;
 };
 
 struct ServerStatus {

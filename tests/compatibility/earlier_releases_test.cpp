@@ -86,6 +86,24 @@ TEST_P(EarlierRelease, ACacheFollowsAnOutsideWriteThroughTheStoredTriggers) {
   EXPECT_TRUE(eventually([&] { return is_called("`Renamed`}]}"); }));
 }
 
+TEST_P(EarlierRelease, InitUpgradesItUnderARunningProcess) {
+  RecordedClient client(database);
+  const auto is_cached_as = [&](const std::string& name) {
+    const std::string stats = client.ask("{`op`:`stats`}");
+    const std::string reads = stats.substr(stats.find("`database_reads`"));
+    return client.find("Tenant", "id = 100").ends_with(name + "`}]}") && client.ask("{`op`:`stats`}").ends_with(reads);
+  };
+  ASSERT_TRUE(eventually([&] { return is_cached_as("O'Neil"); })) << client.errors();
+  const Finished init = run(database.command("attune", {"init"}));
+  ASSERT_EQ(init.status, 0) << init.err;
+  EXPECT_THAT(init.out, HasSubstr("operations.md"));
+  database.sql("UPDATE tenant SET name = 'Renamed' WHERE id = 100");
+  EXPECT_TRUE(eventually([&] { return is_cached_as("Renamed"); })) << client.errors();
+  const Finished checked = run(database.command("attune", {"validate", "capture"}));
+  EXPECT_THAT(checked.out + checked.err, ::testing::Not(HasSubstr("[capture]")));
+  EXPECT_THAT(run(database.command("attune", {"init", "--print"})).out, ::testing::Not(HasSubstr("attune_capture")));
+}
+
 TEST_P(EarlierRelease, OldAndNewLogEntriesNameTheirKeys) {
   Process watch(database.command("attune", {"watch"}));
   ASSERT_TRUE(eventually([&] { return watch.errors().ends_with("watching\n"); })) << watch.errors();

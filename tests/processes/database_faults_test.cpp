@@ -126,6 +126,9 @@ TEST(DatabaseFaults, AServerThatLostItsLockWithoutKnowingCannotKeepStrictReaders
 }
 
 TEST(DatabaseFaults, PostgresTakesTheLockFromAFrozenServer) {
+  if (postgres_version() < 14) {
+    GTEST_SKIP() << "idle_session_timeout came with PostgreSQL 14";
+  }
   const TestDatabase database(Dialect::postgres);
   Deployment bank(database.url(), {.mode = "strict", .servers = {free_port(), free_port()}});
   const auto frozen = bank.start_server(0);

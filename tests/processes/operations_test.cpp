@@ -2,12 +2,14 @@
 #include <fmt/core.h>
 
 #include <csignal>
+#include <future>
 
 #include "core/capture/change_log.hpp"
 #include "tests/processes/deployment.hpp"
 #include "tests/processes/raw_socket.hpp"
 #include "tests/support/databases.hpp"
 #include "tests/support/expect.hpp"
+#include "tests/support/tcp_proxy.hpp"
 
 namespace attune::test {
 namespace {
@@ -45,6 +47,42 @@ TEST_P(Operations, StatusAndMetricsShowClientsAndLeasesUntilSigtermStopsTheServe
   const Finished gone = run_attune({"status", "--config", bank.config()});
   EXPECT_EQ(gone.status, 2);
   EXPECT_THAT(gone.err, HasSubstr(loopback(bank.layout().servers[0])));
+}
+
+TEST_P(Operations, StatusShowsTheSizeOfTheLogWithOrWithoutAServer) {
+  const auto server = bank.start_server();
+  EXPECT_TRUE(eventually([&] { return bank.database_status()["log_entries"] >= 3; }));
+  EXPECT_EQ(bank.database_status()["log_bytes"] > 0, GetParam() == Dialect::postgres);
+  for (const std::string& config : {bank.config(), bank.config({})}) {
+    const Finished status = run_attune({"status", "--config", config});
+    EXPECT_EQ(status.status, 0) << status.err;
+    EXPECT_THAT(status.out, ContainsRegex("the log has [1-9][0-9]* entries"));
+  }
+}
+
+TEST(HostLists, GetPastASilentHostWhereverTheyAreWritten) {
+  const TestDatabase database(Dialect::postgres);
+  Deployment bank(database.url(), {});
+  const int silent_port = free_port();
+  const RawSocket silent(silent_port, RawSocket::Use::occupy);
+  const std::string name = database.url().substr(database.url().rfind('/'));
+  const std::string hosts = "127.0.0.1,127.0.0.1";
+  const std::string ports = fmt::format("{},{}", silent_port, TcpProxy::port_of(database.url()));
+  const auto services = bank.folder().write("services", fmt::format("[bank]\nhost={}\nport={}\n", hosts, ports));
+  std::vector<std::future<Finished>> queries;
+  for (const auto& [setting, variable] :
+       std::vector<std::pair<std::string, std::string>>{{"hostaddr=" + hosts, "PGPORT=" + ports},
+                                                        {"port=" + ports, "PGHOST=" + hosts},
+                                                        {"service=bank", "PGSERVICEFILE=" + services.string()}}) {
+    const std::string config = bank.config({.url = fmt::format("postgresql://postgres@{}?{}", name, setting)});
+    queries.push_back(
+        std::async(std::launch::async, run,
+                   std::vector<std::string>{"env", variable, program("attune"), "status", "--config", config}, ""));
+  }
+  for (std::future<Finished>& query : queries) {
+    const Finished finished = query.get();
+    EXPECT_EQ(finished.status, 0) << finished.err;
+  }
 }
 
 TEST_P(Operations, WatchPrintsChangedKeysAndSaysWhenSomeWereMissed) {

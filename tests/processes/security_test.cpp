@@ -1,4 +1,5 @@
 // TLS, the token, and what a server does with input that is not a client's.
+#include <absl/strings/str_split.h>
 #include <fmt/core.h>
 #include <openssl/pem.h>
 #include <openssl/x509v3.h>
@@ -76,6 +77,35 @@ TEST_F(Security, OnlyAClientWithTheTokenThatTrustsTheCertificateIsServed) {
   EXPECT_THAT(refusal(token + tls_attributes(theirs)), HasSubstr("self-signed certificate"));
   EXPECT_THAT(refusal(token), HasSubstr(loopback(port)));
   EXPECT_THAT(server->errors(), Not(HasSubstr("hunter")));
+}
+
+TEST_F(Security, TheAuthorityMayBeAnIntermediateCertificate) {
+  const auto issue = [&](const std::string& name, const std::string& issuer, const std::string& extension) {
+    std::string path = keys.path() / name;
+    std::vector<std::string> command =
+        absl::StrSplit("openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -noenc", ' ');
+    command.insert(command.end(),
+                   {"-subj", "/CN=" + name, "-addext", extension, "-keyout", path + ".key", "-out", path + ".crt"});
+    if (!issuer.empty()) {
+      command.insert(command.end(), {"-CA", issuer + ".crt", "-CAkey", issuer + ".key"});
+    }
+    const Finished made = run(command);
+    EXPECT_EQ(made.status, 0) << made.err;
+    return path;
+  };
+  const std::string root = issue("root", "", "keyUsage=keyCertSign");
+  const std::string intermediate = issue("intermediate", root, "keyUsage=keyCertSign");
+  const std::string sibling = issue("sibling", root, "keyUsage=keyCertSign");
+  const std::string leaf = issue("leaf", intermediate, "subjectAltName=IP:127.0.0.1");
+  const auto trusting = [&](const std::string& authority) {
+    return Layout{
+        .servers = {port},
+        .security = fmt::format(" tlsAuthority='{0}.crt' tlsCertificate='{1}.crt' tlsKey='{1}.key'", authority, leaf)};
+  };
+  Deployment bank(database.url(), trusting(intermediate));
+  const auto server = bank.start_server();
+  EXPECT_THAT(run_attune({"status", "--config", bank.config()}).out, HasSubstr("connections"));
+  EXPECT_EQ(run_attune({"status", "--config", bank.config(trusting(sibling))}).status, 2);
 }
 
 TEST_F(Security, ACertificateForAnotherAddressIsRefused) {

@@ -110,6 +110,12 @@ void SimClient::crash() {
   }
 }
 
+void SimClient::misdirect_pool(Time duration) {
+  note("has a pool that reaches a copy of the database");
+  pool_misdirected_until_ = world().now() + duration;
+  copied_state_ = stage_.database.current_state();
+}
+
 void SimClient::work() {
   if (stopped_) {
     return;
@@ -135,8 +141,12 @@ void SimClient::read_log() {
   };
   SimDatabase& database = stage_.database;
   database.call(*this, [this, &database, finish, request = machine_.begin_read(clock())] {
-    detail::Reading reading{.settings = database.settings(), .batch = database.read_log(request)};
-    auto tables = detail::tables_to_inspect(request, reading.batch);
+    detail::Reading reading{
+        .settings = database.settings(), .batch = database.read_log(request), .vantage = database.vantage()};
+    if (stage_.settings.sabotage == Sabotage::no_prepared_list) {
+      reading.batch.prepared.clear();
+    }
+    auto tables = detail::tables_to_inspect(request, reading);
     return [this, &database, finish, reading = std::move(reading), tables = std::move(tables)] {
       if (tables.empty()) {
         finish(reading);
@@ -144,6 +154,9 @@ void SimClient::read_log() {
       }
       database.call(*this, [&database, finish, inspected = reading, tables]() mutable {
         inspected.states = database.inspect(tables);
+        for (detail::TableState& state : inspected.states) {
+          state.vantage = inspected.vantage;
+        }
         return [finish, inspected] { finish(inspected); };
       });
     };
@@ -189,16 +202,33 @@ void SimClient::fill(const Read& read, detail::Request request) {
     return;
   }
   stage_.database.call(*this, [this, &cache, read, ticket, request = std::move(request)] {
-    return [this, &cache, ticket, request, rows = to_rows(read.query.table, stage_.database.answer(read.query))] {
-      const auto token = ticket.fill ? ticket.fill : cache.begin_fill(request, {}, detail::never).fill;
-      cache.finish(*token, rows);
-      if (const auto waiting = joined_.extract(token.get())) {
-        for (const Read& other : waiting.mapped()) {
-          judge(other, token->wait(), "a shared query");
-        }
-      }
+    const SimDatabase& database = stage_.database;
+    const bool from_copy = world().now() < pool_misdirected_until_;
+    stage_.result.fills_from_copies += from_copy ? 1 : 0;
+    const RowList rows = to_rows(
+        read.query.table, from_copy ? database.answer_in_copy(read.query, copied_state_) : database.answer(read.query));
+    const bool tells = from_copy && stage_.settings.sabotage != Sabotage::no_vantage_check;
+    return [this, &cache, ticket, request, rows, vantage = tells ? "the copy" : database.vantage()] {
+      const auto token = ticket.fill ? ticket.fill : cache.begin_fill(request, {}, detail::ClassCache::never_join).fill;
+      end_fill(cache, *token, rows, vantage);
     };
   });
+}
+
+void SimClient::end_fill(detail::ClassCache& cache, detail::Fill& fill, const RowList& rows,
+                         const std::string& vantage) {
+  using Origin = detail::ClassCache::Origin;
+  const bool shared = cache.is_seen_from(vantage);
+  cache.finish(fill, rows, shared ? Origin::database : Origin::unsure);
+  if (!shared && !stopped_ && machine_.saw_vantage(vantage, clock())) {
+    work();
+  }
+  const auto waiting = joined_.extract(&fill);
+  if (const auto handed_on = waiting ? fill.wait_until(detail::long_ago) : std::nullopt) {
+    for (const Read& other : waiting.mapped()) {
+      judge(other, *handed_on, "a shared query");
+    }
+  }
 }
 
 void SimClient::judge(const Read& read, const RowList& rows, const char* origin) {

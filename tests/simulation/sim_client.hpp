@@ -32,6 +32,7 @@ class SimClient final : public SimProcess, public detail::FollowerPort {
   void use_late_table();
   void stop_following();  // the application goes on reading
   void crash();
+  void misdirect_pool(Time duration);  // to a copy of the database as it is now, which no later write reaches
   bool relayed() const { return machine_.relayed_until() > clock(); }
 
  private:
@@ -49,6 +50,7 @@ class SimClient final : public SimProcess, public detail::FollowerPort {
   void read_log();
   void use_table(int table);
   void fill(const Read& read, detail::Request request);
+  void end_fill(detail::ClassCache& cache, detail::Fill& fill, const RowList& rows, const std::string& vantage);
   void judge(const Read& read, const RowList& rows, const char* origin);
   void return_from_commit(std::uint64_t barrier);
   detail::Instant hit_clock() const;
@@ -60,6 +62,8 @@ class SimClient final : public SimProcess, public detail::FollowerPort {
   Wire* wire_ = nullptr;
   bool reading_log_ = false;
   bool stopped_ = false;
+  Time pool_misdirected_until_ = 0;
+  std::size_t copied_state_ = 0;
   std::map<SimQuery, std::size_t> last_own_commit_;       // of a row that the query matched, before or after
   std::map<std::uint64_t, std::size_t> waiting_commits_;  // the state that each barrier's commit made
   std::map<const detail::Fill*, std::vector<Read>> joined_;

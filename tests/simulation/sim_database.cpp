@@ -1,6 +1,9 @@
 #include "tests/simulation/sim_database.hpp"
 
+#include <absl/strings/str_join.h>
+
 #include <algorithm>
+#include <iterator>
 
 namespace attune::test {
 namespace {
@@ -26,7 +29,8 @@ std::vector<SimQuery> queries_touched_by(const detail::Change& change) {
   return queries;
 }
 
-SimDatabase::SimDatabase(World& world, Mode mode) : world_(world), settings_{"simulated", mode, simulated_lease} {}
+SimDatabase::SimDatabase(World& world, Mode mode, Dialect dialect)
+    : world_(world), dialect_(dialect), settings_{"simulated", mode, simulated_lease} {}
 
 void SimDatabase::call(SimProcess& caller, std::function<std::function<void()>()> action) {
   const auto delay = [this, &caller] {
@@ -48,7 +52,7 @@ std::vector<SimRow> SimDatabase::answer_in(const Tables& tables, const SimQuery&
   return rows;
 }
 
-detail::Change SimDatabase::write_random_row() {
+detail::Change SimDatabase::write(std::uint64_t transaction, bool logs) {
   State next{world_.now(), history_.back().rows};
   const int table = world_.one_in(4) ? 1 : 0;
   const auto id = static_cast<int>(world_.below(rows_per_table));
@@ -58,8 +62,8 @@ detail::Change SimDatabase::write_random_row() {
   row = {id, static_cast<int>(world_.below(owner_count)), deletes ? 0 : ++last_stamp_};
   change.after = logged(row);
   history_.push_back(next);
-  if (triggers_enabled_) {
-    log_.push_back({static_cast<int>(history_.size()), change, current_state()});
+  if (logs) {
+    log_.push_back({static_cast<int>(history_.size()), change, current_state(), transaction});
   }
   if (world_.traced()) {
     world_.note("database", "state " + std::to_string(current_state()) + " changes row " + std::to_string(id) + " of " +
@@ -68,20 +72,43 @@ detail::Change SimDatabase::write_random_row() {
   return change;
 }
 
-// Spelt as on SQLite, so that the real `covers` can compare them.
+// Spelt as the real ones are, so that the real `covers` can compare them.
+std::string SimDatabase::position() const {
+  return dialect_ == Dialect::sqlite
+             ? position_of(log_.size() - 1)
+             : "0:" + std::to_string(next_transaction_) + ":" + absl::StrJoin(prepared_transactions(), ",");
+}
+
 std::string SimDatabase::position_of(std::size_t id) const {
   return std::to_string(id) + "/" + std::to_string(log_[id].nonce);
 }
 
+std::optional<std::vector<std::size_t>> SimDatabase::entries_after(const detail::LogCursor& cursor) const {
+  const bool sqlite = dialect_ == Dialect::sqlite;
+  const std::size_t last_read = sqlite ? std::stoul(cursor.position) : 0;
+  if (cursor.epoch != std::to_string(epoch_) ||
+      (sqlite && (last_read >= log_.size() || cursor.position != position_of(last_read)))) {
+    return std::nullopt;
+  }
+  // The log is in the order of the commits, so the unread entries are its last.
+  std::vector<std::size_t> unread;
+  for (std::size_t id = log_.size() - 1; id > last_read && !detail::has_finished(cursor, log_[id].transaction); --id) {
+    unread.insert(unread.begin(), id);
+  }
+  return unread.empty() || unread.front() > pruned_ ? std::optional(unread) : std::nullopt;
+}
+
 detail::LogBatch SimDatabase::read_log(const detail::ReadRequest& request) const {
-  detail::LogBatch batch{.to = {std::to_string(epoch_), position_of(log_.size() - 1)}, .settings = settings_};
+  detail::LogBatch batch{.to = {std::to_string(epoch_), position()}, .settings = settings_};
   for (const TableName& table : request.tables) {
     batch.fingerprints[table] = std::to_string(schema_version_);
   }
-  const std::size_t from = request.from ? std::stoul(request.from->position) : 0;
-  batch.lost = !request.from || request.from->epoch != batch.to.epoch || from < pruned_ || from >= log_.size() ||
-               request.from->position != position_of(from);
-  for (std::size_t id = from + 1; !batch.lost && id < log_.size(); ++id) {
+  const auto unread = request.from ? entries_after(*request.from) : std::nullopt;
+  batch.lost = !unread;
+  if (batch.lost) {
+    batch.prepared = prepared_transactions();
+  }
+  for (const std::size_t id : unread.value_or(std::vector<std::size_t>())) {
     if (batch.fingerprints.contains(log_[id].change.table)) {
       batch.changes.push_back(log_[id].change);
     }
@@ -120,16 +147,45 @@ void SimDatabase::enable_triggers() {
 }
 
 // Later entries reuse the ids. In place, only their nonces and the schema version tell.
-void SimDatabase::restore(bool new_epoch) {
+void SimDatabase::restore(bool in_place) {
   log_.resize(log_.size() - world_.below(std::min<std::int64_t>(4, std::ssize(log_))));
   pruned_ = std::min(pruned_, log_.size() - 1);
   history_.push_back({world_.now(), history_[log_.back().state].rows});
-  if (new_epoch) {
-    ++epoch_;
-    break_lock();
-  } else {
+  if (in_place && dialect_ == Dialect::sqlite) {
     ++schema_version_;
+  } else {
+    crash();
   }
+}
+
+// A prepared transaction survives, but its entry in the unlogged log does not.
+void SimDatabase::crash() {
+  ++epoch_;
+  break_lock();
+  for (Prepared& prepared : prepared_) {
+    prepared.has_entry = false;
+  }
+}
+
+void SimDatabase::prepare_transaction() {
+  if (dialect_ == Dialect::postgres) {
+    prepared_.push_back({next_transaction_++});
+  }
+}
+
+void SimDatabase::commit_prepared() {
+  if (!prepared_.empty()) {
+    const auto chosen = prepared_.begin() + world_.below(std::ssize(prepared_));
+    world_.note("database", chosen->has_entry ? "commits a prepared transaction" : "commits one that lost its entry");
+    write(chosen->transaction, chosen->has_entry && triggers_enabled_);
+    prepared_.erase(chosen);
+  }
+}
+
+std::vector<std::uint64_t> SimDatabase::prepared_transactions() const {
+  std::vector<std::uint64_t> transactions;
+  std::ranges::transform(prepared_, std::back_inserter(transactions), &Prepared::transaction);
+  return transactions;
 }
 
 std::size_t SimDatabase::state_at(Time when) const {

@@ -17,7 +17,7 @@ class Cluster {
  public:
   explicit Cluster(const RunSettings& settings)
       : world_(settings.seed, settings.traced),
-        database_(world_, settings.mode),
+        database_(world_, settings.mode, settings.seed % 2 == 0 ? Dialect::sqlite : Dialect::postgres),
         stage_{settings, world_, database_, result_,
                [this](SimProcess& client, std::size_t server) -> Wire& { return connect(client, server); }} {
     for (SimServer*& server : servers_) {
@@ -85,6 +85,10 @@ class Cluster {
       database_.write_random_row();
     } else if (world_.one_in(30)) {
       client->after(0, [client] { client->use_late_table(); });
+    } else if (world_.one_in(20)) {
+      database_.prepare_transaction();
+    } else if (world_.one_in(25)) {
+      database_.commit_prepared();
     }
   }
 
@@ -121,7 +125,7 @@ class Cluster {
 
   void inject_fault() {
     const auto fault = [this](const char* what) { world_.note("fault", what); };
-    switch (world_.below(13)) {
+    switch (world_.below(15)) {
       case 0:
       case 1:
         return suspend(&SimProcess::frozen_until, "is frozen until ");
@@ -147,6 +151,11 @@ class Cluster {
       case 10:
         fault("the database is restored");
         return database_.restore(world_.one_in(2));
+      case 11:
+        fault("the database crashes");
+        return database_.crash();
+      case 12:
+        return any_client()->misdirect_pool(world_.below(2 * lease_time));
       default:
         fault("a row changes while the triggers are off");
         database_.toggle_triggers();

@@ -9,7 +9,7 @@
 namespace attune::test {
 
 // Each is done to the real code from outside, by lying to it.
-enum class Sabotage { none, no_fill_token, no_lease_check, no_take_over_wait };
+enum class Sabotage { none, no_fill_token, no_lease_check, no_take_over_wait, no_prepared_list, no_vantage_check };
 
 struct RunSettings {
   std::uint64_t seed = 0;
@@ -27,6 +27,7 @@ struct RunResult {
   std::uint64_t barriers_timed_out = 0;
   std::uint64_t take_overs = 0;
   std::uint64_t overflows = 0;
+  std::uint64_t fills_from_copies = 0;
   std::string trace;
 };
 

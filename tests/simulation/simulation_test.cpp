@@ -27,8 +27,9 @@ RunResult expect_promise_kept(Mode mode) {
     std::cout << run.trace;
     EXPECT_EQ(run.violation, "") << "replay with ATTUNE_SIMULATION_SEED=" << seed;
     EXPECT_TRUE(run.recovered || !run.violation.empty()) << "replay with ATTUNE_SIMULATION_SEED=" << seed;
-    for (const auto sum : {&RunResult::reads, &RunResult::hits, &RunResult::barriers_passed,
-                           &RunResult::barriers_timed_out, &RunResult::take_overs, &RunResult::overflows}) {
+    for (const auto sum :
+         {&RunResult::reads, &RunResult::hits, &RunResult::barriers_passed, &RunResult::barriers_timed_out,
+          &RunResult::take_overs, &RunResult::overflows, &RunResult::fills_from_copies}) {
       sums.*sum += run.*sum;
     }
   }
@@ -37,6 +38,7 @@ RunResult expect_promise_kept(Mode mode) {
     EXPECT_GT(sums.hits, sums.reads / 5);
     EXPECT_GT(sums.take_overs, count * 3 / 2);
     EXPECT_GT(sums.overflows, 0U);
+    EXPECT_GT(sums.fills_from_copies, count);
     EXPECT_EQ(sums.barriers_passed > count && sums.barriers_timed_out > count, mode == Mode::strict);
   }
   return sums;
@@ -74,6 +76,16 @@ TEST(Simulation, CatchesARemovedLeaseCheck) {
 
 TEST(Simulation, CatchesARemovedTakeOverWait) {
   EXPECT_TRUE(first_violation(Mode::strict, Sabotage::no_take_over_wait));
+}
+
+TEST(Simulation, CatchesPreparedTransactionsThatAreNotWatched) {
+  EXPECT_TRUE(first_violation(Mode::bounded, Sabotage::no_prepared_list));
+  EXPECT_TRUE(first_violation(Mode::strict, Sabotage::no_prepared_list));
+}
+
+TEST(Simulation, CatchesAFillFromAnotherDatabase) {
+  EXPECT_TRUE(first_violation(Mode::bounded, Sabotage::no_vantage_check));
+  EXPECT_TRUE(first_violation(Mode::strict, Sabotage::no_vantage_check));
 }
 
 TEST(Simulation, AFailingSeedReplaysEventForEvent) {

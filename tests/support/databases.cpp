@@ -55,6 +55,15 @@ std::vector<std::string> TestDatabase::rows(const std::string& query) const {
   return lines;
 }
 
+int postgres_version() {
+  constexpr int per_major = 10'000;
+  int number = 0;
+  connect(shared_cluster_url() + "/postgres", patient)->query({"SHOW server_version_num"}, [&](const ResultRow& row) {
+    number = std::stoi(to_text(row.get(0)));
+  });
+  return number / per_major;
+}
+
 std::string dialect_label(const ::testing::TestParamInfo<Dialect>& info) {
   return info.param == Dialect::sqlite ? "sqlite" : "postgres";
 }

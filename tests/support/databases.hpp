@@ -29,6 +29,8 @@ class TestDatabase {
   std::string url_;
 };
 
+int postgres_version();  // the major one
+
 // class Things : public OnBothDatabases {};  ATTUNE_ON_BOTH_DATABASES(Things);  TEST_P(Things, ...)
 class OnBothDatabases : public ::testing::TestWithParam<Dialect> {};
 

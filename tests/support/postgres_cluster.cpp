@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <cstdlib>
 #include <fstream>
 #include <stdexcept>
 
@@ -14,21 +15,6 @@ namespace attune::test {
 namespace {
 
 const ConnectOptions slow_server{.timeout = std::chrono::seconds(60)};
-
-std::string server_program(const std::string& name) {
-  // Debian keeps the server's programs off the path, in a folder for each version.
-  std::filesystem::path newest;
-  int newest_version = 0;
-  std::error_code missing;
-  for (const auto& entry : std::filesystem::directory_iterator("/usr/lib/postgresql", missing)) {
-    const int version = std::atoi(entry.path().filename().c_str());
-    if (version > newest_version && exists(entry.path() / "bin/initdb")) {
-      newest_version = version;
-      newest = entry.path() / "bin";
-    }
-  }
-  return newest / name;
-}
 
 void must_run(const std::vector<std::string>& command) {
   if (const Finished finished = run(command); finished.status != 0) {
@@ -66,6 +52,14 @@ void remove_shared_memory(const std::filesystem::path& lock_file) {
 
 }  // namespace
 
+std::string postgres_program(const std::string& name) {
+  const char* folder = std::getenv("ATTUNE_POSTGRES_BIN");  // NOLINT(concurrency-mt-unsafe)
+  if (folder == nullptr) {
+    throw std::runtime_error("ATTUNE_POSTGRES_BIN is not set: run the tests through scripts/with-postgres");
+  }
+  return std::filesystem::path(folder) / name;
+}
+
 std::vector<std::string> as_unprivileged(std::vector<std::string> command) {
   std::vector<std::string> prefix{"setpriv", "--pdeathsig=QUIT"};
   if (geteuid() == 0) {
@@ -83,8 +77,15 @@ void give_to_unprivileged(const std::filesystem::path& folder) {
 
 PostgresCluster::PostgresCluster(std::vector<std::string> settings) : settings_(std::move(settings)) {
   give_to_unprivileged(folder_.path());
-  must_run(as_unprivileged({server_program("initdb"), "--pgdata", folder_.path() / "data", "--username=postgres",
+  must_run(as_unprivileged({postgres_program("initdb"), "--pgdata", folder_.path() / "data", "--username=postgres",
                             "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync", "--wal-segsize=1"}));
+  start();
+}
+
+PostgresCluster::PostgresCluster(const PostgresCluster& primary, Standby /*tag*/) : settings_(primary.settings_) {
+  give_to_unprivileged(folder_.path());
+  must_run(as_unprivileged({postgres_program("pg_basebackup"), "--pgdata", folder_.path() / "data", "--no-sync",
+                            "--write-recovery-conf", "--checkpoint=fast", "--dbname", primary.url()}));
   start();
 }
 
@@ -110,7 +111,7 @@ void PostgresCluster::start() {
   if (server_) {
     return;
   }
-  std::vector<std::string> command{server_program("postgres"), "-D", folder_.path() / "data", "-p",
+  std::vector<std::string> command{postgres_program("postgres"), "-D", folder_.path() / "data", "-p",
                                    std::to_string(port_)};
   for (const char* setting : {"listen_addresses=127.0.0.1", "unix_socket_directories=", "fsync=off",
                               "shared_buffers=16MB", "dynamic_shared_memory_type=mmap", "autovacuum=off"}) {

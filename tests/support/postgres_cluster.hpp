@@ -12,6 +12,8 @@
 
 namespace attune::test {
 
+std::string postgres_program(const std::string& name);  // of the version that the tests run on
+
 // PostgreSQL and PgBouncer refuse to run as root. For root, these hand a command and its files to another user.
 std::vector<std::string> as_unprivileged(std::vector<std::string> command);
 void give_to_unprivileged(const std::filesystem::path& folder);
@@ -20,6 +22,8 @@ class PostgresCluster {
  public:
   // Creates and starts it. Settings are such as "wal_level=logical".
   explicit PostgresCluster(std::vector<std::string> settings = {});
+  struct Standby {};
+  PostgresCluster(const PostgresCluster& primary, Standby tag);  // a streaming replica
   PostgresCluster(const PostgresCluster&) = delete;
   PostgresCluster& operator=(const PostgresCluster&) = delete;
   ~PostgresCluster();

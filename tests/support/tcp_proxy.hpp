@@ -22,7 +22,8 @@ class TcpProxy {
   static int port_of(const std::string& url);       // of "postgresql://user@127.0.0.1:PORT/database"
   std::string route(const std::string& url) const;  // the same URL, through this proxy
 
-  void cut();     // closes the present connections; new ones work
+  void retarget(int port) { target_port_ = port; }  // for later connections
+  void cut();                                       // closes the present connections; new ones work
   void hold();    // nothing passes, on old or new connections, as if the other side were frozen
   void refuse();  // closes the present connections, and each new one at once
   void resume();  // ends hold() and refuse(); what was held is delivered
@@ -50,7 +51,7 @@ class TcpProxy {
   void relay(Link& link);
   void set_mode(Mode mode);
 
-  int target_port_;
+  std::atomic<int> target_port_;
   int listener_ = -1;
   int port_ = 0;
   mutable std::mutex mutex_;  // guards the four below

@@ -27,7 +27,14 @@ void check_triggers(Subject& subject, const CatalogTable& table, std::span<const
   }
   std::vector<std::string> unlogged;
   for (const std::string& column : watched) {
-    if (subject.find(column) != nullptr && !has_name(subject.dialect(), capture.logged_columns, column)) {
+    const CatalogColumn* found = subject.find(column);
+    if (found != nullptr && found->computed_on_read) {
+      subject.report(Check::capture, Severity::warning,
+                     fmt::format("{}.{} is a virtual column, which triggers cannot log, so each write drops the cached "
+                                 "results of the table",
+                                 subject.table_text(), column),
+                     "make it a stored column");
+    } else if (found != nullptr && !has_name(subject.dialect(), capture.logged_columns, column)) {
       unlogged.push_back(column);
     }
   }
@@ -71,14 +78,20 @@ Finding database_finding(Severity severity, std::string message, std::string fix
   return {.check = Check::capture, .severity = severity, .message = std::move(message), .fix = std::move(fix)};
 }
 
-}  // namespace
+bool is_cached(const Subject& subject) {
+  return std::ranges::any_of(subject.wanted.placements,
+                             [](const Placement* placement) { return placement->options().cache != CacheType::none; });
+}
 
-std::optional<Finding> check_log(Connection& connection, const Settings* expected) {
+std::optional<Finding> why_log_is_unusable(Connection& connection, const Settings* expected) {
   std::optional<StoredSettings> stored;
   try {
     stored = read_stored_settings(connection);
   } catch (const Invalid& error) {
-    return database_finding(Severity::error, error.what(), "use the version of Attune that set the database up");
+    const std::string problem = error.what();
+    return problem.ends_with("`attune init`")
+               ? database_finding(Severity::error, problem.substr(0, problem.find("; ")), run_init)
+               : database_finding(Severity::error, problem, "use the version of Attune that set the database up");
   }
   if (const std::string difference = stored ? coherence_difference(*stored, expected) : ""; !difference.empty()) {
     return database_finding(Severity::error, difference,
@@ -94,14 +107,41 @@ std::optional<Finding> check_log(Connection& connection, const Settings* expecte
              : database_finding(Severity::error, problem.substr(0, advice), problem.substr(advice + 2));
 }
 
+}  // namespace
+
+LogCheck check_log(Connection& connection, const Settings* expected) {
+  LogCheck check;
+  for (RightsFault& fault : rights_faults(connection)) {
+    check.findings.push_back(
+        fault.breaks_capture
+            ? database_finding(Severity::error, fault.problem + ", so writers or readers may fail", run_init)
+            : database_finding(Severity::warning, fault.problem + ", so capture depends on that role", run_init));
+  }
+  if (std::optional<Finding> finding = why_log_is_unusable(connection, expected)) {
+    check.findings.push_back(std::move(*finding));
+    return check;
+  }
+  if (const auto stored = read_stored_settings(connection); stored && stored->format < capture_format) {
+    check.findings.push_back(database_finding(
+        Severity::warning,
+        fmt::format("the change log has format {}, and the latest is {}", stored->format, capture_format),
+        "run `attune init` once no process of an earlier release needs its cache"));
+  }
+  check.usable = true;
+  return check;
+}
+
+void check_row_security(Subject& subject) {
+  if (subject.found.hides_rows && is_cached(subject)) {
+    check_triggers(subject, subject.found, {});
+  }
+}
+
 void check_capture(Subject& subject, std::span<const CatalogTable> catalog) {
-  const bool cached = std::ranges::any_of(subject.wanted.placements, [](const Placement* placement) {
-    return placement->options().cache != CacheType::none;
-  });
-  if (!cached && !judge_capture(subject.dialect(), subject.found).init_mends_it) {
+  if (!is_cached(subject) && !judge_capture(subject.dialect(), subject.found).init_mends_it) {
     return;
   }
-  if (subject.found.kind == TableKind::view) {
+  if (subject.found.kind == TableKind::view && !subject.found.hides_rows) {
     check_view(subject, catalog);
   } else {
     check_triggers(subject, subject.found, subject.wanted.watched);

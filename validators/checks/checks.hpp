@@ -4,6 +4,7 @@
 #include <optional>
 #include <set>
 #include <span>
+#include <vector>
 
 #include "core/schema/support.hpp"
 #include "validators/checks/subject.hpp"
@@ -28,8 +29,12 @@ std::set<TableName> find_missing_support(Connection& connection, std::span<const
 void check_support(Subject& subject, std::set<TableName>& missing);
 std::optional<Finding> check_counter_home(const CounterHome& home);
 
-// The log, and its settings against `expected`. Without a finding, go on to check_capture for each table.
-std::optional<Finding> check_log(Connection& connection, const Settings* expected);
+struct LogCheck {
+  std::vector<Finding> findings;
+  bool usable = false;  // then go on to check_capture for each table
+};
+LogCheck check_log(Connection& connection, const Settings* expected);  // and its settings against `expected`
+void check_row_security(Subject& subject);                             // all of check_capture that local mode needs
 // `catalog` has the base tables of views among others.
 void check_capture(Subject& subject, std::span<const CatalogTable> catalog);
 

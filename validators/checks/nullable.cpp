@@ -46,13 +46,14 @@ bool check_allowed_null(Subject& subject, const ColumnDefinition& wanted, const 
   if (nulls == 0 && is_in_primary_key(subject, found)) {
     return false;
   }
-  subject.report(Check::nullable, Severity::error, wanted,
-                 fmt::format("the column {}.{} allows null, but a row that has one cannot be read; {}",
-                             subject.table_text(), found.name,
-                             nulls ? fmt::format("{} {} stored now", *nulls, nulls == 1 ? "null is" : "nulls are")
-                                   : "its nulls could not be counted"),
-                 or_in_mapping(wanted, true) + (nulls > 0 ? "replace the nulls, then " : "") +
-                     subject.change(found, {.not_null = true}));
+  subject.report(
+      Check::nullable, Severity::error, wanted,
+      fmt::format("the column {}.{} {}, but a row that has one cannot be read; {}", subject.table_text(), found.name,
+                  found.not_null_unvalidated ? "may hold null, since its NOT NULL is NOT VALID" : "allows null",
+                  nulls ? fmt::format("{} {} stored now", *nulls, nulls == 1 ? "null is" : "nulls are")
+                        : "its nulls could not be counted"),
+      or_in_mapping(wanted, true) + (nulls > 0 ? "replace the nulls, then " : "") +
+          subject.change(found, {.not_null = true}));
   return true;
 }
 

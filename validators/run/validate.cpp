@@ -55,16 +55,15 @@ class DatabaseValidator {
   bool wants(Check check) const { return std::ranges::find(options_.checks, check) != options_.checks.end(); }
 
   bool check_log(Validation& result) {
-    std::optional<Finding> finding = detail::check_log(*connection_, options_.compare_coherence ? &settings_ : nullptr);
-    if (!finding) {
-      return settings_.mode != Mode::local;
+    detail::LogCheck check = detail::check_log(*connection_, options_.compare_coherence ? &settings_ : nullptr);
+    for (Finding& finding : check.findings) {
+      finding.database = name_;
+      if (!tables_.empty() && !tables_.front().placements.front()->source().is_null()) {
+        finding.source = to_text(tables_.front().placements.front()->source());
+      }
+      result.findings.push_back(std::move(finding));
     }
-    finding->database = name_;
-    if (!tables_.empty() && !tables_.front().placements.front()->source().is_null()) {
-      finding->source = to_text(tables_.front().placements.front()->source());
-    }
-    result.findings.push_back(std::move(*finding));
-    return false;
+    return check.usable;
   }
 
   const std::vector<TableName>& tables_in(const std::string& schema) {
@@ -92,7 +91,9 @@ class DatabaseValidator {
         action(subject);
       }
     }
-    if (log_is_sound) {
+    if (log_is_sound && settings_.mode == Mode::local) {
+      check_row_security(subject);
+    } else if (log_is_sound) {
       check_capture(subject, catalog_);
     }
   }

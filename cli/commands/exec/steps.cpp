@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <span>
 
 namespace attune::cli {
 namespace {
@@ -35,6 +36,14 @@ class StepKey {
   std::vector<Value> values_;
 };
 
+// A lone one needs no array around it.
+std::span<const Json> children_in(const Json& json) {
+  if (json.is_array()) {
+    return json.get_ref<const Json::array_t&>();
+  }
+  return {&json, json.is_null() ? 0U : 1U};
+}
+
 Record new_record(const Model& model, const Class& mapped, const Json& values) {
   Record record{.mapped = &mapped, .values = std::vector<Value>(mapped.attributes.size())};
   if (!values.is_object()) {
@@ -44,7 +53,7 @@ Record new_record(const Model& model, const Class& mapped, const Json& values) {
     const Json& json = member.value();
     if (const Relationship* relationship = mapped.find_relationship(member.key())) {
       Dependents& dependents = record.dependents.emplace_back(Dependents{relationship});
-      for (const Json& child : json.is_array() || json.is_null() ? json : Json::array({json})) {
+      for (const Json& child : children_in(json)) {
         dependents.records.push_back(new_record(model, model[relationship->target()], child));
       }
       continue;
@@ -98,16 +107,17 @@ template <Change Method>
 Step change_step(const Model& /*model*/, const Class& mapped, const Fields& step) {
   step.allow_only({"op", "class", "key", "values", "business", "until"});
   std::vector<NewValue> values;
-  for (const auto& member : step.object("values").items()) {
+  const Json& given = step.object("values");
+  const Json& key = step.object("key");
+  for (const auto& member : given.items()) {
     const Attribute& attribute = mapped.attribute(member.key());
-    const Json& key = step.object("key");
     if (attribute.index != mapped.source ||
         (key.contains(attribute.name) && key.at(attribute.name) != member.value())) {
       values.push_back({&attribute, detail::value_from_json(member.value(), mapped, attribute)});
     }
   }
-  return [&mapped, key = StepKey(mapped, step), values, dates = dates_of(mapped, step)](Transaction& transaction) {
-    (transaction.edit_row(mapped, key.views(), dates).*Method)(values);
+  return [&mapped, edited = StepKey(mapped, step), values, dates = dates_of(mapped, step)](Transaction& transaction) {
+    (transaction.edit_row(mapped, edited.views(), dates).*Method)(values);
     return Json();
   };
 }

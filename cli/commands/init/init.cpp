@@ -25,6 +25,11 @@ Exit run_init(InitArguments& arguments) {
     fmt::print("{}", init_script(project.model, make_settings(project.options, *project.model), arguments.options));
   } else {
     init(project.options, project.model, arguments.options);
+    if (project.options.mode != Mode::local && !arguments.options.remove_capture) {
+      fmt::print(
+          "Change capture is in place. It bears on backups (pg_dump), restores, migrations and fail-over: see "
+          "operations.md in the manual.\n");
+    }
   }
   return Exit::success;
 }

@@ -4,13 +4,17 @@
 #include <optional>
 
 #include "attune/open.hpp"
+#include "cli/common/project.hpp"
 #include "cli/program/command.hpp"
 #include "core/capture/mode_name.hpp"
 #include "core/json/json_values.hpp"
+#include "core/schema/init_plan.hpp"
 #include "notify/net/ask_status.hpp"
 
 namespace attune::cli {
 namespace {
+
+constexpr std::chrono::seconds answer_timeout(5);
 
 struct StatusArguments {
   std::optional<std::string> config;
@@ -23,6 +27,16 @@ struct Answer {
   std::optional<detail::ServerStatus> status;
   std::string problem;
 };
+
+std::string describe_log(const detail::LogSize& size) {
+  return fmt::format("the log has {} entries{}", size.entries,
+                     size.bytes == 0 ? "" : fmt::format(" in {} bytes", size.bytes));
+}
+
+void add_log_json(detail::Json& out, const detail::LogSize& size) {
+  out["log_entries"] = size.entries;
+  out["log_bytes"] = size.bytes;
+}
 
 void print_database(const detail::DatabaseStatus& database) {
   fmt::print("  {}: {}", database.name, role_name(database.role));
@@ -37,6 +51,7 @@ void print_database(const detail::DatabaseStatus& database) {
   fmt::print("    lag {} ms, {} log reads, {} changes, {} barriers passed, {} waiting, {} overflows\n",
              database.lag.count(), database.counts.reads, database.counts.changes, database.counts.barriers_passed,
              database.barriers_waiting, database.counts.overflows);
+  fmt::print("    {}\n", describe_log(database.log_size));
   constexpr std::string_view line = "    {:<32} {:<22} {:>6} {:>8} {:>6} {:>8}\n";
   if (!database.clients.empty()) {
     fmt::print(line, "CLIENT", "ADDRESS", "TABLES", "LEASE MS", "LAG MS", "QUEUED");
@@ -65,6 +80,7 @@ detail::Json database_json(const detail::DatabaseStatus& database) {
     out["lease_ms"] = database.settings.lease.count();
   }
   out["lag_ms"] = database.lag.count();
+  add_log_json(out, database.log_size);
   out["log_reads"] = database.counts.reads;
   out["changes"] = database.counts.changes;
   out["leases_granted"] = database.counts.leases_granted;
@@ -101,7 +117,7 @@ void print_json(const std::vector<Answer>& answers) {
 
 Answer ask_server(const std::string& server, const NotifyOptions& options) {
   try {
-    return {server, detail::ask_status(server, options, std::chrono::seconds(5))};
+    return {server, detail::ask_status(server, options, answer_timeout)};
   } catch (const Unavailable& error) {
     fmt::print(stderr, "attune: {}\n", error.what());
     return {server, std::nullopt, error.what()};
@@ -115,14 +131,43 @@ bool is_well(const Answer& answer) {
                                                [](const auto& each) { return each.role == detail::Role::down; });
 }
 
+// Where processes read the logs themselves, there is only their size to show.
+Exit show_logs(const std::string& config, const std::string& format) {
+  const Project project = read_project(config);
+  if (project.options.mode == Mode::local) {
+    throw BadUsage(config + " says mode local, which has no server and no change log");
+  }
+  detail::Topology topology(project.model, make_settings(project.options, *project.model));
+  detail::Json out{{"servers", detail::Json::array()}, {"databases", detail::Json::array()}};
+  for (const detail::DatabaseContents& contents : detail::stored_contents(topology)) {
+    const std::string name = contents.database->name();
+    const std::unique_ptr<Connection> connection = contents.database->open_dedicated(answer_timeout);
+    if (!detail::read_capture_settings(*connection)) {
+      throw Invalid(name + " has no change log; run `attune init`");
+    }
+    const detail::LogSize size = detail::measure_log(*connection);
+    add_log_json(out["databases"].emplace_back(detail::Json{{"name", name}}), size);
+    if (format == "text") {
+      fmt::print("{}: no server, {}\n", name, describe_log(size));
+    }
+  }
+  if (format == "json") {
+    fmt::print("{}\n", detail::dump_json(out, 2));
+  }
+  return Exit::success;
+}
+
 Exit show_status(const StatusArguments& arguments) {
   const NotifyOptions options = arguments.config ? read_runtime_file(*arguments.config).notify : NotifyOptions();
   std::vector<Answer> answers;
   for (const std::string& server : arguments.servers.empty() ? options.servers : arguments.servers) {
     answers.push_back(ask_server(server, options));
   }
+  if (answers.empty() && arguments.config) {
+    return show_logs(*arguments.config, arguments.format);
+  }
   if (answers.empty()) {
-    throw BadUsage("no server to ask: give --server, or a runtime file whose <Coherence> names one");
+    throw BadUsage("no server to ask: give --server or --config");
   }
   arguments.format == "json" ? print_json(answers) : print_text(answers);
   if (std::ranges::none_of(answers, [](const Answer& answer) { return answer.status.has_value(); })) {
@@ -135,8 +180,9 @@ Exit show_status(const StatusArguments& arguments) {
 
 void declare_status(Command& program) {
   const auto arguments = std::make_shared<StatusArguments>();
-  Command command = program.subcommand("status", "Shows each notification server's databases, clients, lag and leases",
-                                       "attune status --config runtime.xml");
+  Command command =
+      program.subcommand("status", "Shows each notification server's databases, logs, clients, lag and leases",
+                         "attune status --config runtime.xml");
   command.option("--config", arguments->config, "The runtime file, for its servers, token and TLS").shown_as("FILE");
   command.option("--server", arguments->servers, "In place of the file's servers").shown_as("HOST:PORT");
   command.option("--format", arguments->format, "How to print it").one_of({"text", "json"});

@@ -7,6 +7,7 @@
 #include <map>
 #include <set>
 
+#include "core/drivers/call_limits.hpp"
 #include "core/drivers/cells.hpp"
 #include "core/keys/support_tables.hpp"
 #include "core/sql/names.hpp"
@@ -50,6 +51,7 @@ DatabaseLoad::DatabaseLoad(Engine& engine, std::vector<const StagedRows*> rows)
   }
   connection_->begin({.isolation = Isolation::read_committed});
   try {
+    const CallLimits limits(no_deadline, CallLimits::Holding::a_connection);
     committer_.emplace(engine, *rows_.front()->placement, *connection_);
   } catch (...) {
     connection_->rollback();
@@ -57,7 +59,18 @@ DatabaseLoad::DatabaseLoad(Engine& engine, std::vector<const StagedRows*> rows)
   }
 }
 
-DatabaseLoad::~DatabaseLoad() { connection_->rollback(); }
+DatabaseLoad::~DatabaseLoad() {
+  if (connection_) {
+    connection_->rollback();
+  }
+}
+
+void DatabaseLoad::commit() {
+  const Announcement announcement = committer_->commit();
+  committer_.reset();
+  connection_.reset();
+  announcement.tell_other_processes();
+}
 
 std::string DatabaseLoad::files() const {
   std::set<std::string> names;

@@ -25,7 +25,7 @@ class DatabaseLoad {
   // With `check_now`, what SQLite would check only at the commit is checked too, which takes a scan of the tables.
   void write(const Spool& spool, bool check_now, FunctionRef<void(std::size_t rows)> wrote);
   void advance_sequences();
-  void commit() { committer_->commit(); }
+  void commit();
 
  private:
   void defer(std::span<const LoadReference> references);

@@ -44,7 +44,9 @@ void PgConnection::execute_script(const std::string& sql) {
     run({}, [](std::size_t, const PgResult&) {});
   }
   start_call();
+  vantage_.clear();
   run_simple(sql, [] { throw Invalid("COPY to or from the client cannot be run in a script"); });
+  require_replicated();
 }
 
 void PgConnection::insert_rows(const TableName& table, std::span<const std::string> columns,

@@ -7,6 +7,7 @@
 #include <charconv>
 
 #include "attune/error.hpp"
+#include "core/drivers/call_limits.hpp"
 #include "core/drivers/drivers.hpp"
 
 namespace attune::detail {
@@ -41,6 +42,9 @@ void PgConnection::start_call() {
   if (transaction_ && has_passed(transaction_->deadline)) {
     throw Unavailable(fmt::format("{}: the transaction timed out", wire_.name()));
   }
+  if (!transaction_ && has_passed(CallLimits::deadline())) {
+    throw Unavailable(fmt::format("{}: the caller timed out", wire_.name()));
+  }
   if (transaction_ && transaction_->opening.empty() && wire_.transaction_status() == PQTRANS_IDLE) {
     throw Invalid("the transaction has ended, because one of its statements ended it");
   }
@@ -51,7 +55,8 @@ void PgConnection::start_call() {
 void PgConnection::set_deadline() {
   constexpr std::chrono::milliseconds grace(250);
   const DriverDeadline deadline = transaction_ ? transaction_->deadline : deadline_after(options_.statement_timeout);
-  wire_.set_deadline(deadline == no_deadline ? deadline : deadline + grace);
+  const DriverDeadline with_grace = deadline == no_deadline ? deadline : deadline + grace;
+  wire_.set_deadline(transaction_ ? with_grace : std::min(with_grace, CallLimits::deadline()));
 }
 
 std::vector<PgCommand> PgConnection::opening_commands() const {
@@ -80,11 +85,36 @@ void PgConnection::note_id(const PGresult* result) {
   }
 }
 
+void PgConnection::note_vantage(const PGresult* result) {
+  PgRow row;
+  vantage_ = to_text(row.at(result, 0).get(0));
+  wants_vantage_ = false;
+}
+
+// The question travels with the read, which costs no round trip, and gets both to the same server behind a pooler.
+std::string PgConnection::vantage_during(FunctionRef<void()> read) {
+  wants_vantage_ = vantage_.empty() || session_.pooled;
+  try {
+    read();
+    if (wants_vantage_) {
+      run({}, [](std::size_t, const PgResult&) {});
+    }
+  } catch (...) {
+    wants_vantage_ = false;
+    throw;
+  }
+  return vantage_;
+}
+
 void PgConnection::run(std::span<const Statement> statements, FunctionRef<void(std::size_t, PgResult)> each) {
   start_call();
   std::vector<PgCommand> commands = opening_commands();
+  const bool opens = !commands.empty();
+  const bool repeatable = opens || !in_transaction();  // a failure undoes nothing but this round
+  if (wants_vantage_) {
+    commands.push_back({.statement = &vantage_query_});
+  }
   const std::size_t first = commands.size();
-  const bool repeatable = first > 0 || !in_transaction();  // a failure undoes nothing but this round
   for (const Statement& statement : statements) {
     const bool of_cursor = starts_with_word(statement.text, "DECLARE") || starts_with_word(statement.text, "FETCH") ||
                            starts_with_word(statement.text, "CLOSE");
@@ -100,11 +130,13 @@ void PgConnection::run(std::span<const Statement> statements, FunctionRef<void(s
       note_id(result.get());
     } else if (command >= first) {
       each(command - first, std::move(result));
+    } else if (commands[command].statement == &vantage_query_) {
+      note_vantage(result.get());
     }
   };
   PgFailure failure = pipeline_.run(commands, deliver);
   if (failure.outdated && repeatable) {
-    if (first > 0) {
+    if (opens) {
       run_simple("ROLLBACK", [] {});
     }
     failure = pipeline_.run(commands, deliver);
@@ -114,6 +146,14 @@ void PgConnection::run(std::span<const Statement> statements, FunctionRef<void(s
   }
   if (failure.error) {
     fail(failure);
+  }
+  require_replicated();
+}
+
+// For a statement outside a transaction, which has committed by itself.
+void PgConnection::require_replicated() {
+  if (wire_.left_commit_unreplicated()) {
+    throw Unavailable(fmt::format("{}: no synchronous standby has confirmed the statement", wire_.name()));
   }
 }
 
@@ -135,6 +175,7 @@ std::uint64_t PgConnection::execute(const Statement& statement) { return execute
 
 std::vector<std::uint64_t> PgConnection::execute_batch(std::span<const Statement> statements) {
   std::vector<std::uint64_t> counts(statements.size());
+  vantage_.clear();
   if (!statements.empty()) {
     run(statements, [&](std::size_t index, const PgResult& result) { counts[index] = rows_changed(result.get()); });
   }
@@ -143,7 +184,7 @@ std::vector<std::uint64_t> PgConnection::execute_batch(std::span<const Statement
 
 bool PgConnection::answers_within(std::chrono::milliseconds timeout) {
   try {
-    wire_.set_deadline(deadline_after(timeout));
+    wire_.set_deadline(CallLimits::deadline_within(timeout));
     run_simple("SELECT 1", [] {});
     return true;
   } catch (const Error&) {

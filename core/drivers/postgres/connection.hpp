@@ -9,10 +9,11 @@
 #include "core/drivers/pipelined_commits.hpp"
 #include "core/drivers/postgres/pipeline.hpp"
 #include "core/drivers/postgres/session.hpp"
+#include "core/drivers/vantage.hpp"
 
 namespace attune::detail {
 
-class PgConnection final : public Connection, public PipelinedCommits {
+class PgConnection final : public Connection, public PipelinedCommits, public KnowsVantage {
  public:
   PgConnection(const std::string& url, const ConnectOptions& options);
 
@@ -40,6 +41,11 @@ class PgConnection final : public Connection, public PipelinedCommits {
   bool commit_between(std::span<const Statement> last, const char* then,
                       FunctionRef<void(const ResultRow&)> each_row) override;
 
+  std::string vantage_during(FunctionRef<void()> read) override;
+  bool session_was_altered() const override { return !session_.pooled && vantage_ != session_.first_vantage; }
+  void retire() override { wire_.close(); }
+  bool wants_vantage() const { return wants_vantage_; }
+
  private:
   class Stream;
   class Cursor;
@@ -59,6 +65,8 @@ class PgConnection final : public Connection, public PipelinedCommits {
   std::vector<PgCommand> opening_commands() const;
   bool wants_id(std::span<const Statement> statements) const;
   void note_id(const PGresult* result);
+  void note_vantage(const PGresult* result);
+  void require_replicated();
   [[noreturn]] void fail(const PgFailure& failure);
 
   void prepare_to_commit();
@@ -73,7 +81,10 @@ class PgConnection final : public Connection, public PipelinedCommits {
   PgPipeline pipeline_{wire_};
   PgSession session_;
   std::optional<OpenTransaction> transaction_;
-  std::uint64_t numbers_used_ = 0;  // for transactions and cursors
+  std::string vantage_ = session_.first_vantage;  // empty if it has to be asked for
+  bool wants_vantage_ = false;                    // along with the next query
+  std::uint64_t numbers_used_ = 0;                // for transactions and cursors
+  const Statement vantage_query_{std::string("SELECT ") + postgres_vantage_sql};
   const Statement id_query_{"SELECT pg_catalog.pg_current_xact_id_if_assigned()"};
   const Statement assigning_id_query_{"SELECT pg_catalog.pg_current_xact_id()"};
 };

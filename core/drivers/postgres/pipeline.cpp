@@ -1,5 +1,7 @@
 #include "core/drivers/postgres/pipeline.hpp"
 
+#include <algorithm>
+#include <array>
 #include <utility>
 
 #include "attune/error.hpp"
@@ -8,6 +10,19 @@ namespace attune::detail {
 namespace {
 
 std::string statement_name(std::uint64_t number) { return "attune_" + std::to_string(number); }
+
+// Whether a value does not suit the type of its parameter. From PostgreSQL 14 on, the context names the parameter.
+// Before, the only sign is that a type's input function refused it.
+bool is_about_parameter(const PGresult* error) {
+  const std::string_view context = error_field(error, PG_DIAG_CONTEXT);
+  const std::string_view function = error_field(error, PG_DIAG_SOURCE_FUNCTION);
+  constexpr std::array input_functions{
+      "pg_strtoint",      "pg_atoi",    "scanint8",       "float4in",           "float8in",      "boolin",   "enum_in",
+      "set_var_from_str", "numeric_in", "string_to_uuid", "DateTimeParseError", "varchar_input", "domain_in"};
+  return context.find(" $") != std::string_view::npos ||
+         (context.empty() &&
+          std::ranges::any_of(input_functions, [&](const char* name) { return function.starts_with(name); }));
+}
 
 }  // namespace
 
@@ -129,10 +144,7 @@ void PgPipeline::judge_failure() {
   const std::string_view state = error_field(failure_.error.get(), PG_DIAG_SQLSTATE);
   // The result's type changed, the statement is gone, no such operator, mismatched types.
   const bool of_statement = state == "0A000" || state == "26000" || state == "42883" || state == "42804";
-  // A value does not suit the type of its parameter, which the context then names.
-  const bool of_parameter = state.starts_with("22") &&
-                            error_field(failure_.error.get(), PG_DIAG_CONTEXT).find(" $") != std::string_view::npos;
-  failure_.outdated = of_statement || of_parameter;
+  failure_.outdated = of_statement || (state.starts_with("22") && is_about_parameter(failure_.error.get()));
   release_all_ = release_all_ || failure_.outdated;
 }
 

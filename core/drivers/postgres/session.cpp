@@ -2,17 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <thread>
-
 #include "attune/error.hpp"
+#include "core/drivers/vantage.hpp"
 
 namespace attune::detail {
-namespace {
-
-// When one backend crashes the server recovers without a new start time, but it does reset its statistics.
-constexpr const char* server_life_sql =
-    "pg_catalog.concat(extract(epoch FROM pg_catalog.pg_postmaster_start_time()), '/', "
-    "extract(epoch FROM pg_catalog.pg_stat_get_bgwriter_stat_reset_time()))";
 
 std::vector<Value> first_row(PgWire& wire, PgPipeline& pipeline, const Statement& statement) {
   const PgCommand command{.statement = &statement, .prepare = false};
@@ -29,31 +22,6 @@ std::vector<Value> first_row(PgWire& wire, PgPipeline& pipeline, const Statement
   }
   return values;
 }
-
-enum class Fate { committed, aborted, open, unknowable };
-
-Fate ask_fate(const std::string& url, const ConnectOptions& options, const PgSession& lost, const std::string& id) {
-  PgWire wire(url, options.timeout, Log::sql(options.loggers));
-  PgPipeline pipeline(wire);
-  // After a crash the id may have been given to another transaction.
-  const std::string sql =
-      fmt::format("SELECT CASE WHEN {} = $2 THEN pg_catalog.pg_xact_status($1) END", server_life_sql);
-  const Value status = first_row(wire, pipeline, {sql, {Value(id), Value(lost.server_life)}}).at(0);
-  if (status.is_null()) {
-    return Fate::unknowable;
-  }
-  if (status.get<std::string>() != "in progress") {
-    return status.get<std::string>() == "committed" ? Fate::committed : Fate::aborted;
-  }
-  // The lost session may wait for ever for a COMMIT that is stuck on the way. Ending it settles the matter.
-  first_row(wire, pipeline,
-            {"SELECT pg_catalog.pg_terminate_backend(pid) FROM pg_catalog.pg_stat_activity "
-             "WHERE backend_xid = $1::xid8::xid",
-             {Value(id)}});
-  return Fate::open;
-}
-
-}  // namespace
 
 PgSession start_session(PgWire& wire, PgPipeline& pipeline, const ConnectOptions& options) {
   constexpr int oldest_version = 130'000;
@@ -85,36 +53,14 @@ PgSession start_session(PgWire& wire, PgPipeline& pipeline, const ConnectOptions
     // So that a statement stops, and frees its locks, once this side has given up on it.
     set("client_connection_check_interval", 1000, direct + " AND pg_catalog.version() LIKE '%linux%'");
   }
-  const std::vector<Value> row = first_row(wire, pipeline, {sql});
-  PgSession session{.pooled = !row.at(0).get<bool>(), .server_life = row.at(1).get<std::string>()};
+  const std::vector<Value> row = first_row(wire, pipeline, {sql + ", " + postgres_vantage_sql});
+  PgSession session{.pooled = !row.at(0).get<bool>(),
+                    .server_life = row.at(1).get<std::string>(),
+                    .first_vantage = row.back().get<std::string>()};
   if (session.pooled) {
     pipeline.never_prepare();
   }
   return session;
-}
-
-void resolve_commit(const std::string& url, const ConnectOptions& options, const PgSession& lost,
-                    const std::string& transaction_id, const std::string& cause) {
-  const DriverDeadline deadline = DriverClock::now() + options.timeout;
-  Fate fate = transaction_id.empty() ? Fate::unknowable : Fate::open;
-  for (std::chrono::milliseconds pause(5); fate == Fate::open && !has_passed(deadline); pause += pause / 2) {
-    try {
-      fate = ask_fate(url, options, lost, transaction_id);
-    } catch (const Unavailable&) {
-      fate = Fate::open;  // the way to the server may come back
-    } catch (const Error&) {
-      fate = Fate::unknowable;
-    }
-    if (fate == Fate::open) {
-      std::this_thread::sleep_until(std::min(deadline, DriverClock::now() + pause));
-    }
-  }
-  if (fate == Fate::aborted) {
-    throw Unavailable(cause + "; the transaction did not commit");
-  }
-  if (fate != Fate::committed) {
-    throw InDoubt(cause + "; the transaction may or may not have committed");
-  }
 }
 
 }  // namespace attune::detail

@@ -14,10 +14,18 @@ class PgConnection::Stream final : public ResultStream {
     if (!in_transaction_) {
       commands.push_back({.statement = &no_timeout, .prepare = false});
     }
+    if (connection.wants_vantage_) {
+      commands.push_back({.statement = &connection.vantage_query_});
+    }
     commands.push_back({.statement = &statement, .prepare = false});
     pipeline_.send(commands);
     if (connection.transaction_) {
       connection.transaction_->opening.clear();
+    }
+    if (connection.wants_vantage_ && pipeline_.reach(commands.size() - 2)) {
+      while (const PgResult result = pipeline_.take_result()) {
+        connection.note_vantage(result.get());
+      }
     }
     if (!pipeline_.reach(commands.size() - 1)) {
       end();
@@ -73,6 +81,7 @@ class PgConnection::Stream final : public ResultStream {
     for (int rows = 0; more && (in_transaction_ || rows < short_rest); ++rows) {
       more = advance();
     }
+    connection_.set_deadline();
     if (more && !connection_.wire_.cancel()) {
       connection_.wire_.close();
       return;

@@ -1,10 +1,12 @@
 // How a PgConnection begins and ends transactions.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "attune/error.hpp"
 #include "core/drivers/postgres/connection.hpp"
+#include "core/drivers/postgres/doubt.hpp"
 
 namespace attune::detail {
 namespace {
@@ -24,6 +26,12 @@ bool delivered(const PGresult* rows, FunctionRef<void(const ResultRow&)> each_ro
   } catch (const Error&) {
     return false;
   }
+}
+
+// For what follows a transaction. Even one that has timed out gets a moment, since a healthy server needs no more.
+DriverDeadline deadline_to_tidy_up(DriverDeadline of_transaction, std::chrono::milliseconds timeout) {
+  constexpr std::chrono::milliseconds moment(500);
+  return std::min(deadline_after(timeout), std::max(of_transaction, deadline_after(moment)));
 }
 
 }  // namespace
@@ -49,6 +57,7 @@ void PgConnection::begin(const BeginOptions& options) {
         {"SET LOCAL idle_in_transaction_session_timeout = " + (limit > 0 ? std::to_string(limit) : "DEFAULT")});
   }
   transaction_ = std::move(transaction);
+  vantage_.clear();  // any of its statements or their triggers may change the session
 }
 
 void PgConnection::expect_writes() {
@@ -117,9 +126,10 @@ bool PgConnection::commit_between(std::span<const Statement> last, const char* t
       throw;
     }
     if (!committed) {
-      resolve_commit(url_, options_, session_, ending.id, error.what());
+      resolve_commit(url_, options_, session_,
+                     {ending.id, error.what(), deadline_to_tidy_up(ending.deadline, options_.timeout)});
+      return false;
     }
-    return false;
   } catch (...) {
     rollback();
     throw;
@@ -128,16 +138,19 @@ bool PgConnection::commit_between(std::span<const Statement> last, const char* t
     rollback();
     fail(failure);
   }
+  if (wire_.left_commit_unreplicated()) {
+    throw_unreplicated(wire_.name() + ": the wait for replication was cancelled");
+  }
   return rows && delivered(rows.get(), each_row);
 }
 
 void PgConnection::rollback() noexcept {
-  transaction_.reset();
+  const DriverDeadline deadline = std::exchange(transaction_, std::nullopt).value_or(OpenTransaction{}).deadline;
   try {
     if (pipeline_.busy()) {
       wire_.close();
     } else if (in_transaction()) {
-      wire_.set_deadline(deadline_after(options_.timeout));
+      wire_.set_deadline(deadline_to_tidy_up(deadline, options_.timeout));
       run_simple("ROLLBACK", [] {});
     }
   } catch (...) {

@@ -1,54 +1,19 @@
 #include "core/drivers/postgres/wire.hpp"
 
-#include <absl/strings/ascii.h>
 #include <fmt/core.h>
 #include <poll.h>
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
 #include <future>
-#include <map>
 #include <thread>
 
 #include "attune/error.hpp"
+#include "core/drivers/call_limits.hpp"
 #include "core/drivers/drivers.hpp"
 
 namespace attune::detail {
 namespace {
-
-using UrlSettings = std::map<std::string, std::string>;
-
-std::string on_one_line(std::string text) {
-  std::ranges::replace(text, '\n', ' ');
-  absl::RemoveExtraAsciiWhitespace(&text);
-  return text;
-}
-
-UrlSettings parse_url(const std::string& url) {
-  const std::string shown = without_password(url);
-  if (has_unescaped_password(url)) {
-    throw Invalid(fmt::format("{}: in a user name or password, write @ as %40 and / as %2F", shown));
-  }
-  char* error = nullptr;
-  const std::unique_ptr<PQconninfoOption, void (*)(PQconninfoOption*)> parsed(PQconninfoParse(url.c_str(), &error),
-                                                                              PQconninfoFree);
-  const std::unique_ptr<char, void (*)(void*)> owned_error(error, PQfreemem);
-  if (!parsed) {
-    // libpq's reason quotes the URL.
-    throw Invalid(fmt::format("{} is not a valid URL: {}", shown,
-                              shown == url && error != nullptr
-                                  ? on_one_line(error)
-                                  : "check the names of its settings, and percent-encode its password"));
-  }
-  UrlSettings settings;
-  for (const PQconninfoOption* option = parsed.get(); option->keyword != nullptr; ++option) {
-    if (option->val != nullptr) {
-      settings[option->keyword] = option->val;
-    }
-  }
-  return settings;
-}
 
 bool is_fatal(const PGresult* result) {
   const std::string_view severity = error_field(result, PG_DIAG_SEVERITY_NONLOCALIZED);
@@ -57,74 +22,13 @@ bool is_fatal(const PGresult* result) {
 
 }  // namespace
 
-std::string postgres_key(const std::string& url) {
-  UrlSettings settings = parse_url(url);
-  const std::unique_ptr<PQconninfoOption, void (*)(PQconninfoOption*)> defaults(PQconndefaults(), PQconninfoFree);
-  for (const PQconninfoOption* option = defaults.get(); option != nullptr && option->keyword != nullptr; ++option) {
-    if (option->val != nullptr && !settings.contains("service")) {
-      settings.emplace(option->keyword, option->val);
-    }
-  }
-  settings.emplace("dbname", settings["user"]);
-  if (std::string& host = settings["host"]; !host.starts_with('/')) {
-    absl::AsciiStrToLower(&host);
-    host = host == "localhost" ? "127.0.0.1" : host;
-  }
-  for (const char* without_effect : {"application_name", "fallback_application_name", "connect_timeout"}) {
-    settings.erase(without_effect);
-  }
-  std::string key;
-  for (const auto& [name, value] : settings) {
-    key += fmt::format("{}={}{}", name, value, '\0');
-  }
-  return key;
-}
-
 PgWire::PgWire(const std::string& url, std::chrono::milliseconds timeout, Log log)
-    : name_(without_password(url)), log_(std::move(log)), deadline_(deadline_after(timeout)) {
-  UrlSettings settings = parse_url(url);
-  settings["client_encoding"] = "UTF8";
-  settings.insert({{"fallback_application_name", "attune"},
-                   {"keepalives_idle", "30"},
-                   {"keepalives_interval", "10"},
-                   {"keepalives_count", "3"},
-                   {"connect_timeout", std::to_string(std::chrono::ceil<std::chrono::seconds>(timeout).count())}});
-  std::vector<const char*> names;
-  std::vector<const char*> values;
-  for (const auto& [name, value] : settings) {
-    names.push_back(name.c_str());
-    values.push_back(value.c_str());
-  }
-  names.push_back(nullptr);
-  values.push_back(nullptr);
-  // Only libpq's blocking call moves on to the next host when one is silent.
-  if (const auto host = settings.find("host"); host != settings.end() && host->second.find(',') != std::string::npos) {
-    connection_.reset(PQconnectdbParams(names.data(), values.data(), 0));
-    deadline_ = deadline_after(timeout);
-    take_notices();
-  } else {
-    connection_.reset(PQconnectStartParams(names.data(), values.data(), 0));
-    take_notices();
-    finish_connecting(timeout);
-  }
-  if (PQstatus(connection_.get()) != CONNECTION_OK || PQsetnonblocking(get(), 1) != 0) {
-    throw Unavailable(fmt::format("cannot connect to {}: {}", name_, last_error()));
-  }
-}
-
-void PgWire::take_notices() {
-  PQsetNoticeReceiver(
-      connection_.get(), [](void* self, const PGresult* result) { static_cast<PgWire*>(self)->notice(result); }, this);
-}
-
-void PgWire::finish_connecting(std::chrono::milliseconds timeout) {
-  auto step = PQstatus(connection_.get()) == CONNECTION_BAD ? PGRES_POLLING_FAILED : PGRES_POLLING_WRITING;
-  while (step == PGRES_POLLING_READING || step == PGRES_POLLING_WRITING) {
-    if (!wait_for(step == PGRES_POLLING_READING ? POLLIN : POLLOUT)) {
-      throw Unavailable(fmt::format("cannot connect to {}: no answer within {} ms", name_, timeout.count()));
-    }
-    step = PQconnectPoll(get());
-  }
+    : name_(without_password(url)), log_(std::move(log)) {
+  connection_ = open_postgres(url, timeout, [this](PGconn* connection) {
+    PQsetNoticeReceiver(
+        connection, [](void* self, const PGresult* result) { static_cast<PgWire*>(self)->notice(result); }, this);
+  });
+  deadline_ = CallLimits::deadline_within(timeout);
 }
 
 PGconn* PgWire::get() const {
@@ -153,26 +57,8 @@ bool PgWire::still_open() {
   return false;
 }
 
-bool PgWire::wait_for(short events) const {
-  pollfd socket{.fd = PQsocket(get()), .events = events};
-  while (true) {
-    int wait = -1;
-    if (deadline_ != no_deadline) {
-      const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline_ - DriverClock::now());
-      wait = static_cast<int>(std::clamp<std::int64_t>(left.count(), 0, 1'000'000));
-    }
-    const int ready = poll(&socket, 1, wait);
-    if (ready > 0 || (ready < 0 && errno != EINTR)) {
-      return true;  // libpq meets the error too, and reports it
-    }
-    if (has_passed(deadline_)) {
-      return false;
-    }
-  }
-}
-
 void PgWire::receive(short events) {
-  if (!wait_for(events)) {
+  if (!wait_for_socket(get(), events, deadline_)) {
     lose("timed out waiting for the server");
   }
   check(PQconsumeInput(get()));
@@ -228,7 +114,8 @@ bool PgWire::cancel() {
   });
   std::future<bool> taken = task.get_future();
   std::thread thread(std::move(task));
-  if (taken.wait_for(std::chrono::seconds(5)) != std::future_status::ready) {
+  if (taken.wait_until(std::min(deadline_, CallLimits::deadline_within(std::chrono::seconds(5)))) !=
+      std::future_status::ready) {
     thread.detach();
     return false;
   }
@@ -242,6 +129,8 @@ void PgWire::lose(const std::string& reason) {
 }
 
 void PgWire::notice(const PGresult* result) {
+  // The warning has no code of its own, and its text may be translated.
+  unreplicated_ = unreplicated_ || error_field(result, PG_DIAG_SOURCE_FUNCTION) == "SyncRepWaitForLSN";
   if (is_fatal(result)) {
     goodbye_ = error_text(result);
   } else if (error_field(result, PG_DIAG_SEVERITY_NONLOCALIZED) == "WARNING") {

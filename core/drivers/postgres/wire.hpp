@@ -5,10 +5,11 @@
 
 #include <libpq-fe.h>
 
-#include <memory>
 #include <string>
+#include <utility>
 
 #include "core/drivers/deadline.hpp"
+#include "core/drivers/postgres/opening.hpp"
 #include "core/drivers/postgres/results.hpp"
 #include "core/log/log.hpp"
 
@@ -34,17 +35,13 @@ class PgWire {
   bool cancel();           // asks the server to stop the running command; false if it did not take the request in time
   void read_copy(FunctionRef<void(std::string_view)> each_message, FunctionRef<void()> before_waiting);
 
+  // Whether, since the last call, the server gave up waiting for a synchronous standby. It reports that as a success.
+  bool left_commit_unreplicated() { return std::exchange(unreplicated_, false); }
+
   void close() { connection_.reset(); }
   [[noreturn]] void lose(const std::string& reason);
 
  private:
-  struct Finish {
-    void operator()(PGconn* connection) const { PQfinish(connection); }
-  };
-
-  void take_notices();
-  void finish_connecting(std::chrono::milliseconds timeout);
-  bool wait_for(short events) const;  // false at the deadline
   void receive(short events);
   void notice(const PGresult* result);
   std::string last_error() const;
@@ -54,7 +51,8 @@ class PgWire {
   DriverDeadline deadline_ = no_deadline;
   DriverClock::time_point heard_at_;
   std::string goodbye_;  // the fatal error that the server sent, if it did
-  std::unique_ptr<PGconn, Finish> connection_;
+  bool unreplicated_ = false;
+  PgHandle connection_;
 };
 
 }  // namespace attune::detail

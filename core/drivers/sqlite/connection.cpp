@@ -4,12 +4,13 @@
 #include "core/drivers/drivers.hpp"
 #include "core/drivers/sqlite/prepared.hpp"
 #include "core/drivers/statement_cache.hpp"
+#include "core/drivers/vantage.hpp"
 #include "core/log/log.hpp"
 
 namespace attune::detail {
 namespace {
 
-class SqliteConnection final : public Connection {
+class SqliteConnection final : public Connection, public KnowsVantage {
  public:
   SqliteConnection(const std::string& path, const ConnectOptions& options)
       : handle_(path, options), log_(Log::sql(options.loggers)) {}
@@ -17,6 +18,16 @@ class SqliteConnection final : public Connection {
   Dialect dialect() const override { return Dialect::sqlite; }
   bool usable() override { return handle_.usable(); }
   bool in_transaction() const override { return begun_ || sqlite3_get_autocommit(handle_.get()) == 0; }
+
+  std::string vantage_during(FunctionRef<void()> read) override {
+    if (vantage_.empty()) {
+      vantage_ = ask_vantage(*this);
+    }
+    read();
+    return vantage_;
+  }
+  bool session_was_altered() const override { return hides_tables(vantage_); }  // nothing else can change
+  void retire() override { handle_.retire(); }
 
   void query(const Statement& statement, FunctionRef<void(const ResultRow&)> each_row) override {
     Run run(*this, prepare(statement.text));
@@ -193,6 +204,9 @@ class SqliteConnection final : public Connection {
 
   void admit(const SqlitePrepared& prepared) {
     handle_.restart_statement_clock();
+    if (prepared.changes_schema()) {
+      vantage_.clear();
+    }
     if (!begun_) {
       handle_.check_file();
       return;
@@ -243,6 +257,7 @@ class SqliteConnection final : public Connection {
   SqliteHandle handle_;
   Log log_;
   StatementCache<std::shared_ptr<SqlitePrepared>> statements_;  // one that has a second owner is running
+  std::string vantage_;                                         // empty if it has to be asked for
   bool begun_ = false;
   bool read_only_ = false;
   bool failed_ = false;  // a write failed, and no savepoint was rolled back to since: as on PostgreSQL, no commit

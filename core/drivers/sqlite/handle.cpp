@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "attune/error.hpp"
+#include "core/drivers/call_limits.hpp"
 #include "core/drivers/drivers.hpp"
 #include "core/drivers/sqlite/memory_files.hpp"
 #include "core/drivers/sqlite/storage.hpp"
@@ -44,6 +45,9 @@ SqliteHandle::SqliteHandle(const std::string& path, const ConnectOptions& option
                                         : "the file does not exist (attune init creates it)";
     throw Unavailable(fmt::format("cannot open {}: {}", name_, missing ? absent : sqlite3_errstr(code)));
   }
+  if (!in_memory && std::filesystem::absolute(path).lexically_normal() != sqlite3_db_filename(get(), "main")) {
+    link_ = std::filesystem::absolute(path);
+  }
   configure();
   if (shared_memory && !options.read_only) {
     if (const int set = sqlite3_exec(get(), "PRAGMA journal_mode = WAL", nullptr, nullptr, nullptr); set != SQLITE_OK) {
@@ -70,10 +74,13 @@ void SqliteHandle::configure() {
   register_sqlite_functions(get());
 }
 
+// SQLite resolves symbolic links when it opens a file, and from then on watches only the path that they led to.
 bool SqliteHandle::has_moved() const {
   int moved = 0;
   sqlite3_file_control(get(), "main", SQLITE_FCNTL_HAS_MOVED, &moved);
-  return moved != 0;
+  std::error_code unreachable;
+  return moved != 0 ||
+         (!link_.empty() && !std::filesystem::equivalent(link_, sqlite3_db_filename(get(), "main"), unreachable));
 }
 
 void SqliteHandle::check_file() const {
@@ -113,7 +120,7 @@ bool SqliteHandle::out_of_time() {
     return transaction_expired();
   }
   if (!statement_deadline_) {
-    statement_deadline_ = deadline_after(options_.statement_timeout);
+    statement_deadline_ = CallLimits::deadline_within(options_.statement_timeout);
   }
   return has_passed(*statement_deadline_);
 }

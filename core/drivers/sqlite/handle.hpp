@@ -3,6 +3,7 @@
 
 #include <sqlite3.h>
 
+#include <filesystem>
 #include <memory>
 #include <optional>
 #include <random>
@@ -22,6 +23,7 @@ class SqliteHandle {
 
   sqlite3* get() const { return database_.get(); }
   bool usable() const { return !broken_ && !has_moved(); }
+  void retire() { broken_ = true; }
   void check_file() const;  // throws if the path no longer leads to the open file
 
   int step(sqlite3_stmt* statement);  // sqlite3_step, within the time limits
@@ -45,6 +47,7 @@ class SqliteHandle {
   bool out_of_time();
 
   std::string name_;
+  std::filesystem::path link_;  // the path that was given, if it leads to the file through a symbolic link
   ConnectOptions options_;
   bool broken_ = false;
   sqlite3_stmt* stepping_ = nullptr;

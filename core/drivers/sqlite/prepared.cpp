@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
 #include <charconv>
 
 #include "attune/error.hpp"
@@ -48,6 +50,10 @@ std::string_view statement_head(std::string_view sql) {
 SqlitePrepared::SqlitePrepared(SqliteHandle& handle, std::string_view& sql)
     : handle_(handle), statement_(compile_first(handle, sql)), row_(statement_.get()) {
   rolls_back_ = !empty() && starts_with_word(sqlite3_sql(statement_.get()), "ROLLBACK");
+  changes_schema_ = !empty() && writes() &&
+                    std::ranges::none_of(std::array{"INSERT", "UPDATE", "DELETE", "BEGIN"}, [&](const char* word) {
+                      return starts_with_word(sqlite3_sql(statement_.get()), word);
+                    });
   for (int index = 1; index <= sqlite3_bind_parameter_count(statement_.get()); ++index) {
     positions_.push_back(position_of_parameter(sqlite3_bind_parameter_name(statement_.get(), index)));
   }

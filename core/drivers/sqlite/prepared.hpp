@@ -21,6 +21,7 @@ class SqlitePrepared {
   bool empty() const { return statement_ == nullptr; }  // there were only spaces and comments
   bool writes() const { return sqlite3_stmt_readonly(statement_.get()) == 0; }
   bool rolls_back() const { return rolls_back_; }
+  bool changes_schema() const { return changes_schema_; }  // or may
 
   // The values have to last until reset().
   void bind(std::span<const Parameter> parameters);
@@ -39,6 +40,7 @@ class SqlitePrepared {
   std::unique_ptr<sqlite3_stmt, Finalize> statement_;
   SqliteRow row_;
   bool rolls_back_ = false;
+  bool changes_schema_ = false;
   std::vector<std::size_t> positions_;  // SQLite numbers $2 first if it appears first
 };
 

@@ -37,6 +37,14 @@ class ConnectionSource {
   // A connection outside any limit, which the caller keeps: the change log is read on one.
   virtual std::unique_ptr<Connection> open_dedicated(std::chrono::milliseconds statement_timeout) = 0;
   virtual PoolStats stats() const { return {}; }
+
+  // A connection if one can be had without waiting for another user, and otherwise null. A transaction that holds one
+  // fills the cache through this, and reads on its own where it gets null.
+  virtual ConnectionHandle try_acquire() { return nullptr; }
+  // The connections that are open now are out of date, and should not be handed out again.
+  virtual void renew() {}
+  // Outside a transaction, a read waits for another thread's query for no longer than this; 0 is no limit.
+  virtual std::chrono::milliseconds statement_timeout() const { return ConnectOptions().statement_timeout; }
 };
 
 struct Route {

@@ -16,7 +16,8 @@ struct InitOptions {
   bool remove_capture = false;  // and create nothing
 };
 
-// Creates the missing tables and change capture in every database, each in one transaction. It may be repeated.
+// Creates the missing tables and change capture in every database. Each takes one transaction, unless other
+// programs are using its tables. It may be repeated.
 void init_databases(std::shared_ptr<const Model> model, const Settings& settings, const InitOptions& options = {});
 
 // The SQL that init_databases would run now. It changes nothing, and takes a missing SQLite file for an empty one.

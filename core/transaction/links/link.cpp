@@ -86,7 +86,9 @@ bool Link::can_commit_with_writes() const {
 void Link::commit_with(std::span<const Statement> last) {
   close_streams(0);
   if (committer_) {
-    watched([&] { committer_->commit(last); });
+    announcement_ = watched([&] { return committer_->commit(last); });
+  } else if (ran_raw_sql_ && connection_) {
+    watched([&] { connection_->commit(); });
   }
   rollback();
 }

@@ -7,6 +7,7 @@
 #include <memory>
 #include <optional>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "attune/connection_source.hpp"
@@ -32,15 +33,19 @@ class Link final : public Connection {
   void insert_rows(const TableName& table, std::span<const std::string> columns, std::span<const Value> cells) override;
 
   void begin(const BeginOptions& options) override;
-  void commit() override;             // and close; a link that only read is just closed
+  void commit() override;             // and close; a link that only read rows is just closed
   void rollback() noexcept override;  // and close
 
   void expect_writes();
   bool can_commit_with_writes() const;                // in one round trip
   void commit_with(std::span<const Statement> last);  // and close
 
+  std::optional<Announcement> take_announcement() { return std::exchange(announcement_, std::nullopt); }
+
+  void note_raw_sql() { ran_raw_sql_ = true; }  // even a query can have effects, such as a notification
   void start_writing(Engine& engine, const Placement& placement);
   bool writes() const { return committer_.has_value(); }
+  bool has_effects() const { return writes() || ran_raw_sql_; }
   Committer& committer() { return *committer_; }
 
   // Savepoints are made only when the link is used under them.
@@ -65,6 +70,8 @@ class Link final : public Connection {
   ConnectionSource& database_;
   ConnectionHandle connection_;
   std::optional<Committer> committer_;
+  std::optional<Announcement> announcement_;
+  bool ran_raw_sql_ = false;
   std::vector<std::weak_ptr<OpenStream>> streams_;
   std::size_t depth_ = 0;
   std::exception_ptr failure_;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <mutex>
+#include <utility>
 
 #include "core/engine/engine.hpp"
 
@@ -59,6 +60,7 @@ std::shared_ptr<Link> Links::connect_to(const Placement& placement) {
   if (takes_lock) {
     engine_.part<WriteLockHolders>().require_other_thread(database);
   }
+  const CallLimits limits = limits_for(placement);
   auto link = std::make_shared<Link>(database, database.acquire());
   require_time_left();
   if (deadline_) {
@@ -99,6 +101,7 @@ void Links::claim(const Placement& placement) {
 Link& Links::for_writing(const Placement& placement) {
   claim(placement);
   Link& link = *open(placement);
+  const CallLimits limits = limits_for(placement);
   link.start_writing(engine_, placement);
   return link;
 }
@@ -118,6 +121,13 @@ void Links::roll_back_savepoint() {
   refusal_ = nullptr;
 }
 
+CallLimits Links::limits_for(const Placement& placement) const {
+  const bool holds =
+      std::ranges::any_of(links_, [&](const auto& link) { return &link->database() == &placement.database(); });
+  return CallLimits(deadline_.value_or(no_deadline),
+                    holds ? CallLimits::Holding::a_connection : CallLimits::Holding::nothing);
+}
+
 void Links::require_time_left() const {
   if (deadline_ && std::chrono::steady_clock::now() >= *deadline_) {
     throw Unavailable(fmt::format("the transaction ran past its time-out of {} ms", options_.timeout.count()));
@@ -133,24 +143,40 @@ std::exception_ptr Links::failure() const {
   return refusal_;
 }
 
+// The database that was written goes first, since it is the one that can refuse.
 void Links::commit() {
-  // The real database goes first: the one that holds pure objects has nothing to fail on.
   std::ranges::partition(
       links_, [&](const auto& link) { return claimed_ != nullptr && &link->database() == &claimed_->database(); });
+  const ConnectionSource* committed = nullptr;
   for (const auto& link : links_) {
-    link->commit();
+    const bool lasts = link->has_effects() || !link->in_transaction();  // the last flush may have committed it
+    try {
+      link->commit();
+    } catch (const Error& error) {
+      if (committed == nullptr) {
+        throw;
+      }
+      throw InDoubt(fmt::format("the transaction is committed in {}, but then failed in {}: {}", committed->name(),
+                                link->database().name(), error.what()));
+    }
+    committed = lasts ? &link->database() : committed;
   }
-  roll_back();
+  close();
 }
 
-void Links::roll_back() noexcept {
+// Other processes are waited for only once every connection has been given back.
+void Links::close() noexcept {
   for (const auto& link : links_) {
     if (link->dialect() == Dialect::sqlite) {
       engine_.part<WriteLockHolders>().remove(*link);
     }
     link->rollback();
   }
-  links_.clear();
+  for (const auto& link : std::exchange(links_, {})) {
+    if (const std::optional<Announcement> announcement = link->take_announcement()) {
+      announcement->tell_other_processes();
+    }
+  }
   refusal_ = nullptr;
 }
 

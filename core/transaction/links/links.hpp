@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "attune/transaction_options.hpp"
+#include "core/drivers/call_limits.hpp"
 #include "core/transaction/links/link.hpp"
 
 namespace attune::detail {
@@ -20,7 +21,7 @@ class Links {
       : engine_(engine), options_(options), deadline_(deadline) {}
   Links(const Links&) = delete;
   Links& operator=(const Links&) = delete;
-  ~Links() { roll_back(); }
+  ~Links() { close(); }
 
   Link& for_reading(const Placement& placement) { return *open(placement); }
   ConnectionHandle lend(const Placement& placement);
@@ -33,11 +34,13 @@ class Links {
   void roll_back_savepoint();
   std::size_t depth() const { return depth_; }
 
+  // For whatever the transaction does about this placement that is not on its own connection.
+  CallLimits limits_for(const Placement& placement) const;
   void require_time_left() const;  // throws Unavailable
   std::exception_ptr failure() const;
 
   void commit();
-  void roll_back() noexcept;
+  void close() noexcept;  // rolls back what has not been committed
 
  private:
   const std::shared_ptr<Link>& open(const Placement& placement);

@@ -40,7 +40,7 @@ INSTANTIATE_TEST_SUITE_P(By, LateFill, ::testing::Values(0U, 1U),
 TEST_P(LateFill, TakesTheStoredRows) {
   const auto late = cache.begin_fill(request(), {}, now);
   ASSERT_FALSE(late.leads);
-  EXPECT_EQ(show(*model, late.fill->wait(), {"owner"}), Lines{"7"});
+  EXPECT_EQ(show(*model, late.fill->wait_until(now).value(), {"owner"}), Lines{"7"});
 }
 
 TEST_P(LateFill, ReadsAgainAfterAChange) {

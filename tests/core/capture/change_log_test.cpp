@@ -66,11 +66,21 @@ TEST_P(ChangeLog, GivesItsSettings) {
 }
 
 TEST_P(ChangeLog, RefusesANewerFormatByName) {
-  database.sql(postgres() ? "create or replace view attune_capture.settings as select 2::bigint as format, 'id' as "
+  database.sql(postgres() ? "create or replace view attune_capture.settings as select 3::bigint as format, 'id' as "
                             "random_id, 'strict' as mode, 1::bigint as lease_ms, false as changing"
-                          : "update attune_capture_settings set format = 2");
-  EXPECT_THAT(error_of<Invalid>([&] { detail::read_capture_settings(watcher.connection()); }), HasSubstr("format 2"));
-  EXPECT_THAT(error_of<Invalid>([&] { watcher.news(); }), HasSubstr("format 2"));
+                          : "update attune_capture_settings set format = 3");
+  EXPECT_THAT(error_of<Invalid>([&] { detail::read_capture_settings(watcher.connection()); }), HasSubstr("format 3"));
+  EXPECT_THAT(error_of<Invalid>([&] { watcher.news(); }), HasSubstr("format 3"));
+}
+
+TEST_P(ChangeLog, ALongBacklogIsLostInsteadOfRead) {
+  database.sql(postgres() ? "insert into attune_capture.log (relation) select 1 from generate_series(1, 100000)"
+                          : "with recursive n(i) as (select 1 union all select i + 1 from n where i <= 250000) "
+                            "insert into attune_capture_log (table_name) select 'other' from n");
+  EXPECT_THAT(watcher.news(), ElementsAre("lost"));
+  EXPECT_TRUE(eventually([&] { return detail::measure_log(watcher.connection()).entries >= 100'000; }));
+  database.sql("delete from item where id = 1");
+  EXPECT_THAT(watcher.news(), ElementsAre("item: id=1,owner=7 > -"));
 }
 
 TEST_P(ChangeLog, ACursorMeansTheSameOnAnotherConnection) {

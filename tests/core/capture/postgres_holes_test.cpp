@@ -52,6 +52,34 @@ TEST(PostgresCapture, ALongTransactionWhoseEntriesWerePrunedIsLost) {
   EXPECT_THAT(database.watcher.news(), ElementsAre("lost"));
 }
 
+TEST(PostgresCapture, OpenTransactionsNeitherStopPruningNorLoseAReader) {
+  WatchedDatabase database(Dialect::postgres);
+  const TestDatabase other(Dialect::postgres);
+  const auto elsewhere = connect_patiently(other.url());
+  const auto here = connect_patiently(database.url());
+  elsewhere->execute_script("begin; select pg_current_xact_id()");
+  here->execute_script("begin; delete from item where id = 1");
+  database.sql("delete from item where id = 2");
+  EXPECT_THAT(database.watcher.news(), ElementsAre("item: id=2,owner=7 > -"));
+
+  detail::prune_log(database.watcher.connection(), std::chrono::seconds(0));
+  EXPECT_THAT(database.rows("select 1 from attune_capture.log"), IsEmpty());
+  EXPECT_THAT(database.watcher.news(), IsEmpty());
+  elsewhere->execute_script("commit");
+  here->execute_script("commit");
+  detail::prune_log(database.watcher.connection(), std::chrono::hours(1));
+  EXPECT_THAT(database.watcher.news(), ElementsAre("item: id=1,owner=7 > -"));
+}
+
+TEST(PostgresCapture, AFingerprintShowsWhatOnlyAnotherRolesSearchPathWouldMeet) {
+  WatchedDatabase database(Dialect::postgres);
+  for (const char* ddl :
+       {"create schema green; create table green.item (id int)", "grant usage on schema green to public"}) {
+    database.sql(ddl);
+    EXPECT_THAT(database.watcher.news(), ElementsAre("item: fingerprint")) << ddl;
+  }
+}
+
 TEST(PostgresCapture, SerializableWritersDoNotConflictOverTheLog) {
   WatchedDatabase database(Dialect::postgres);
   const auto first = connect_patiently(database.url());
@@ -189,9 +217,13 @@ TEST(PostgresCapture, TamperingWithTriggersIsNoticedAndMended) {
       "drop trigger attune_capture_truncate on item",
       "alter function " + function + " security invoker",
       "create or replace function " + function + " returns trigger language plpgsql as 'begin return null; end'",
-      "create or replace trigger " + trigger +
+      "drop trigger " + trigger + " on item; create trigger " + trigger +
           " after delete or update of id on item for each row when "
           "(attune_capture.admit(old.tableoid)) execute function " +
+          function + enable,
+      "drop trigger " + trigger + " on item; create trigger " + trigger +
+          " after delete or update on item for each row when "
+          "(attune_capture.admit(old.tableoid) and old.id > 1) execute function " +
           function + enable,
       "create or replace function attune_capture.admit(changed oid) returns boolean language sql as 'select false'"};
   for (const std::string& tampering : tamperings) {

@@ -145,5 +145,53 @@ TEST(SqliteCapture, AReplacedFileIsNotReadOnAndStartsANewEpoch) {
   EXPECT_THAT(database.watcher.news(), ElementsAre("lost"));
 }
 
+TEST(SqliteCapture, FailAtAnyDepthSuspendsCapture) {
+  const std::string to_audit = "create trigger copy after update on item begin insert into audit values (new.id); end;";
+  const std::string stop = " begin select raise (fail, 'no'); end";
+  const std::string audit = "create table audit (id int);";
+  for (const auto& [schema, cause] : std::vector<std::pair<std::string, std::string>>{
+           {audit + to_audit + "create trigger stop before insert on audit" + stop, "trigger stop"},
+           {audit + to_audit +
+                "create table deeper (id); create trigger relay after insert on audit begin delete from \"Deeper\"; "
+                "end;"
+                "create trigger stop after delete on deeper" +
+                stop,
+            "trigger stop"},
+           {"create view audit as select 1 as id;" + to_audit + "create trigger stop instead of insert on audit" + stop,
+            "trigger stop"},
+           {"create table part (item int references item on delete cascade); create trigger stop delete on part" + stop,
+            "trigger stop"},
+           {"create table audit (id int unique on conflict fail);" + to_audit, "table audit"},
+           {audit + "create trigger copy after update on item begin update or fail audit set id = 1; end",
+            "trigger copy"},
+           // These can stop nothing that has been written.
+           {"create trigger stop before update on item" + stop, ""},
+           {audit + "create trigger stop after insert on audit" + stop, ""},
+           {audit + to_audit + "create trigger skip before insert on audit begin select raise (ignore); end", ""}}) {
+    SCOPED_TRACE(schema);
+    WatchedDatabase database(Dialect::sqlite, item_table + schema);
+    const std::string reason = database.watcher.state().not_captured_because;
+    EXPECT_EQ(reason.empty(), cause.empty()) << reason;
+    EXPECT_THAT(reason, HasSubstr(cause));
+  }
+}
+
+TEST(SqliteCapture, RunsBeforeTriggersThatAWritersOrFailCouldStop) {
+  WatchedDatabase database(Dialect::sqlite);
+  database.sql(
+      "create table audit (id int unique); insert into audit values (1);"
+      "create trigger copy after update on item begin insert into audit values (new.id); end");
+  EXPECT_THAT(database.watcher.state().not_captured_because, HasSubstr("the trigger copy is newer"));
+  database.watcher.capture({"", "item"});
+  EXPECT_EQ(database.watcher.state().not_captured_because, "");
+  for (const char* owner : {"8", "9"}) {
+    EXPECT_THROW(database.sql(std::string("update or fail item set owner = ") + owner + " where id = 1"), Conflict);
+    EXPECT_EQ(database.rows("select owner from item where id = 1"), Lines{owner});
+    EXPECT_THAT(database.watcher.news(), ElementsAre(::testing::EndsWith(std::string("> id=1,owner=") + owner)));
+    database.sql("vacuum");
+    database.watcher.news();
+  }
+}
+
 }  // namespace
 }  // namespace attune::test

@@ -29,7 +29,7 @@ struct Scene final : FollowerPort {
     const ReadRequest request = machine.begin_read(now);
     Reading reading{settings, {.to = {"epoch", to}, .lost = !request.from, .fingerprints = {{table, fingerprint}}}};
     reading.batch.changes.assign(changes, {table, {}, {{"id", "1"}}});
-    for (const TableName& each : tables_to_inspect(request, reading.batch)) {
+    for (const TableName& each : tables_to_inspect(request, reading)) {
       reading.states.push_back({each});
     }
     machine.finish_read(reading, now);

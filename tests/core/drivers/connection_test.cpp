@@ -233,6 +233,17 @@ TEST(Urls, LoseTheirPasswordHoweverItIsWritten) {
            {"postgresql://ada:secret%zz@127.0.0.1:1/db", "postgresql://ada@127.0.0.1:1/db"},
            {"postgresql://127.0.0.1:1/db?password=secret&user=a@b", "postgresql://127.0.0.1:1/db?user=a@b"},
            {"postgresql://127.0.0.1:1/db?password=a&secret", "postgresql://127.0.0.1:1/db"},
+           {"postgresql://127.0.0.1:1/db?oauth_client_secret=secret&sslmode=disable&scram_client_key=secret",
+            "postgresql://127.0.0.1:1/db?sslmode=disable"},
+           {"postgresql://127.0.0.1:1/db?scram_server_key=secret&from_a_later_libpq=secret",
+            "postgresql://127.0.0.1:1/db"},
+           {"postgresql://127.0.0.1:1/db?%70assword=secret", "postgresql://127.0.0.1:1/db?..."},
+           {"postgresql://127.0.0.1:1/db?options=-c%20app.key%3Dsecret", "postgresql://127.0.0.1:1/db"},
+           {"postgresql://127.0.0.1:1/db?options=-csearch_path%3Da%20-capp.key%3Dsecret",
+            "postgresql://127.0.0.1:1/db"},
+           {"postgresql://127.0.0.1:1/db?options=-csearch_path%3Da,b",
+            "postgresql://127.0.0.1:1/db?options=-csearch_path%3Da,b"},
+           {"host = 127.0.0.1 oauth_client_secret = secret", "host = 127.0.0.1 ..."},
            {"mysql://ada:secret@127.0.0.1:1/db", "mysql://ada@127.0.0.1:1/db"},
            {"host=127.0.0.1 password=secret", "host=127.0.0.1 ..."}}) {
     EXPECT_EQ(without_password(url), shown);

@@ -49,5 +49,22 @@ TEST(JsonValues, WhatDoesNotFitIsRefused) {
   EXPECT_THAT(test::error_of<Invalid>([] { parse_json(std::string(101, '[')); }), ::testing::HasSubstr("nested"));
 }
 
+TEST(JsonValues, MembersKeepTheirOrderAndTheLaterOfTwoValues) {
+  EXPECT_EQ(dump_json(parse_json(R"({"b":1,"a":[{"c":{}},[]],"b":3})")), R"({"b":3,"a":[{"c":{}},[]]})");
+}
+
+TEST(JsonValues, MembersAndValuesAreLimited) {
+  std::string members = R"({"0":0)";
+  for (int count = 1; count < 4096; ++count) {
+    members += ",\"" + std::to_string(count) + "\":0";
+  }
+  EXPECT_EQ(parse_json(members + "}").size(), 4096U);
+  EXPECT_THAT(test::error_of<Invalid>([&] { parse_json(members + R"(,"more":0})"); }),
+              ::testing::HasSubstr("more than 4096 members"));
+  EXPECT_EQ(parse_json("[[],{},1]", 4).size(), 3U);
+  EXPECT_THAT(test::error_of<Invalid>([] { parse_json("[[],{},1,2]", 4); }),
+              ::testing::HasSubstr("more than 4 values"));
+}
+
 }  // namespace
 }  // namespace attune::detail

@@ -1,3 +1,5 @@
+#include <utf8proc.h>
+
 #include <deque>
 
 #include "attune/open.hpp"
@@ -191,13 +193,24 @@ TEST(LetterCase, IsTheSameInPostgresForEveryCharacter) {
   Database database =
       init_and_open(local_options(stored.url()),
                     model_of({{"Page", key_xml() + attribute_xml("body", "String", "maxLength='999' trim='false'")}}));
-  // No plane after the second has letters with case.
-  stored.sql(
-      "INSERT INTO PAGE SELECT n / 256, string_agg(chr(n), '' ORDER BY n) FROM generate_series(1, 131071) AS n"
-      " WHERE n NOT BETWEEN 55296 AND 57343 GROUP BY 1");
+  // No plane after the second has letters with case. The server may know letters that are newer than utf8proc, and
+  // those, and the older ones that they have become the capitals of, are left out.
+  ValueArray unknown{Type::int32, {}};
+  for (int character = 1; character < 0x20000; ++character) {
+    if (utf8proc_category(character) == UTF8PROC_CATEGORY_CN) {
+      unknown.values.emplace_back(character);
+    }
+  }
+  connect(stored.url())
+      ->execute({R"(
+      INSERT INTO PAGE SELECT n / 256, string_agg(chr(n), '' ORDER BY n) FROM generate_series(1, 131071) AS n
+      WHERE CASE WHEN n NOT BETWEEN 55296 AND 57343 THEN n NOT IN (SELECT unnest($1::int[]))
+                 AND ascii(upper(chr(n) COLLATE "und-x-icu")) NOT IN (SELECT unnest($1::int[])) END
+      GROUP BY 1)",
+                 {unknown}});
   const auto of = [&](const char* text) { return value_of(database, "Page", text); };
   const auto pages = database.project({query_of(database, "Page"), {of("body"), of("lower(body)"), of("upper(body)")}});
-  ASSERT_EQ(pages.size(), 504);
+  ASSERT_GT(pages.size(), 350U);
   for (const Tuple& page : pages) {
     EXPECT_EQ(detail::lower_case(page[0].get<std::string>()), page[1].get<std::string>());
     EXPECT_EQ(detail::upper_case(page[0].get<std::string>()), page[2].get<std::string>());

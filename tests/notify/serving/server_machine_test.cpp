@@ -194,5 +194,14 @@ TEST_F(Serving, ACopyOfTheDatabaseIsNotServed) {
   EXPECT_FALSE(machine.serves({"another", "epoch"}));
 }
 
+TEST_F(Serving, ALongPollNeverLeavesItsSessionIdleForTheFiveSecondsThatEndIt) {
+  ServerMachine slow("slow", 1min, *this);
+  settings.lease = 10min;
+  slow.took_lock(settings, now);
+  slow.receive(reader, Subscribe{"id", "epoch", {account}}, now);
+  slow.begin_read(now);
+  EXPECT_EQ(slow.next_read(), now + 2s);
+}
+
 }  // namespace
 }  // namespace attune::detail

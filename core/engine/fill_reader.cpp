@@ -1,0 +1,74 @@
+#include "core/engine/fill_reader.hpp"
+
+#include "core/drivers/vantage.hpp"
+#include "core/sql/names.hpp"
+#include "core/topology/watched_tables.hpp"
+
+namespace attune::detail {
+namespace {
+
+void require_unlocked(Connection& connection, const Placement& placement) {
+  std::string script = "SET LOCAL lock_timeout = '100ms'";
+  for (const TableName& table : own_tables(placement)) {
+    script += "; SELECT FROM " + quote_table(table) + " LIMIT 0";
+  }
+  connection.execute_script(script);
+}
+
+}  // namespace
+
+// It is not known which of the two is out of date, so the feed reconnects and the connection is replaced.
+FillReader::Sight FillReader::sight_during(Connection& connection, FunctionRef<void()> read) {
+  const std::string vantage = vantage_during(connection, read);
+  if (cache_.is_seen_from(vantage)) {
+    return Sight::shared;
+  }
+  KnowsVantage* driver = KnowsVantage::of(connection);
+  const bool altered = driver != nullptr && driver->session_was_altered();
+  if ((altered || directory_.follower_of(cache_.placement()).saw_vantage(vantage)) && driver != nullptr) {
+    driver->retire();
+  }
+  return altered ? Sight::altered_session : Sight::other;
+}
+
+// What an earlier transaction left in a session is no part of this read, so others are tried until one is new.
+bool FillReader::on_pooled_connection(FunctionRef<Sight(Connection&)> read) {
+  const Placement& placement = cache_.placement();
+  Sight sight = read(*direct_.connection(placement));
+  std::size_t tries_left = sight == Sight::altered_session ? placement.database().stats().open : 0;
+  for (; sight == Sight::altered_session && tries_left > 0; --tries_left) {
+    sight = read(*direct_.connection(placement));
+  }
+  return sight == Sight::shared;
+}
+
+RowList FillReader::select(const Placement& placement, const Selection& selection) {
+  std::vector<Row> rows;
+  const bool shared = on_pooled_connection([&](Connection& connection) {
+    return sight_during(connection, [&] { rows = select_rows(connection, placement, selection); });
+  });
+  if (!shared) {
+    origin_ = ClassCache::Origin::unsure;
+  }
+  return RowList(std::move(rows));
+}
+
+std::optional<std::vector<Row>> FillReader::read_for_full_table(const Selection& selection, bool whole,
+                                                                IfLocked if_locked) {
+  std::vector<Row> rows;
+  const bool shared = on_pooled_connection([&](Connection& connection) {
+    if (whole && if_locked == IfLocked::give_up && connection.dialect() == Dialect::postgres) {
+      require_unlocked(connection, cache_.placement());
+    }
+    // A whole table is not read for nothing.
+    if (const Sight before = whole ? sight_during(connection, [] {}) : Sight::shared; before != Sight::shared) {
+      return before;
+    }
+    return sight_during(connection, [&] {
+      rows = (whole ? select_many_rows : select_rows)(connection, cache_.placement(), selection);
+    });
+  });
+  return shared ? std::optional(std::move(rows)) : std::nullopt;
+}
+
+}  // namespace attune::detail
