@@ -18,7 +18,8 @@ constexpr std::size_t longest_request = std::size_t{64} << 20U;
 std::optional<std::string> read_request_line() {
   std::string line;
   int byte = 0;
-  while ((byte = std::getchar()) != EOF && byte != '\n') {
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): only this thread reads, and a lock for each byte costs more than parsing it
+  while ((byte = getchar_unlocked()) != EOF && byte != '\n') {
     if (line.size() <= longest_request) {
       line += static_cast<char>(byte);
     }

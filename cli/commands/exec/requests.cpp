@@ -148,7 +148,8 @@ Json successful_answer(Database& database, std::string_view text) {
 }  // namespace
 
 std::string failure_answer(std::string_view kind, std::string_view message) {
-  return detail::dump_json({{"ok", false}, {"error", kind}, {"message", message}});
+  constexpr std::size_t longest_message = 10'000;  // it may quote the request
+  return detail::dump_json({{"ok", false}, {"error", kind}, {"message", message.substr(0, longest_message)}});
 }
 
 std::string answer_request(Database& database, std::string_view request) {
