@@ -61,8 +61,9 @@ AuditReport Database::audit(std::size_t sample) {
   for (detail::FollowedDatabase* database : engine_->directory().databases()) {
     for (detail::ClassCache* cache : database->cache().caches()) {
       for (const detail::Request& request : cache->sample(sample, std::random_device()())) {
-        // Which rows a limit keeps is the database's choice wherever the order has ties.
-        const bool is_repeatable = !request.rest || (!request.rest->limit && request.rest->offset == 0);
+        // A page is ordered by the key too. Without one, the database chooses among the rows that tie.
+        const bool is_page = request.rest && (request.rest->limit || request.rest->offset != 0);
+        const bool is_repeatable = !is_page || !cache->placement().mapped().key.empty();
         if (auto suspect = is_repeatable ? examine(*engine_, *cache, request) : std::nullopt) {
           ++report.checked;
           if (suspect->cached != suspect->stored) {

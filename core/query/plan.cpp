@@ -36,8 +36,7 @@ PlannedSelection plan_part(const ResolvedShard& shard, const Query& query, std::
   PlannedSelection part{.placement = shard.placement, .source = shard.source};
   part.selection = {.filter = following(*shard.placement, shard.filter, steps, position),
                     .limit = is_one_of_several ? rows_through(query.limit, query.offset) : query.limit,
-                    .offset = is_one_of_several ? 0 : query.offset,
-                    .bypass_cache = query.bypass_cache};
+                    .offset = is_one_of_several ? 0 : query.offset};
   if (is_one_of_several) {
     part.merge_order = steps;
   }

@@ -89,15 +89,15 @@ void fetch_level(Reader& reader, std::span<const Fetch> fetches, std::span<Rows>
 
 }  // namespace
 
-void fetch_related(Session& session, const Class& mapped, std::span<const Fetch> fetches, Rows& rows) {
-  const std::vector<const Class*> family = session.model().with_descendants(mapped);
+void fetch_related(Reader& reader, const Class& mapped, std::span<const Fetch> fetches, Rows& rows) {
+  const std::vector<const Class*> family = reader.topology().model().with_descendants(mapped);
   for (const Fetch& fetch : fetches) {
     if (std::ranges::none_of(family,
                              [&](const Class* member) { return has_relationship(*member, *fetch.relationship); })) {
       throw Invalid(fmt::format("{} has no relationship '{}' to fetch", mapped.name, fetch.relationship->name));
     }
   }
-  fetch_level(session.reader(), fetches, {&rows, 1});
+  fetch_level(reader, fetches, {&rows, 1});
 }
 
 const Arguments& fetched_arguments(const Rows& rows, const Relationship& relationship) {

@@ -3,11 +3,12 @@
 
 #include <span>
 
-#include "attune/session.hpp"
+#include "attune/query.hpp"
+#include "core/query/reader.hpp"
 
 namespace attune::detail {
 
-void fetch_related(Session& session, const Class& mapped, std::span<const Fetch> fetches, Rows& rows);
+void fetch_related(Reader& reader, const Class& mapped, std::span<const Fetch> fetches, Rows& rows);
 
 // Of a relationship that was fetched with these rows.
 const Arguments& fetched_arguments(const Rows& rows, const Relationship& relationship);

@@ -21,8 +21,7 @@ RowList select_part(Reader& reader, const PlannedSelection& part) {
   if (!sorts_better_in_memory(selection)) {
     return reader.select(*part.placement, selection);
   }
-  const RowList all =
-      reader.select(*part.placement, {.filter = selection.filter, .bypass_cache = selection.bypass_cache});
+  const RowList all = reader.select(*part.placement, {.filter = selection.filter});
   std::vector<Row> rows(all.begin(), all.end());
   arrange(*part.placement, selection, rows);
   return RowList(std::move(rows));

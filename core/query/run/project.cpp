@@ -5,6 +5,7 @@
 
 #include "core/filter/evaluator.hpp"
 #include "core/query/evaluate.hpp"
+#include "core/query/query_reader.hpp"
 #include "core/query/run/fan_out.hpp"
 #include "core/query/run/groups.hpp"
 #include "core/query/run/plan_projection.hpp"
@@ -21,9 +22,9 @@ bool reads_only_its_rows(const TupleSelection& selection) {
          std::ranges::all_of(selection.order, can_evaluate, &Order::by);
 }
 
-std::optional<RowList> rows_in_memory(Reader& reader, const PlannedTuples& part, bool bypass_cache) {
+std::optional<RowList> rows_in_memory(Reader& reader, const PlannedTuples& part) {
   std::optional<RowList> rows;
-  if (!bypass_cache && reads_only_its_rows(part.selection)) {
+  if (reads_only_its_rows(part.selection)) {
     naming_shard(*part.placement, part.source,
                  [&] { rows = reader.select_from_memory(*part.placement, {.filter = part.selection.filter}); });
   }
@@ -98,7 +99,8 @@ std::vector<Tuple> of_no_rows(Reader& reader, Projection projection) {
 
 }  // namespace
 
-std::vector<Tuple> run_projection(Reader& reader, const Projection& projection, std::vector<ValueType>* types) {
+std::vector<Tuple> run_projection(Reader& source, const Projection& projection, std::vector<ValueType>* types) {
+  QueryReader reader(source, projection.from);
   const std::vector<PlannedTuples> parts = plan_projection(reader, projection);
   if (parts.empty()) {
     return of_no_rows(reader, projection);
@@ -112,7 +114,7 @@ std::vector<Tuple> run_projection(Reader& reader, const Projection& projection, 
   std::vector<std::optional<RowList>> rows;
   std::vector<std::size_t> to_ask;
   for (const PlannedTuples& part : parts) {
-    if (!rows.emplace_back(rows_in_memory(reader, part, projection.from.bypass_cache))) {
+    if (!rows.emplace_back(rows_in_memory(reader, part))) {
       to_ask.push_back(rows.size() - 1);
     }
   }

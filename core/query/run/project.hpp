@@ -11,7 +11,7 @@
 namespace attune::detail {
 
 // `types` receives those of the columns, or none if the projection names no source.
-std::vector<Tuple> run_projection(Reader& reader, const Projection& projection,
+std::vector<Tuple> run_projection(Reader& source, const Projection& projection,
                                   std::vector<ValueType>* types = nullptr);
 
 // The steps apply from left to right. Tuples keep the order in which they first appear.

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "core/query/plan.hpp"
+#include "core/query/query_reader.hpp"
 #include "core/query/run/cursor.hpp"
 #include "core/query/run/fan_out.hpp"
 #include "core/query/run/project.hpp"
@@ -46,16 +47,17 @@ Rows Session::rows_equal(const Class& mapped, std::size_t attribute, const Value
 }
 
 Rows Session::list_rows(const Query& query) {
-  const detail::Plan plan = detail::plan_query(reader(), query);
-  Rows rows{.list = detail::run_plan(reader(), plan), .dates = plan.dates};
+  detail::QueryReader source(reader(), query);
+  const detail::Plan plan = detail::plan_query(source, query);
+  Rows rows{.list = detail::run_plan(source, plan), .dates = plan.dates};
   if (!query.fetch.empty()) {
-    detail::fetch_related(*this, *query.mapped, query.fetch, rows);
+    detail::fetch_related(source, *query.mapped, query.fetch, rows);
   }
   return rows;
 }
 
 std::uint64_t Session::count_rows(const Query& query) {
-  detail::Reader& source = reader();
+  detail::QueryReader source(reader(), query);
   const detail::Plan plan = detail::plan_query(source, query);
   const std::optional<std::size_t> enough = detail::rows_through(plan.limit, plan.offset);
   std::vector<std::uint64_t> counts(plan.parts.size());
@@ -63,11 +65,8 @@ std::uint64_t Session::count_rows(const Query& query) {
   for (std::size_t i = 0; i < plan.parts.size(); ++i) {
     const detail::PlannedSelection& part = plan.parts[i];
     std::optional<RowList> rows;
-    if (!query.bypass_cache) {
-      detail::naming_shard(*part.placement, part.source, [&] {
-        rows = source.select_from_memory(*part.placement, {.filter = part.selection.filter});
-      });
-    }
+    detail::naming_shard(*part.placement, part.source,
+                         [&] { rows = source.select_from_memory(*part.placement, {.filter = part.selection.filter}); });
     if (rows) {
       counts[i] = rows->size();
     } else {
@@ -91,7 +90,8 @@ std::vector<Tuple> Session::project(const Projection& projection, std::span<cons
 }
 
 std::unique_ptr<RowCursor> Session::stream_rows(const Query& query) {
-  detail::Plan plan = detail::plan_query(reader(), query);
+  detail::QueryReader source(reader(), query);
+  detail::Plan plan = detail::plan_query(source, query);
   if (!query.fetch.empty()) {
     throw Invalid(query.mapped->name + ": a cursor cannot fetch relationships; read the query in pages instead");
   }

@@ -113,7 +113,7 @@ void DependentGraph::expand(const Class& mapped, const std::vector<std::size_t>&
     rows.push_back(nodes_[owner].row);
   }
   Rows level{RowList(std::move(rows)), dates_};
-  fetch_related(session_, mapped, fetches, level);
+  fetch_related(session_.reader(), mapped, fetches, level);
   for (std::size_t at = 0; at < owners.size(); ++at) {
     for (const Fetch& fetch : fetches) {
       Branch branch{mapped.find_relationship(fetch.relationship->name)};

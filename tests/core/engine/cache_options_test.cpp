@@ -97,6 +97,35 @@ TEST_P(LocalMode, AuditFindsAndDropsWhatIsStale) {
   EXPECT_EQ(balance_by_key(3)(), Lines{"301"});
 }
 
+TEST_P(LocalMode, AuditChecksAResultWithALimit) {
+  create_and_open();
+  const Query richest{.mapped = &account, .order = parse_order(*model, account, "balance desc"), .limit = 1};
+  EXPECT_EQ(once_cached(*db, [&] { return balances_of(db->list_rows(richest).list); }), Lines{"300"});
+  EXPECT_EQ(db->audit().mismatches, Lines{});
+  outside.sql("insert into ACCOUNT(ID, CUSTOMER_ID, BALANCE) values (4, 9, 400)");
+  EXPECT_THAT(db->audit().mismatches, ::testing::Contains(HasSubstr("Account (a query) differs")));
+}
+
+TEST_P(LocalMode, BypassingTheCacheHoldsAtEveryLevelOfADeepFetch) {
+  create_and_open();
+  const Relationship& owner = account.relationship("customer");
+  const Relationship& accounts = customer.relationship("accounts");
+  Query query{.mapped = &account,
+              .filter = parse_filter(*model, account, "id = 1"),
+              .fetch = {{.relationship = &owner, .then = {{&accounts}}}}};
+  const auto name_and_balances = [&] {
+    const Rows first = db->list_rows(query);
+    const Rows owners = first.fetched_for(first.list[0], owner);
+    Lines lines = balances_of(owners.fetched_for(owners.list[0], accounts).list);
+    lines.push_back(show(*model, owners.list, {"name"}).at(0));
+    return lines;
+  };
+  EXPECT_EQ(once_cached(*db, name_and_balances), (Lines{"100", "200", "Ada"}));
+  outside.sql("update CUSTOMER set NAME = 'Ida' where ID = 7; update ACCOUNT set BALANCE = 201 where ID = 2");
+  query.bypass_cache = true;
+  EXPECT_EQ(name_and_balances(), (Lines{"100", "201", "Ida"}));
+}
+
 TEST_P(LocalMode, ABorrowedRowOutlivesItsInvalidation) {
   create_and_open();
   cached("id = 1");

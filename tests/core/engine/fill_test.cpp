@@ -63,7 +63,7 @@ TEST_P(PausedFill, DoesNotStoreADeepFetchedListThatGrew) {
     Rows owners{RowList({detail::make_row(customer, std::vector<Value>{7, "Ada"}),
                          detail::make_row(customer, std::vector<Value>{8, "Grace"})})};
     const Fetch fetch{&accounts};
-    detail::fetch_related(*db, customer, {&fetch, 1}, owners);
+    detail::fetch_related(db->reader(), customer, {&fetch, 1}, owners);
     return balances_of(owners.fetched_for(owners.list[1], accounts).list);
   };
   expect_fresh_after(fetch_accounts, remove_fourth, "insert into ACCOUNT values (4, 8, ?)",

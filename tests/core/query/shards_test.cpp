@@ -57,6 +57,19 @@ TEST_P(Shards, AConditionOnTheOwnerAlsoHoldsForAValueFromAnotherDatabase) {
   EXPECT_EQ(ids(*database, trades("desk in ('NYC', 'LDN')", "checker.name desc, id")), "5 2 1 3 4");
 }
 
+TEST_P(Shards, BypassingTheCacheHoldsForAJoinAcrossDatabases) {
+  options.managers.front().defaults.cache = CacheType::full;
+  database.emplace(open(options, model));
+  Query query = trades("desk = 'NYC' and clerk.name = 'Zoe'");
+  london.sql("UPDATE clerk SET name = CASE id WHEN 2 THEN 'Zoe' ELSE 'Other' END");
+  EXPECT_EQ(ids(*database, query), "1");  // local mode has not seen that
+  query.bypass_cache = true;
+  EXPECT_EQ(ids(*database, query), "2");
+  EXPECT_EQ(lines_of(database->project({query, {value_of(*database, "Trade", "id")}})), Lines{"2"});
+  query.filter = trades("desk = 'NYC' and clerk.name = 'Other'").filter;
+  EXPECT_EQ(database->count_rows(query), 1U);
+}
+
 TEST_P(Shards, AQueryNamesItsSourcesAndItsRowsKeepThem) {
   const auto desks = [&](const Query& query) { return show(*model, database->list_rows(query).list, {"desk", "id"}); };
   EXPECT_EQ(desks(trades("desk = 'NY' and id = 1")), Lines{"NY|1"});

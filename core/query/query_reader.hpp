@@ -1,0 +1,39 @@
+// A Reader with one query's options. All that the query reads goes through it, so they hold at every level: in its deep
+// fetches, in its joins across databases, and in whatever those read in turn.
+#pragma once
+
+#include "attune/query.hpp"
+#include "core/query/reader.hpp"
+
+namespace attune::detail {
+
+class QueryReader final : public Reader {
+ public:
+  QueryReader(Reader& reader, const Query& query) : reader_(reader), bypass_cache_(query.bypass_cache) {}
+
+  Topology& topology() override { return reader_.topology(); }
+  bool is_thread_safe() const override { return reader_.is_thread_safe(); }
+  ConnectionHandle connection(const Placement& placement) override { return reader_.connection(placement); }
+
+  RowList select(const Placement& placement, const Selection& selection) override {
+    return bypass_cache_ ? reader_.select(placement, bypassing(selection)) : reader_.select(placement, selection);
+  }
+  std::vector<RowList> select_each(const Placement& placement, const SelectionBatch& batch) override {
+    return bypass_cache_ ? reader_.select_each(placement, {batch.attributes, batch.keys, bypassing(batch.common)})
+                         : reader_.select_each(placement, batch);
+  }
+  std::optional<RowList> select_from_memory(const Placement& placement, const Selection& selection) override {
+    return bypass_cache_ ? std::nullopt : reader_.select_from_memory(placement, selection);
+  }
+
+ private:
+  static Selection bypassing(Selection selection) {
+    selection.bypass_cache = true;
+    return selection;
+  }
+
+  Reader& reader_;
+  bool bypass_cache_;
+};
+
+}  // namespace attune::detail
