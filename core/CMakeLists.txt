@@ -1,4 +1,4 @@
-set(units "cache|engine|relationship|coherence" "query|filter|sql|typed" "transaction|temporal|keys|drafts")
+set(units "cache|engine|relationship|coherence" "query|filter|sql|session|typed" "transaction|temporal|drafts|database")
 attune_add_library(core)
 target_link_libraries(attune_core
   PUBLIC Threads::Threads

@@ -3,7 +3,7 @@
 
 #include "core/cache/class_cache.hpp"
 #include "core/cache/table_topic.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 

@@ -8,7 +8,7 @@
 #include "core/capture/dialects.hpp"
 #include "core/capture/stored_settings.hpp"
 #include "core/catalog/cells.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {

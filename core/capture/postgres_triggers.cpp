@@ -9,7 +9,7 @@
 
 #include "core/capture/dialects.hpp"
 #include "core/catalog/cells.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail::postgres_capture {
 namespace {

@@ -12,7 +12,7 @@
 #include "core/capture/stored_settings.hpp"
 #include "core/catalog/sql_tokens.hpp"
 #include "core/catalog/sqlite_trigger_text.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail::sqlite_capture {
 namespace {

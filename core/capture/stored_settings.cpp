@@ -5,7 +5,7 @@
 #include "attune/error.hpp"
 #include "core/capture/mode_name.hpp"
 #include "core/catalog/cells.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {

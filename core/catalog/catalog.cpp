@@ -6,7 +6,7 @@
 
 #include "core/catalog/cells.hpp"
 #include "core/catalog/dialects.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 

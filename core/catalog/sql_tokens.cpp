@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {

@@ -14,7 +14,7 @@
 #include "core/catalog/dialects.hpp"
 #include "core/catalog/sql_tokens.hpp"
 #include "core/catalog/sqlite_trigger_text.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {

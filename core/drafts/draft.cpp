@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include "core/drafts/draft_replay.hpp"
-#include "core/drafts/draft_store.hpp"
 #include "core/engine/engine.hpp"
 #include "core/temporal/row_values.hpp"
+#include "core/transaction/holds/draft_store.hpp"
 #include "core/transaction/raw_sql.hpp"
 #include "core/transaction/unit_of_work.hpp"
 
@@ -90,9 +90,9 @@ class DraftVisit {
   const detail::Placement& home_;
 };
 
-void visit(detail::Engine& engine, const SqlTarget& where, const TransactionOptions& options,
+void visit(detail::DatabaseState& database, const SqlTarget& where, const TransactionOptions& options,
            FunctionRef<void(DraftVisit&, Transaction&)> body) {
-  run_transaction(engine, options, [&](Transaction& transaction) {
+  run_transaction(database, options, [&](Transaction& transaction) {
     DraftVisit draft(transaction, where);
     body(draft, transaction);
   });
@@ -101,14 +101,14 @@ void visit(detail::Engine& engine, const SqlTarget& where, const TransactionOpti
 }  // namespace
 
 Draft::Draft(Database& database, std::string name, std::string owner, SqlTarget where)
-    : engine_(&database.engine()), name_(std::move(name)), owner_(std::move(owner)), where_(std::move(where)) {
+    : database_(&database.state()), name_(std::move(name)), owner_(std::move(owner)), where_(std::move(where)) {
   require_name("name", name_);
 }
 
 Draft Draft::create(Database& database, std::string name, std::string owner, SqlTarget where) {
   require_name("owner", owner);
   Draft made(database, std::move(name), std::move(owner), std::move(where));
-  visit(*made.engine_, made.where_, {}, [&](DraftVisit& draft, Transaction&) {
+  visit(*made.database_, made.where_, {}, [&](DraftVisit& draft, Transaction&) {
     if (const auto other = draft.store().find(made.name_)) {
       throw Conflict(fmt::format("there is already a draft \"{}\", which belongs to {}", made.name_, other->owner));
     }
@@ -119,7 +119,7 @@ Draft Draft::create(Database& database, std::string name, std::string owner, Sql
 
 std::vector<DraftInfo> Draft::list(Database& database, const SqlTarget& where) {
   std::vector<DraftInfo> drafts;
-  visit(database.engine(), where, {.read_only = true}, [&](DraftVisit& draft, Transaction&) {
+  visit(database.state(), where, {.read_only = true}, [&](DraftVisit& draft, Transaction&) {
     drafts = draft.store().all();
     for (DraftInfo& info : drafts) {
       info = draft.detailed(info);
@@ -130,7 +130,7 @@ std::vector<DraftInfo> Draft::list(Database& database, const SqlTarget& where) {
 
 DraftInfo Draft::info() const {
   DraftInfo info;
-  visit(*engine_, where_, {.read_only = true},
+  visit(*database_, where_, {.read_only = true},
         [&](DraftVisit& draft, Transaction&) { info = draft.detailed(draft.existing(name_)); });
   return info;
 }
@@ -138,7 +138,7 @@ DraftInfo Draft::info() const {
 // The edits are really written, so that queries see them and constraints check them, and then undone.
 void Draft::run_edit(const std::string& note, FunctionRef<void(Transaction&)> body) const {
   require_text("note", note, longest_note);
-  visit(*engine_, where_, {}, [&](DraftVisit& draft, Transaction& transaction) {
+  visit(*database_, where_, {}, [&](DraftVisit& draft, Transaction& transaction) {
     const DraftInfo info = DraftVisit::still_open(draft.owned(name_, owner_));
     std::vector<detail::StoredEdit> edits;
     draft.work().under_savepoint(
@@ -156,7 +156,7 @@ void Draft::run_edit(const std::string& note, FunctionRef<void(Transaction&)> bo
 }
 
 void Draft::run_read(FunctionRef<void(Session&)> body) const {
-  visit(*engine_, where_, {}, [&](DraftVisit& draft, Transaction& transaction) {
+  visit(*database_, where_, {}, [&](DraftVisit& draft, Transaction& transaction) {
     DraftVisit::still_open(draft.existing(name_));
     DraftReplay replay(draft.work(), draft.home(), name_);
     replay.apply(DraftReplay::OutsideChanges::overwrite);
@@ -169,7 +169,7 @@ void Draft::run_read(FunctionRef<void(Session&)> body) const {
 
 void Draft::hand_to(const std::string& new_owner) const {
   require_name("owner", new_owner);
-  visit(*engine_, where_, {}, [&](DraftVisit& draft, Transaction&) {
+  visit(*database_, where_, {}, [&](DraftVisit& draft, Transaction&) {
     DraftInfo info = DraftVisit::still_open(draft.owned(name_, owner_));
     info.owner = new_owner;
     draft.log(info, owner_, "handed over", "to " + new_owner);
@@ -181,7 +181,7 @@ Timestamp Draft::commit(const TransactionOptions& options) const {
     throw Invalid("a draft is committed by a serializable transaction that is not optimistic");
   }
   Timestamp time;
-  visit(*engine_, where_, options, [&](DraftVisit& draft, Transaction& transaction) {
+  visit(*database_, where_, options, [&](DraftVisit& draft, Transaction& transaction) {
     DraftInfo info = DraftVisit::still_open(draft.owned(name_, owner_));
     DraftReplay(draft.work(), draft.home(), name_).apply(DraftReplay::OutsideChanges::conflict);
     transaction.flush();
@@ -194,7 +194,7 @@ Timestamp Draft::commit(const TransactionOptions& options) const {
 }
 
 void Draft::discard() const {
-  visit(*engine_, where_, {},
+  visit(*database_, where_, {},
         [&](DraftVisit& draft, Transaction&) { draft.store().erase(draft.owned(name_, owner_).name); });
 }
 

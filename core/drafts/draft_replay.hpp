@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "core/drafts/draft_store.hpp"
 #include "core/drafts/drafted_object.hpp"
+#include "core/transaction/holds/draft_store.hpp"
 
 namespace attune::detail {
 

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "attune/error.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 #include "core/value/is_of_type.hpp"
 
 namespace attune::detail {

@@ -1,8 +1,6 @@
 #include "core/engine/engine.hpp"
 
 #include <algorithm>
-#include <map>
-#include <mutex>
 
 #include "core/engine/cached_reader.hpp"
 #include "core/engine/refresher.hpp"
@@ -25,7 +23,6 @@ class Engine::Workings final : public DirectoryObserver {
   ~Workings() override {
     subscriptions.stop();
     refresher.stop();
-    parts.clear();
   }
 
   void invalidated(ClassCache& cache, const Change* change, bool early) override {
@@ -76,8 +73,6 @@ class Engine::Workings final : public DirectoryObserver {
   DirectSelector direct;
   CacheDirectory directory;
   CachedReader reader;
-  std::recursive_mutex parts_mutex;  // one part may make another
-  std::map<std::type_index, std::shared_ptr<void>> parts;
 };
 
 Engine::Engine(std::shared_ptr<const Model> model, Settings settings)
@@ -116,15 +111,6 @@ Subscription Engine::subscribe(const Class* mapped, ChangeListener listener) con
     }
   }
   return subscription;
-}
-
-void* Engine::find_part(std::type_index type, FunctionRef<std::shared_ptr<void>()> make) {
-  const std::lock_guard lock(workings_->parts_mutex);
-  std::shared_ptr<void>& part = workings_->parts[type];
-  if (!part) {
-    part = make();
-  }
-  return part.get();
 }
 
 }  // namespace attune::detail

@@ -1,10 +1,8 @@
-// The inside of a Database. Threads may share it.
+// The side of a Database that reads: its caches, and the feeds that keep them fresh. Threads may share it.
 #pragma once
 
 #include <memory>
-#include <typeindex>
 
-#include "attune/function_ref.hpp"
 #include "attune/monitoring.hpp"
 #include "core/query/reader.hpp"
 #include "core/topology/topology.hpp"
@@ -34,17 +32,8 @@ class Engine {
   void forget(const Placement& placement, const Row& row) const;  // drops what is cached about the row's key
   Subscription subscribe(const Class* mapped, ChangeListener listener) const;
 
-  // State that lives as long as the Database, for parts that the engine need not know: one T, made on first use.
-  template <class T>
-  T& part() {
-    return *static_cast<T*>(
-        find_part(typeid(T), [this]() -> std::shared_ptr<void> { return std::make_shared<T>(*this); }));
-  }
-
  private:
   class Workings;
-
-  void* find_part(std::type_index type, FunctionRef<std::shared_ptr<void>()> make);
 
   Topology topology_;
   std::unique_ptr<Workings> workings_;

@@ -1,7 +1,7 @@
 #include "core/engine/fill_reader.hpp"
 
 #include "core/drivers/vantage.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 #include "core/topology/watched_tables.hpp"
 
 namespace attune::detail {

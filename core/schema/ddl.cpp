@@ -8,7 +8,7 @@
 #include <set>
 
 #include "core/capture/install.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 #include "core/value/utf8.hpp"
 
 namespace attune::detail {

@@ -12,8 +12,8 @@
 #include "core/catalog/cells.hpp"
 #include "core/schema/ddl.hpp"
 #include "core/schema/support.hpp"
-#include "core/sql/names.hpp"
 #include "core/sql/script.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {

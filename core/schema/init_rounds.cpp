@@ -6,8 +6,8 @@
 #include <thread>
 
 #include "attune/error.hpp"
-#include "core/sql/names.hpp"
 #include "core/sql/script.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {

@@ -4,8 +4,8 @@
 #include <set>
 
 #include "core/schema/init_plan.hpp"
-#include "core/sql/names.hpp"
 #include "core/sql/script.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/keys/support_tables.hpp"
+#include "core/topology/support_tables.hpp"
 #include "core/topology/topology.hpp"
 
 namespace attune::detail {

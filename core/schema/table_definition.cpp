@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "core/schema/table_set.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 #include "core/topology/watched_tables.hpp"
 
 namespace attune::detail {

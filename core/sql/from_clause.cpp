@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <map>
 
-#include "core/sql/names.hpp"
 #include "core/sql/spelling.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {

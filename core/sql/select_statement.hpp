@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "attune/query.hpp"
+#include "core/filter/selection.hpp"
 #include "core/filter/typing.hpp"
-#include "core/query/reader.hpp"
 #include "core/sql/from_clause.hpp"
 
 namespace attune::detail {

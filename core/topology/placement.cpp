@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "core/model/trim.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 #include "core/topology/topology.hpp"
 #include "core/topology/zone.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 

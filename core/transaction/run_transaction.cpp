@@ -41,12 +41,13 @@ void finish(Transaction& transaction) {
 
 }  // namespace
 
-void detail::run_transaction(Engine& engine, const TransactionOptions& options, FunctionRef<void(Transaction&)> body) {
+void detail::run_transaction(DatabaseState& database, const TransactionOptions& options,
+                             FunctionRef<void(Transaction&)> body) {
   constexpr int most_corrections = 16;
   detail::Attempt attempt = detail::Attempt::first(options);
   TransactionOptions current = options;
   for (int retries = 0, corrections = 0;;) {
-    Transaction transaction(std::make_shared<detail::UnitOfWork>(engine, current, attempt));
+    Transaction transaction(std::make_shared<detail::UnitOfWork>(database, current, attempt));
     try {
       body(transaction);
       finish(transaction);
@@ -78,7 +79,7 @@ void detail::run_propagated(Session& session, Propagation propagation, const Tra
   } else if (propagation == Propagation::demand) {
     throw Invalid("this has to be called with a transaction, not a Database");
   } else if (transaction != nullptr || database != nullptr) {
-    run_transaction(database != nullptr ? database->engine() : transaction->work().engine(), options, body);
+    run_transaction(database != nullptr ? database->state() : transaction->work().database(), options, body);
   } else {
     throw Invalid("only a Database or a Transaction can be written to");
   }

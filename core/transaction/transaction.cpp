@@ -45,8 +45,8 @@ void end_key(detail::UnitOfWork& work, const Class& mapped, KeyView key, const A
 
 }  // namespace
 
-Transaction::Transaction(detail::Engine& engine, const TransactionOptions& options)
-    : Transaction(std::make_shared<detail::UnitOfWork>(engine, options, detail::Attempt::first(options))) {}
+Transaction::Transaction(detail::DatabaseState& database, const TransactionOptions& options)
+    : Transaction(std::make_shared<detail::UnitOfWork>(database, options, detail::Attempt::first(options))) {}
 
 Transaction::Transaction(std::shared_ptr<detail::UnitOfWork> work) : Session(work->model()), work_(std::move(work)) {}
 
@@ -186,7 +186,7 @@ void Transaction::commit_and_continue() {
   detail::Attempt next = detail::Attempt::first(done->options());
   next.follows_commit = true;
   next.earliest_processing_time = done->clock().tentative() + std::chrono::microseconds(1);
-  work_ = std::make_shared<detail::UnitOfWork>(done->engine(), done->options(), next);
+  work_ = std::make_shared<detail::UnitOfWork>(done->database(), done->options(), next);
 }
 
 void Transaction::rollback() { work().abandon(); }

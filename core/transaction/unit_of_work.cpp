@@ -16,21 +16,21 @@ Attempt Attempt::first(const TransactionOptions& options) {
   return {limited ? Deadline(std::chrono::steady_clock::now() + options.timeout) : Deadline()};
 }
 
-UnitOfWork::UnitOfWork(Engine& engine, const TransactionOptions& options, const Attempt& attempt)
-    : Session(engine.model()),
-      engine_(engine),
+UnitOfWork::UnitOfWork(DatabaseState& database, const TransactionOptions& options, const Attempt& attempt)
+    : Session(database.engine.model()),
+      database_(database),
       options_(options),
       attempt_(attempt),
-      links_(engine, options_, attempt.deadline),
+      links_(database.engine, database.lock_holders, options_, attempt.deadline),
       reads_(*this),
-      clock_(engine.settings(), options.processing_time, attempt.earliest_processing_time),
+      clock_(database.engine.settings(), options.processing_time, attempt.earliest_processing_time),
       keys_(*this) {}
 
 const Storage& UnitOfWork::storage(const Placement& placement) {
   if (const auto known = by_placement_.find(&placement); known != by_placement_.end()) {
     return *known->second;
   }
-  const Storage& made = engine_.part<Storages>().of(placement);
+  const Storage& made = database_.storages.of(placement);
   by_placement_[&placement] = &made;
   return made;
 }
@@ -45,7 +45,7 @@ const Storage& UnitOfWork::storage(const Class& mapped, const ValueView& source)
   std::pair key(mapped.index, source.is_null() ? std::string() : "=" + to_text(source));
   auto known = by_source_.find(key);
   if (known == by_source_.end()) {
-    known = by_source_.emplace(std::move(key), &storage(engine_.topology().place(mapped, source))).first;
+    known = by_source_.emplace(std::move(key), &storage(engine().topology().place(mapped, source))).first;
   }
   last_source_ = source;
   last_storage_ = known->second;
@@ -80,7 +80,7 @@ void UnitOfWork::fail(const Conflict& conflict) {
 
 void UnitOfWork::fail_as_outdated(const Placement& placement, const Row& read) {
   const CallLimits limits = links_.limits_for(placement);
-  engine_.forget(placement, read);
+  engine().forget(placement, read);
   fail(Conflict(describe_row(model(), read) + " has been changed or removed since it was read",
                 Conflict::Retry::may_succeed));
 }
@@ -149,7 +149,7 @@ void UnitOfWork::commit() {
     try {
       hook();
     } catch (...) {
-      Log::sql(engine_.settings().loggers).warn("an after_commit hook failed: {}", current_error_text());
+      Log::sql(engine().settings().loggers).warn("an after_commit hook failed: {}", current_error_text());
     }
   }
 }

@@ -12,9 +12,10 @@
 
 #include "attune/session.hpp"
 #include "attune/transaction_options.hpp"
-#include "core/keys/key_generator.hpp"
 #include "core/temporal/processing_clock.hpp"
+#include "core/transaction/database_state.hpp"
 #include "core/transaction/flush/write_sender.hpp"
+#include "core/transaction/keys/key_generator.hpp"
 #include "core/transaction/links/links.hpp"
 #include "core/transaction/objects/object_table.hpp"
 #include "core/transaction/reads.hpp"
@@ -32,11 +33,12 @@ struct Attempt {
 
 class UnitOfWork final : public Session, public std::enable_shared_from_this<UnitOfWork> {
  public:
-  UnitOfWork(Engine& engine, const TransactionOptions& options, const Attempt& attempt);
+  UnitOfWork(DatabaseState& database, const TransactionOptions& options, const Attempt& attempt);
 
   Reader& reader() override { return reads_.direct(); }
 
-  Engine& engine() const { return engine_; }
+  DatabaseState& database() const { return database_; }
+  Engine& engine() const { return database_.engine; }
   const TransactionOptions& options() const { return options_; }
   bool reads_are_stable() const { return !options_.optimistic && options_.isolation != Isolation::read_committed; }
   Links& links() { return links_; }
@@ -113,7 +115,7 @@ class UnitOfWork final : public Session, public std::enable_shared_from_this<Uni
   void forget_what_was_read();
   void undo_savepoint(std::size_t hooks, std::size_t seen);
 
-  Engine& engine_;
+  DatabaseState& database_;
   TransactionOptions options_;
   Attempt attempt_;
   Links links_;

@@ -1,11 +1,11 @@
 // The part of UnitOfWork that buffers changes and flushes them.
 #include <algorithm>
 
-#include "core/drafts/draft_keys.hpp"
 #include "core/engine/engine.hpp"
 #include "core/temporal/row_values.hpp"
 #include "core/transaction/flush/write_order.hpp"
 #include "core/transaction/flush/write_sender.hpp"
+#include "core/transaction/holds/draft_keys.hpp"
 #include "core/transaction/objects/admission.hpp"
 #include "core/transaction/objects/loading.hpp"
 #include "core/transaction/unit_of_work.hpp"
@@ -49,7 +49,7 @@ void UnitOfWork::prepare_change(LiveObject& object, const Row& row) {
     pending_families_.insert(target.family);
     written_families_.insert(target.family);
     const CallLimits limits = links_.limits_for(target.placement);  // the shard may have to be opened
-    pending_spreads_ = pending_spreads_ || target.aliased || engine_.writes_spread(target.placement);
+    pending_spreads_ = pending_spreads_ || target.aliased || engine().writes_spread(target.placement);
   }
 }
 

@@ -19,6 +19,7 @@ TEST(IncludeCheck, PassesWhatPointsUp) {
   for (const auto& [file, included] :
        std::vector<std::pair<std::string, std::string>>{{"shard/pool.cpp", "\"core/log/log.hpp\""},
                                                         {"core/log/log.cpp", "<spdlog/logger.h>"},
+                                                        {"core/engine/engine.cpp", "\"core/cache/fill.hpp\""},
                                                         {"shard/include/attune/pool.hpp", "\"attune/value.hpp\""},
                                                         {"shard/include/attune/pool.hpp", "<string_view>"},
                                                         {"examples/bank/main.cpp", "<attune/open.hpp>"}}) {
@@ -33,6 +34,8 @@ TEST(IncludeCheck, FailsWithTheFileAndLineOfWhatDoesNot) {
                                                         {"core/cache/cache.cpp", "\"attune/open.hpp\""},
                                                         {"core/cache/cache.cpp", "<attune/open.hpp>"},
                                                         {"core/cache/cache.cpp", "\"../../shard/pool.hpp\""},
+                                                        {"core/cache/cache.cpp", "\"core/engine/engine.hpp\""},
+                                                        {"core/unlisted/new.cpp", "\"core/log/log.hpp\""},
                                                         {"notify/client.cpp", "\"shard/pool.hpp\""},
                                                         {"config/open.cpp", "\"validators/table.hpp\""},
                                                         {"core/include/attune/row.hpp", "<sqlite3.h>"},

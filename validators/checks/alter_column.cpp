@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/catalog/sql_tokens.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {

@@ -6,7 +6,7 @@
 #include "attune/error.hpp"
 #include "core/capture/install.hpp"
 #include "core/capture/stored_settings.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 #include "validators/checks/checks.hpp"
 
 namespace attune::detail {

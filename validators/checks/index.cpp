@@ -6,7 +6,7 @@
 #include "core/capture/install.hpp"
 #include "core/catalog/sql_tokens.hpp"
 #include "core/schema/ddl.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 #include "validators/checks/checks.hpp"
 
 namespace attune::detail {

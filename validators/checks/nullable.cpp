@@ -4,7 +4,7 @@
 
 #include "attune/error.hpp"
 #include "core/catalog/cells.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 #include "validators/checks/checks.hpp"
 
 namespace attune::detail {

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 #include "validators/checks/alter_column.hpp"
 
 namespace attune::detail {

@@ -3,7 +3,7 @@
 #include <absl/strings/str_join.h>
 #include <fmt/core.h>
 
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 #include "validators/checks/checks.hpp"
 
 namespace attune::detail {

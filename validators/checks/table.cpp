@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/schema/ddl.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 #include "validators/checks/checks.hpp"
 #include "validators/checks/column_types.hpp"
 

@@ -6,7 +6,7 @@
 #include <map>
 
 #include "attune/error.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 #include "validators/checks/checks.hpp"
 
 namespace attune::detail {

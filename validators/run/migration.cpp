@@ -7,8 +7,8 @@
 #include <array>
 
 #include "core/catalog/sql_tokens.hpp"
-#include "core/sql/names.hpp"
 #include "core/sql/script.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "cli/commands/introspect/inferred_class.hpp"
 #include "core/schema/table_definition.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 #include "validators/checks/column_types.hpp"
 
 namespace attune::cli {

@@ -11,7 +11,7 @@
 #include "cli/commands/introspect/inferred_class.hpp"
 #include "cli/common/arguments.hpp"
 #include "cli/program/command.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::cli {
 namespace {

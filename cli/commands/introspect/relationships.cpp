@@ -6,7 +6,7 @@
 
 #include "cli/commands/introspect/inferred_class.hpp"
 #include "core/schema/table_definition.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::cli {
 namespace {

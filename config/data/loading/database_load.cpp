@@ -9,8 +9,8 @@
 
 #include "core/drivers/call_limits.hpp"
 #include "core/drivers/cells.hpp"
-#include "core/keys/support_tables.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
+#include "core/topology/support_tables.hpp"
 
 namespace attune::detail {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "attune/error.hpp"
 #include "core/drivers/postgres/connection.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 

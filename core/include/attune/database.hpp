@@ -16,6 +16,10 @@
 
 namespace attune {
 
+namespace detail {
+class Engine;
+}  // namespace detail
+
 class Database final : public Session, public detail::TypedCaches<Database> {
  public:
   Database(std::shared_ptr<const Model> model, Settings settings);
@@ -37,13 +41,13 @@ class Database final : public Session, public detail::TypedCaches<Database> {
   // should have no other effects.
   template <class Body>
   auto transact(const TransactionOptions& options, Body&& body) {
-    return detail::returning<Transaction>(body, [&](auto step) { detail::run_transaction(*engine_, options, step); });
+    return detail::returning<Transaction>(body, [&](auto step) { detail::run_transaction(*state_, options, step); });
   }
   template <class Body>
   auto transact(Body&& body) {
     return transact({}, std::forward<Body>(body));
   }
-  Transaction begin(const TransactionOptions& options = {}) { return {*engine_, options}; }
+  Transaction begin(const TransactionOptions& options = {}) { return {*state_, options}; }
 
   using TypedCaches::clear_cache;
   using TypedCaches::subscribe;
@@ -61,10 +65,13 @@ class Database final : public Session, public detail::TypedCaches<Database> {
   AuditReport audit(std::size_t sample = 100);
 
   detail::Engine& engine() { return *engine_; }
+  detail::DatabaseState& state() { return *state_; }
 
  private:
-  std::unique_ptr<detail::Engine> engine_;
-  const detail::CacheDirectory* directory_;  // the engine's, one load nearer
+  std::unique_ptr<detail::DatabaseState> state_;
+  // Parts of that. The reads see no more of it.
+  detail::Engine* engine_;
+  const detail::CacheDirectory* directory_;
 };
 
 }  // namespace attune

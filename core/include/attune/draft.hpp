@@ -60,7 +60,7 @@ class Draft {
   void run_edit(const std::string& note, FunctionRef<void(Transaction&)> body) const;
   void run_read(FunctionRef<void(Session&)> body) const;
 
-  detail::Engine* engine_;
+  detail::DatabaseState* database_;
   std::string name_;
   std::string owner_;
   SqlTarget where_;

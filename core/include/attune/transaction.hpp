@@ -21,7 +21,7 @@
 namespace attune {
 
 namespace detail {
-class Engine;
+struct DatabaseState;
 class UnitOfWork;
 struct LiveObject;
 }  // namespace detail
@@ -68,7 +68,7 @@ struct SqlTarget {
 
 class Transaction final : public Session, public detail::TypedWrites<Transaction> {
  public:
-  Transaction(detail::Engine& engine, const TransactionOptions& options);
+  Transaction(detail::DatabaseState& database, const TransactionOptions& options);
   explicit Transaction(std::shared_ptr<detail::UnitOfWork> work);
   Transaction(Transaction&& other) noexcept;
   Transaction& operator=(Transaction&& other) noexcept;
@@ -127,7 +127,7 @@ enum class Propagation {
 namespace detail {
 
 // Runs `body` and commits, again after a conflict that a retry may cure.
-void run_transaction(Engine& engine, const TransactionOptions& options, FunctionRef<void(Transaction&)> body);
+void run_transaction(DatabaseState& database, const TransactionOptions& options, FunctionRef<void(Transaction&)> body);
 void run_propagated(Session& session, Propagation propagation, const TransactionOptions& options,
                     FunctionRef<void(Transaction&)> body);
 

@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
-#include "core/engine/engine.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
+#include "core/topology/topology.hpp"
 
 namespace attune::detail {
 namespace {
@@ -47,10 +47,11 @@ StoredTable stored_table_of(const Placement& placement, const MappedTable& mappe
 
 }  // namespace
 
-Storages::Storages(Engine& engine) : constraints_(constraints_of(engine.model())) {}
-
 const Storage& Storages::of(const Placement& placement) {
   const std::lock_guard lock(mutex_);
+  if (constraints_.empty()) {
+    constraints_ = constraints_of(placement.model());
+  }
   return find_or_make(placement);
 }
 

@@ -13,8 +13,6 @@
 
 namespace attune::detail {
 
-class Engine;
-
 struct StoredTable {
   const Class* owner = nullptr;
   TableName name;
@@ -39,14 +37,13 @@ struct Storage {
 
 class Storages {
  public:
-  explicit Storages(Engine& engine);
   const Storage& of(const Placement& placement);
 
  private:
   const Storage& find_or_make(const Placement& placement);
 
-  std::vector<ClassConstraints> constraints_;
   std::mutex mutex_;
+  std::vector<ClassConstraints> constraints_;  // worked out for the first write
   std::map<const Placement*, std::unique_ptr<Storage>> storages_;
 };
 

@@ -8,8 +8,8 @@
 #include <set>
 
 #include "core/engine/engine.hpp"
-#include "core/sql/names.hpp"
 #include "core/temporal/row_values.hpp"
+#include "core/topology/names.hpp"
 #include "core/transaction/failure.hpp"
 #include "core/transaction/flush/count_check.hpp"
 #include "core/transaction/flush/write_statements.hpp"

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/sql/names.hpp"
-#include "core/sql/set_based.hpp"
+#include "core/query/set_based.hpp"
 #include "core/temporal/row_values.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {

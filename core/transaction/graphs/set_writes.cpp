@@ -7,7 +7,7 @@
 #include <algorithm>
 
 #include "core/query/plan.hpp"
-#include "core/sql/set_based.hpp"
+#include "core/query/set_based.hpp"
 #include "core/temporal/row_values.hpp"
 #include "core/transaction/failure.hpp"
 #include "core/transaction/graphs/cascades.hpp"

@@ -3,45 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <mutex>
 #include <utility>
 
 #include "core/engine/engine.hpp"
 
 namespace attune::detail {
-namespace {
-
-// The transactions of one Database that hold a SQLite write lock.
-class WriteLockHolders {
- public:
-  explicit WriteLockHolders(Engine& /*engine*/) {}
-
-  void require_other_thread(const ConnectionSource& database) {
-    const std::lock_guard lock(mutex_);
-    if (std::ranges::any_of(holders_, [&](const Link* link) {
-          return &link->database() == &database && link->last_user() == std::this_thread::get_id();
-        })) {
-      throw Invalid(
-          fmt::format("this thread already has a transaction open on {}, and SQLite allows one at a time, so a second "
-                      "would wait for ever: join the first, or start this one from its after_commit hook",
-                      database.name()));
-    }
-  }
-  void add(const Link& link) {
-    const std::lock_guard lock(mutex_);
-    holders_.push_back(&link);
-  }
-  void remove(const Link& link) {
-    const std::lock_guard lock(mutex_);
-    std::erase(holders_, &link);
-  }
-
- private:
-  std::mutex mutex_;
-  std::vector<const Link*> holders_;
-};
-
-}  // namespace
 
 const std::shared_ptr<Link>& Links::open(const Placement& placement) {
   auto found = std::ranges::find(links_, &placement.database(), [](const auto& link) { return &link->database(); });
@@ -58,7 +24,7 @@ std::shared_ptr<Link> Links::connect_to(const Placement& placement) {
   BeginOptions begin{.isolation = options_.isolation, .read_only = options_.read_only || writes_elsewhere};
   const bool takes_lock = database.dialect() == Dialect::sqlite && !begin.read_only;
   if (takes_lock) {
-    engine_.part<WriteLockHolders>().require_other_thread(database);
+    lock_holders_.require_other_thread(database);
   }
   const CallLimits limits = limits_for(placement);
   auto link = std::make_shared<Link>(database, database.acquire());
@@ -70,7 +36,7 @@ std::shared_ptr<Link> Links::connect_to(const Placement& placement) {
   }
   link->begin(begin);
   if (takes_lock) {
-    engine_.part<WriteLockHolders>().add(*link);
+    lock_holders_.add(*link);
   }
   return link;
 }
@@ -168,7 +134,7 @@ void Links::commit() {
 void Links::close() noexcept {
   for (const auto& link : links_) {
     if (link->dialect() == Dialect::sqlite) {
-      engine_.part<WriteLockHolders>().remove(*link);
+      lock_holders_.remove(*link);
     }
     link->rollback();
   }

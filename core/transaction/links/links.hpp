@@ -10,6 +10,7 @@
 #include "attune/transaction_options.hpp"
 #include "core/drivers/call_limits.hpp"
 #include "core/transaction/links/link.hpp"
+#include "core/transaction/links/write_lock_holders.hpp"
 
 namespace attune::detail {
 
@@ -17,8 +18,8 @@ using Deadline = std::optional<std::chrono::steady_clock::time_point>;
 
 class Links {
  public:
-  Links(Engine& engine, const TransactionOptions& options, Deadline deadline)
-      : engine_(engine), options_(options), deadline_(deadline) {}
+  Links(Engine& engine, WriteLockHolders& lock_holders, const TransactionOptions& options, Deadline deadline)
+      : engine_(engine), lock_holders_(lock_holders), options_(options), deadline_(deadline) {}
   Links(const Links&) = delete;
   Links& operator=(const Links&) = delete;
   ~Links() { close(); }
@@ -47,6 +48,7 @@ class Links {
   std::shared_ptr<Link> connect_to(const Placement& placement);
 
   Engine& engine_;
+  WriteLockHolders& lock_holders_;
   const TransactionOptions& options_;
   Deadline deadline_;
   std::vector<std::shared_ptr<Link>> links_;

@@ -4,8 +4,8 @@
 
 #include "core/capture/install.hpp"
 #include "core/capture/stored_settings.hpp"
-#include "core/sql/names.hpp"
 #include "core/sql/script.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::test {
 

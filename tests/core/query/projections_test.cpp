@@ -1,5 +1,5 @@
 #include "core/query/plan.hpp"
-#include "core/sql/set_based.hpp"
+#include "core/query/set_based.hpp"
 #include "tests/core/query/fixture.hpp"
 
 namespace attune::test {

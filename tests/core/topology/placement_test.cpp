@@ -1,5 +1,5 @@
 #include "attune/open.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 #include "core/topology/topology.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/models.hpp"

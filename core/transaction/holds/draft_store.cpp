@@ -1,4 +1,4 @@
-#include "core/drafts/draft_store.hpp"
+#include "core/transaction/holds/draft_store.hpp"
 
 #include <fmt/core.h>
 

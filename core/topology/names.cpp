@@ -1,4 +1,4 @@
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/match.h>

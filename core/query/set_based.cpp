@@ -1,4 +1,4 @@
-#include "core/sql/set_based.hpp"
+#include "core/query/set_based.hpp"
 
 #include <fmt/format.h>
 
@@ -6,8 +6,8 @@
 
 #include "core/filter/tree.hpp"
 #include "core/query/resolve/resolver.hpp"
-#include "core/sql/names.hpp"
 #include "core/sql/sql_writer.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {

@@ -1,12 +1,12 @@
-#include "core/keys/sequence_blocks.hpp"
+#include "core/transaction/keys/sequence_blocks.hpp"
 
 #include <algorithm>
 
 #include "core/drivers/call_limits.hpp"
-#include "core/engine/engine.hpp"
-#include "core/keys/counters.hpp"
-#include "core/keys/support_tables.hpp"
 #include "core/log/log.hpp"
+#include "core/topology/support_tables.hpp"
+#include "core/topology/topology.hpp"
+#include "core/transaction/keys/counters.hpp"
 
 namespace attune::detail {
 namespace {
@@ -23,11 +23,11 @@ ConnectionSource* SequenceBlocks::shared_home(const Storage& storage, const Attr
   const std::lock_guard lock(mutex_);
   auto known = shared_homes_.find(&attribute);
   if (known == shared_homes_.end()) {
-    known = shared_homes_
-                .emplace(&attribute, shared_counter_database(*engine_.settings().classes[storage.mapped.index].router))
+    const Settings& settings = storage.placement.topology().settings();
+    known = shared_homes_.emplace(&attribute, shared_counter_database(*settings.classes[storage.mapped.index].router))
                 .first;
     if (!known->second) {
-      Log::sql(engine_.settings().loggers)
+      Log::sql(settings.loggers)
           .warn(
               "the sequence {} counts in each database, so {}.{} is not unique across shards: give its "
               "ConnectionManager an unsharded PostgreSQL url, or say hasSourceAttribute=\"true\"",
@@ -42,7 +42,7 @@ std::int64_t SequenceBlocks::first_value(Connection& counters, const ConnectionS
                                          const Attribute& attribute) {
   std::vector<const Placement*> shards{&storage.placement};
   if (shared_home(storage, attribute) != nullptr && !read_counter(counters, attribute.generation.sequence)) {
-    shards = engine_.topology().placements(storage.mapped);
+    shards = storage.placement.topology().placements(storage.mapped);
     if (std::ranges::find(shards, &storage.placement) == shards.end()) {
       shards.push_back(&storage.placement);
     }
@@ -50,7 +50,7 @@ std::int64_t SequenceBlocks::first_value(Connection& counters, const ConnectionS
   std::int64_t first = attribute.generation.initial_value;
   for (const Placement* shard : shards) {
     const auto own = &shard->database() == &home ? nullptr : shard->database().open_dedicated(reserving_timeout);
-    const std::int64_t unused = first_free_value(own ? *own : counters, engine_.part<Storages>().of(*shard), attribute);
+    const std::int64_t unused = first_free_value(own ? *own : counters, storages_.of(*shard), attribute);
     first = attribute.generation.increment > 0 ? std::max(first, unused) : std::min(first, unused);
   }
   return first;

@@ -13,7 +13,7 @@ namespace attune::detail {
 
 class SequenceBlocks {
  public:
-  explicit SequenceBlocks(Engine& engine) : engine_(engine) {}
+  explicit SequenceBlocks(Storages& storages) : storages_(storages) {}
 
   // The PostgreSQL database that counts for all the shards of the class, or null if each counts for itself.
   ConnectionSource* shared_home(const Storage& storage, const Attribute& attribute);
@@ -38,7 +38,7 @@ class SequenceBlocks {
   void refill(ConnectionSource& home, Reserver& reserver, Block& block, const Storage& storage,
               const Attribute& attribute);
 
-  Engine& engine_;
+  Storages& storages_;
   std::mutex mutex_;
   std::map<const Attribute*, std::shared_ptr<ConnectionSource>> shared_homes_;
   std::map<const ConnectionSource*, Reserver> reservers_;

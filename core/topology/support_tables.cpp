@@ -1,11 +1,11 @@
-#include "core/keys/support_tables.hpp"
+#include "core/topology/support_tables.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "attune/error.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {

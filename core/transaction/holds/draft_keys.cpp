@@ -1,11 +1,11 @@
-#include "core/drafts/draft_keys.hpp"
+#include "core/transaction/holds/draft_keys.hpp"
 
 #include <fmt/core.h>
 
-#include "core/drafts/draft_store.hpp"
 #include "core/json/json_values.hpp"
-#include "core/sql/names.hpp"
 #include "core/temporal/row_values.hpp"
+#include "core/topology/names.hpp"
+#include "core/transaction/holds/draft_store.hpp"
 #include "core/transaction/unit_of_work.hpp"
 
 namespace attune::detail {

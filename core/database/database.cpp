@@ -1,13 +1,14 @@
 #include "attune/database.hpp"
 
 #include "core/engine/cached_reader.hpp"
-#include "core/engine/engine.hpp"
+#include "core/transaction/database_state.hpp"
 
 namespace attune {
 
 Database::Database(std::shared_ptr<const Model> model, Settings settings)
     : Session(*model),
-      engine_(std::make_unique<detail::Engine>(std::move(model), std::move(settings))),
+      state_(std::make_unique<detail::DatabaseState>(std::move(model), std::move(settings))),
+      engine_(&state_->engine),
       directory_(&engine_->directory()) {}
 
 Database::Database(Database&& other) noexcept = default;

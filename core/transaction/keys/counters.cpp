@@ -1,10 +1,10 @@
-#include "core/keys/counters.hpp"
+#include "core/transaction/keys/counters.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "attune/draft.hpp"
-#include "core/drafts/draft_keys.hpp"
+#include "core/transaction/holds/draft_keys.hpp"
 
 namespace attune::detail {
 

@@ -1,14 +1,13 @@
-#include "core/keys/key_generator.hpp"
+#include "core/transaction/keys/key_generator.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "core/engine/engine.hpp"
-#include "core/keys/counters.hpp"
-#include "core/keys/sequence_blocks.hpp"
-#include "core/keys/support_tables.hpp"
-#include "core/sql/names.hpp"
+#include "core/topology/names.hpp"
+#include "core/topology/support_tables.hpp"
+#include "core/transaction/keys/counters.hpp"
+#include "core/transaction/keys/sequence_blocks.hpp"
 #include "core/transaction/unit_of_work.hpp"
 
 namespace attune::detail {
@@ -23,7 +22,7 @@ std::int64_t KeyGenerator::next(const Storage& storage, const Attribute& attribu
   if (strategy == KeyStrategy::max) {
     return next_above_maximum(storage, attribute);
   }
-  auto& blocks = work_.engine().part<SequenceBlocks>();
+  SequenceBlocks& blocks = work_.database().sequence_blocks;
   ConnectionSource* shared = blocks.shared_home(storage, attribute);
   if (shared == nullptr && storage.placement.dialect() == Dialect::sqlite) {
     return next_under_write_lock(storage, attribute);
