@@ -10,6 +10,7 @@
 #include "attune/error.hpp"
 #include "core/drivers/call_limits.hpp"
 #include "core/drivers/drivers.hpp"
+#include "core/log/log.hpp"
 
 namespace attune::detail {
 namespace {
@@ -83,19 +84,53 @@ ConnectionHandle Pool::hand_out(Slot slot) {
       slot.generation = generation_;
       slot.connection = connect(url_, connect_options_);
       const std::lock_guard lock(mutex_);
-      ++counts_.opened;
-      ++counts_.open;
-      if (!reaper_.joinable() && options_.idle_timeout.count() > 0) {
-        reaper_ = std::thread([this] { reap_idle(); });
-      }
+      count_opened();
     }
   } catch (...) {
     give_back(std::move(slot.connection), slot.generation);
+    if (has_passed(CallLimits::deadline())) {
+      connect_in_background();
+    }
     throw;
   }
   return {slot.connection.release(), [pool = shared_from_this(), generation = slot.generation](Connection* connection) {
             pool->give_back(std::unique_ptr<Connection>(connection), generation);
           }};
+}
+
+void Pool::count_opened() {
+  ++counts_.opened;
+  ++counts_.open;
+  if (!reaper_.joinable() && options_.idle_timeout.count() > 0) {
+    reaper_ = std::thread([this] { reap_idle(); });
+  }
+}
+
+// Getting past a silent host can take longer than any one caller has, and then none of them would ever connect.
+void Pool::connect_in_background() {
+  const std::lock_guard lock(mutex_);
+  if (connecting_ && !connecting_->ends_within({})) {
+    return;
+  }
+  connecting_.emplace(
+      [pool = weak_from_this(), url = url_, options = connect_options_, generation = generation_.load()] {
+        try {
+          std::unique_ptr<Connection> connection = connect(url, options);
+          if (const std::shared_ptr<Pool> alive = pool.lock()) {
+            alive->adopt(std::move(connection), generation);
+          }
+        } catch (...) {
+          Log::sql(options.loggers).info("{}", current_error_text());
+        }
+      });
+}
+
+void Pool::adopt(std::unique_ptr<Connection> connection, std::uint64_t generation) {
+  const std::lock_guard lock(mutex_);
+  if (taken_ + idle_.size() < options_.max_connections) {
+    count_opened();
+    idle_.push_back({std::move(connection), Clock::now(), generation});
+  }
 }
 
 std::optional<Pool::Slot> Pool::take_free_slot() {

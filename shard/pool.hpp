@@ -14,6 +14,7 @@
 
 #include "attune/connection_source.hpp"
 #include "attune/shard_options.hpp"
+#include "core/coherence/background_thread.hpp"
 
 namespace attune::detail {
 
@@ -52,6 +53,9 @@ class Pool final : public ConnectionSource, public std::enable_shared_from_this<
   Slot take_slot();
   ConnectionHandle hand_out(Slot slot);
   void give_back(std::unique_ptr<Connection> connection, std::uint64_t generation) noexcept;
+  void connect_in_background();
+  void adopt(std::unique_ptr<Connection> connection, std::uint64_t generation);
+  void count_opened();  // under the lock
   bool is_healthy(const Slot& slot) const;
   void discard(std::unique_ptr<Connection>& connection);
   void reap_idle();
@@ -72,6 +76,7 @@ class Pool final : public ConnectionSource, public std::enable_shared_from_this<
   PoolStats counts_;
   bool closing_ = false;
   std::condition_variable wake_reaper_;
+  std::optional<BackgroundThread> connecting_;
   std::thread reaper_;  // started with the first connection
 };
 

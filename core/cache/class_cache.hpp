@@ -89,6 +89,7 @@ class ClassCache {
   Ticket begin_fill(Request request, const JoinedTables& joined, Instant now);
   // Rows from a connection with another vantage are `unsure`. Ask after the fill has begun: a new one voids it.
   bool is_seen_from(const std::string& vantage) const;
+  Instant inspected_at() const { return inspected_at_.load(); }  // the latest of any table that it hears of
   void finish(Fill& fill, const RowList& rows, Origin origin = Origin::database);
   void fail(Fill& fill, std::exception_ptr error);  // with none, those who wait read for themselves
 
@@ -140,6 +141,7 @@ class ClassCache {
   std::vector<TableName> tables_;
   std::vector<TableName> base_tables_;
   std::atomic<std::uint64_t> misses_{0};
+  std::atomic<Instant> inspected_at_{Instant()};
 
   mutable std::mutex mutex_;  // guards the rest, and writes to the entries
   std::map<TableName, TableState> states_;

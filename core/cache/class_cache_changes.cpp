@@ -74,6 +74,7 @@ void ClassCache::drop_locked() {
 void ClassCache::reset_table(const TableState& state) {
   const std::lock_guard lock(mutex_);
   states_[state.table] = state;
+  inspected_at_ = std::max(inspected_at_.load(), state.inspected_at);
   if (std::ranges::count(tables_, state.table) == 0) {
     invalidate(table_topic(state.table));
     return;

@@ -1,6 +1,7 @@
 // What the change log records, and what is known of the tables that it covers. Plain values.
 #pragma once
 
+#include <chrono>
 #include <optional>
 #include <string>
 #include <vector>
@@ -36,8 +37,10 @@ struct TableState {
   std::vector<std::string> non_text_columns;
   bool writes_spread = false;  // by triggers of its own, cascading foreign keys or partitioning
   bool hides_rows = false;     // by row-level security, so that no mode and no time to live lets it be cached
+  TableName resolved;          // what the name meant
   std::string column_types;    // differs when one of them does
   std::string vantage;         // of the connection that saw all this; only one with the same may fill a cache
+  std::chrono::steady_clock::time_point inspected_at;
   friend bool operator==(const TableState&, const TableState&) = default;
 };
 

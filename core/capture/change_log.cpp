@@ -22,7 +22,9 @@ TableState state_of(Dialect dialect, const CatalogTable& table, const std::strin
       .is_view = table.kind == TableKind::view,
       .not_captured_because = capture.not_captured_because,
       .writes_spread = table.writes_spread || shares_rows || !std::ranges::all_of(table.triggers, is_capture_trigger),
-      .hides_rows = table.hides_rows};
+      .hides_rows = table.hides_rows,
+      .resolved = table.qualified,
+      .inspected_at = std::chrono::steady_clock::now()};
   if (table.is_table() && !table.hides_rows && !log_problem.empty()) {
     state.not_captured_because = log_problem;
   } else if (!state.not_captured_because.empty() && capture.init_mends_it) {

@@ -80,7 +80,11 @@ class LogTail {
   std::multimap<std::int64_t, TableName> tables_by_relation_;
   std::string relations_;  // the keys of that map, as an array literal
   std::string checked_at_;
-  std::optional<std::string> session_defaults_;  // what new sessions are given, as first seen
+
+  // What new sessions are given, as first seen: by the database and the role, and by the server's files.
+  std::optional<std::string> session_defaults_;
+  std::optional<std::string> configured_path_;
+  std::string configuration_;  // differs after those have been reloaded
 };
 
 // Works without a log too, and waits for no table's lock. A missing table is reported as not captured.

@@ -27,7 +27,7 @@ constexpr const char* read_postgres_log = R"(
          concat_ws('/', )" ATTUNE_SERVER_RUN R"(, d.oid, 'attune_capture.log'::regclass::oid,
                    pg_relation_filenode('attune_capture.log'), pg_is_in_recovery()),
          d.oid::text, pg_stat_get_tuples_deleted('pg_inherits'::regclass), format, random_id, mode, lease_ms, changing,
-         current_setting('search_path')
+         concat(current_setting('search_path'), ' ', pg_conf_load_time())
   FROM attune_capture.settings, pg_database d WHERE d.datname = current_database()
   UNION ALL
   SELECT changed::int8, watched, old_text, new_text, NULL, NULL, NULL, NULL, NULL, NULL, NULL
@@ -42,6 +42,9 @@ constexpr const char* read_postgres_fingerprints = R"(
       AND s.setrole IN (0, to_regrole(quote_ident(session_user))::oid)
       AND split_part(setting, '=', 1) IN ('search_path', 'role', 'row_security'))
   FROM attune_capture.fingerprints($1::text[], $2::text[]) f)";
+
+// What the server's files give one. It is slow, so it is asked only after they have been reloaded.
+constexpr const char* read_configured_path = "SELECT reset_val FROM pg_settings WHERE name = 'search_path'";
 
 constexpr const char* mark_postgres_transaction = "SELECT concat_ws('/', pg_current_xact_id(), " ATTUNE_SERVER_RUN ")";
 
@@ -74,6 +77,12 @@ using RelationEntries = std::vector<std::pair<std::int64_t, StoredEntry>>;
 
 bool was_pruned(const RelationEntries& entries) {
   return std::ranges::any_of(entries, [](const auto& entry) { return entry.first == pruned_relation; });
+}
+
+void require_same_as_first(std::optional<std::string>& first, const std::string& defaults) {
+  if (std::exchange(first, defaults).value_or(defaults) != defaults) {
+    throw Unavailable("new sessions are now given another search path or role than this one");
+  }
 }
 
 bool is_meant_by(const TableName& asked, const TableName& found, bool visible) {
@@ -109,9 +118,7 @@ void LogTail::read_fingerprints(Connection& connection, std::span<const TableNam
   std::multimap<std::int64_t, TableName> tables_by_relation;
   std::vector<std::int64_t> relations;
   connection.query({read_postgres_fingerprints, name_arrays(tables)}, [&](const ResultRow& row) {
-    if (const std::string now = text_cell(row, 3); std::exchange(session_defaults_, now).value_or(now) != now) {
-      throw Unavailable("new sessions are now given another search path or role than this one");
-    }
+    require_same_as_first(session_defaults_, text_cell(row, 3));
     const TableName& table = tables[number_cell(row, 0) - 1];
     fingerprints[table] = text_cell(row, 2);
     const std::string members = text_cell(row, 1);
@@ -135,6 +142,7 @@ LogBatch LogTail::read_postgres(Connection& connection, const std::optional<LogC
   LogBatch batch;
   RelationEntries entries;
   std::string moment;
+  std::string configuration;
   connection.query(
       {read_postgres_log,
        {since ? Value(std::to_string(since->xmax)) : Value(),
@@ -143,13 +151,17 @@ LogBatch LogTail::read_postgres(Connection& connection, const std::optional<LogC
         if (row.get(0).is_null()) {
           batch.to = {.epoch = text_cell(row, 2), .position = text_cell(row, 1)};
           batch.settings = settings_in_row(row, 5).for_readers(text_cell(row, 3));
-          moment =
-              fmt::format("{} {} {} {}", batch.to.epoch, batch.to.position, number_cell(row, 4), text_cell(row, 10));
+          configuration = text_cell(row, 10);
+          moment = fmt::format("{} {} {} {}", batch.to.epoch, batch.to.position, number_cell(row, 4), configuration);
         } else {
           entries.emplace_back(number_cell(row, 0),
                                StoredEntry{text_cell(row, 1), text_cell(row, 2), text_cell(row, 3)});
         }
       });
+  if (std::exchange(configuration_, configuration) != configuration && !behind_pooler(connection)) {
+    connection.query({read_configured_path},
+                     [&](const ResultRow& row) { require_same_as_first(configured_path_, text_cell(row, 0)); });
+  }
   batch.lost = !since || !covers(batch.to, *from) || was_pruned(entries);
 
   ChangeCollector changes(Dialect::postgres);

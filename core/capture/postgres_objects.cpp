@@ -119,12 +119,14 @@ BEGIN
 END
 )";
 
-// A cursor that lists a running transaction below the mark would be lost, so those that the mark passes are noted, and
-// spared for as long after they were last seen as any entry is kept. The snapshot is taken under the lock.
+// It stops at the oldest transaction of this database, since VACUUM could not reuse the room beyond that. A cursor that
+// lists a running transaction below the mark would be lost, so those that the mark passes are noted, and spared for as
+// long after they were last seen as any entry is kept. The snapshot is taken under the lock.
 constexpr const char* prune_body = R"(
 DECLARE
   horizon CONSTANT timestamptz := statement_timestamp() - make_interval(secs => seconds);
   snapshot pg_snapshot;
+  oldest_here xid8;
   removed bigint;
   highest xid8;
 BEGIN
@@ -132,13 +134,18 @@ BEGIN
     RETURN 0;
   END IF;
   snapshot := pg_current_snapshot();
+  SELECT r INTO oldest_here FROM pg_snapshot_xip(snapshot) r WHERE r::xid = ANY (ARRAY(
+    SELECT a.backend_xid FROM pg_stat_activity a WHERE a.datname = current_database()
+    UNION ALL
+    SELECT p.transaction FROM pg_prepared_xacts p WHERE p.database = current_database()))
+  ORDER BY r LIMIT 1;
   DELETE FROM attune_capture.spared s
   WHERE (s.running_at <= horizon AND pg_visible_in_snapshot(s.xid, snapshot)) OR s.xid >= pg_snapshot_xmax(snapshot);
   WITH gone AS (
     DELETE FROM attune_capture.log WHERE ctid = ANY (ARRAY(
       SELECT oldest.ctid FROM (
         SELECT l.ctid, l.logged_at FROM attune_capture.log l
-        WHERE l.xid < pg_snapshot_xmax(snapshot) AND pg_visible_in_snapshot(l.xid, snapshot)
+        WHERE l.xid < least(oldest_here, pg_snapshot_xmax(snapshot)) AND pg_visible_in_snapshot(l.xid, snapshot)
           AND l.xid <> ALL (ARRAY(SELECT s.xid FROM attune_capture.spared s))
         ORDER BY l.xid LIMIT {batch}) oldest
       WHERE oldest.logged_at <= horizon))

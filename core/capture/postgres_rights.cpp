@@ -30,6 +30,11 @@ constexpr const char* find_rights_faults = R"sql(
   SELECT format('not every role may execute %s', f.name), true, format('GRANT EXECUTE ON FUNCTION %s TO PUBLIC', f.name)
   FROM functions f WHERE f.proname = ANY ($1::text[]) AND NOT has_function_privilege('public', f.oid, 'EXECUTE')
   UNION ALL
+  SELECT DISTINCT format('%s may not execute %s, and so can add no partition to %s', c.relowner::regrole, f.name,
+                         c.oid::regclass), true, format('GRANT EXECUTE ON FUNCTION %s TO PUBLIC', f.name)
+  FROM functions f JOIN pg_trigger g ON g.tgfoid = f.oid AND g.tgtype & 1 = 1
+  JOIN pg_class c ON c.oid = g.tgrelid AND c.relkind = 'p' WHERE NOT has_function_privilege(c.relowner, f.oid, 'EXECUTE')
+  UNION ALL
   SELECT format('%s, which owns the log, may not read and write %s', h.keeper, t.name), true,
          format('GRANT ALL ON %s TO %s', t.name, h.keeper)
   FROM home h, tables t WHERE t.relkind = 'r' AND EXISTS (

@@ -160,7 +160,8 @@ void replace_row_triggers(std::vector<std::string>& statements, const CatalogTab
       fmt::format("CREATE OR REPLACE {} RETURNS trigger SECURITY DEFINER\nSET {}\nLANGUAGE plpgsql AS {}", function,
                   absl::StrReplaceAll(function_settings(columns), {{";", " SET "}}),
                   body.find('$') == std::string::npos ? "$$" + body + "$$" : quote_text(body)));
-  statements.push_back(fmt::format("REVOKE ALL ON {} FROM PUBLIC", function));
+  // Whoever adds a partition copies the triggers, which takes this right. On a table of their own it logs only that.
+  statements.push_back(fmt::format("GRANT EXECUTE ON {} TO PUBLIC", function));
   drop_triggers(statements, member, false);
   for (const RowTrigger& trigger : row_triggers) {
     // The digest keeps the name clear of the copies that come from a table above, now or after an ATTACH.

@@ -123,7 +123,7 @@ class SqliteCatalog {
     std::vector<std::string> due = first.cascades_to;
     const auto add_triggers = [&](const CatalogTable& table, bool only_after) {
       for (const CatalogTrigger& trigger : table.triggers) {
-        if (trigger.name.starts_with("attune_")) {
+        if (trigger.name.starts_with("attune_capture_")) {  // which write only the log
           continue;
         }
         if (const SqliteTriggerFacts facts = facts_of_trigger(trigger.definition); facts.runs_after || !only_after) {

@@ -99,13 +99,14 @@ LogBatch DirectReader::read_entries(const ReadRequest& request) {
 }
 
 // The open connections may have the old vantage. On PostgreSQL they also keep prepared statements: a `real` parameter
-// goes on rounding after its column has been widened, and a plan keeps its policies after a change to the role.
+// goes on rounding after its column has been widened, and a plan keeps its table when another comes to hide that, and
+// its policies after a change to the role.
 void DirectReader::renew_pool_if_outdated(const ReadRequest& request, const Reading& reading) {
   bool outdated = !request.vantage.empty() && request.vantage != reading.vantage;
   for (const TableState& state : reading.states) {
     TableState& before = inspected_.try_emplace(state.table, state).first->second;
-    const bool plans_differ =
-        !state.column_types.starts_with(before.column_types) || state.hides_rows != before.hides_rows;
+    const bool plans_differ = !state.column_types.starts_with(before.column_types) ||
+                              state.hides_rows != before.hides_rows || state.resolved != before.resolved;
     outdated = outdated || (plans_differ && database_->dialect() == Dialect::postgres);
     before = state;
   }

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "attune/connection.hpp"
+#include "core/drivers/deadline.hpp"
 
 namespace attune::detail {
 
@@ -16,6 +17,8 @@ class KnowsVantage {
 
   // Runs `read`, which may be empty, and gives the vantage from which it read.
   virtual std::string vantage_during(FunctionRef<void()> read) = 0;
+  // A statement that was prepared before then may still read what its names meant at that time.
+  virtual void forget_statements_before(DriverClock::time_point time) = 0;
   virtual bool session_was_altered() const = 0;  // the last vantage is not the one that it was opened with
   virtual void retire() = 0;                     // makes it unusable, so that its pool replaces it
 

@@ -19,11 +19,14 @@ void require_unlocked(Connection& connection, const Placement& placement) {
 
 // It is not known which of the two is out of date, so the feed reconnects and the connection is replaced.
 FillReader::Sight FillReader::sight_during(Connection& connection, FunctionRef<void()> read) {
+  KnowsVantage* driver = KnowsVantage::of(connection);
+  if (driver != nullptr) {
+    driver->forget_statements_before(cache_.inspected_at());
+  }
   const std::string vantage = vantage_during(connection, read);
   if (cache_.is_seen_from(vantage)) {
     return Sight::shared;
   }
-  KnowsVantage* driver = KnowsVantage::of(connection);
   const bool altered = driver != nullptr && driver->session_was_altered();
   if ((altered || directory_.follower_of(cache_.placement()).saw_vantage(vantage)) && driver != nullptr) {
     driver->retire();

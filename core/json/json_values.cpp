@@ -22,6 +22,14 @@ Value number_from_json(const Json& json, Type type) {
 
 }  // namespace
 
+void RecordBudget::take(const Class& mapped) {
+  taken_ += mapped.attributes.size();
+  if (taken_ > most_) {
+    throw Invalid(
+        fmt::format("the objects in the JSON have more than {} attributes between them, given or not", most_));
+  }
+}
+
 std::string dump_json(const Json& json, int indent) {
   return json.dump(indent, ' ', false, Json::error_handler_t::replace);
 }

@@ -60,7 +60,7 @@ std::vector<SchemaStep> trigger_steps(Dialect dialect, std::span<const TableDefi
     std::vector<std::string> statements = install_triggers_sql(dialect, part, watched[name]);
     // A mapped partition is also a part of the table above it. Functions stay, so that each step stands alone.
     std::erase_if(statements, [&](const std::string& statement) {
-      const bool is_about_function = statement.starts_with("CREATE OR REPLACE") || statement.starts_with("REVOKE");
+      const bool is_about_function = statement.starts_with("CREATE OR REPLACE") || statement.starts_with("GRANT");
       return dialect == Dialect::postgres && !is_about_function && !planned.insert(statement).second;
     });
     if (!statements.empty()) {

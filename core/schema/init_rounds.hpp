@@ -1,5 +1,5 @@
-// Carries out init's plans without harm to other programs. It never waits for one table while it holds another, which
-// is what could make PostgreSQL abort their transactions as deadlocked.
+// Carries out init's plans without harm to other programs. It never holds one table and waits for another for so long
+// that PostgreSQL would abort their transactions as deadlocked.
 #pragma once
 
 #include <string>

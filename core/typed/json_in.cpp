@@ -48,16 +48,17 @@ const Class& class_named_in(const Model& model, const Class& declared, const Jso
 
 class RecordParser {
  public:
-  explicit RecordParser(const Model& model) : model_(model) {}
+  RecordParser(const Model& model, std::string_view text) : model_(model), budget_(text.size()) {}
 
-  Record record(const Class& declared, const Json& object, const Relationship* through) const {
+  Record record(const Class& declared, const Json& object, const Relationship* through) {
     expect_json(object.is_object(), object, declared.name, "object");
     Record made = start_record(class_named_in(model_, declared, object), nullptr);
+    budget_.take(*made.mapped);
     apply(made, object, through);
     return made;
   }
 
-  std::vector<Record> records(const Class& declared, const Json& list, const Relationship* through) const {
+  std::vector<Record> records(const Class& declared, const Json& list, const Relationship* through) {
     expect_json(list.is_array(), list, "a list of " + declared.name, "array");
     std::vector<Record> made;
     made.reserve(list.size());
@@ -68,7 +69,7 @@ class RecordParser {
   }
 
   // Attributes go first, since dependents take their keys from them.
-  void apply(Record& target, const Json& object, const Relationship* through) const {
+  void apply(Record& target, const Json& object, const Relationship* through) {
     const Class& mapped = *target.mapped;
     for (const auto& [name, json] : object.items()) {
       if (mapped.find_relationship(name) == nullptr) {
@@ -93,7 +94,7 @@ class RecordParser {
     target.values[attribute.index] = value.is_null() ? value : fit(*target.mapped, attribute, value);
   }
 
-  std::vector<Record> dependents(const Class& owner, const Relationship& relationship, const Json& json) const {
+  std::vector<Record> dependents(const Class& owner, const Relationship& relationship, const Json& json) {
     if (!relationship.dependent) {
       throw Invalid(fmt::format("{}.{} is not a dependent relationship, so its objects cannot be given here",
                                 owner.name, relationship.name));
@@ -106,24 +107,25 @@ class RecordParser {
   }
 
   const Model& model_;
+  detail::RecordBudget budget_;
 };
 
 }  // namespace
 
 Record record_from_json(const Model& model, const Class& mapped, std::string_view text) {
-  return RecordParser(model).record(mapped, detail::parse_json(text), nullptr);
+  return RecordParser(model, text).record(mapped, detail::parse_json(text, detail::most_values_in(text)), nullptr);
 }
 
 std::vector<Record> records_from_json(const Model& model, const Class& mapped, std::string_view text) {
-  return RecordParser(model).records(mapped, detail::parse_json(text), nullptr);
+  return RecordParser(model, text).records(mapped, detail::parse_json(text, detail::most_values_in(text)), nullptr);
 }
 
 void update_record_from_json(const Model& model, Record& record, std::string_view text) {
   const Class& mapped = *record.mapped;
-  const Json object = detail::parse_json(text);
+  const Json object = detail::parse_json(text, detail::most_values_in(text));
   expect_json(object.is_object(), object, mapped.name, "object");
   const std::vector<Value> before = record.values;
-  RecordParser(model).apply(record, object, nullptr);
+  RecordParser(model, text).apply(record, object, nullptr);
   for (const Attribute& attribute : mapped.attributes) {
     const bool fixed = attribute.key || mapped.source == attribute.index || mapped.discriminator == attribute.index;
     if (fixed && !same(before[attribute.index], record.values[attribute.index])) {

@@ -218,10 +218,14 @@ void ServerMachine::finish_read(const LogBatch& read, Instant now) {
       ledger_.add_barrier({.round = round_, .writer = id, .id = barrier});
     }
   }
+  std::map<ClientId, Audience*> in_order;  // which does not depend on addresses, so that a simulation can be replayed
   for (auto& [alike, audience] : round.audiences) {
     if (!audience.listeners.empty()) {
-      port_.send_to_all(audience.listeners, std::move(audience.batch));
+      in_order[audience.listeners.front()] = &audience;
     }
+  }
+  for (const auto& [first, audience] : in_order) {
+    port_.send_to_all(audience->listeners, std::move(audience->batch));
   }
   advance(now);
 }

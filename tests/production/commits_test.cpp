@@ -62,6 +62,13 @@ TEST_F(SynchronousStandby, ACancelledWaitIsInDoubt) {
   EXPECT_THAT(error_of<InDoubt>([&] { commit.get(); }), HasSubstr("no synchronous standby has confirmed"));
 }
 
+TEST_F(SynchronousStandby, ACancelledWaitIsInDoubtWhereWarningsAreHidden) {
+  site.sql("alter database postgres set client_min_messages = error");
+  std::future<void> commit = commit_without_standby(std::chrono::seconds(60));
+  site.sql("select pg_cancel_backend(pid)" + waiting);
+  EXPECT_THROW(commit.get(), InDoubt);
+}
+
 TEST_F(SynchronousStandby, ATerminatedWaitIsInDoubt) {
   std::future<void> commit = commit_without_standby(std::chrono::seconds(2));
   site.sql("select pg_terminate_backend(pid)" + waiting);

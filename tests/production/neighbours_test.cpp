@@ -1,4 +1,5 @@
 // Capture and `init` do no harm to the other programs that use a database.
+#include <atomic>
 #include <future>
 
 #include "tests/support/databases.hpp"
@@ -76,6 +77,19 @@ TEST_F(CaptureRights, DoNotDependOnWhoLastRanInit) {
   write_many_rows();
 }
 
+TEST_F(CaptureRights, LetATablesOwnerAddPartitions) {
+  cluster.sql(
+      "drop table rate; create table rate (id int primary key, amount float8) partition by range (id);"
+      "alter table rate owner to batch; grant create on schema public to batch");
+  as_superuser.init();
+  const Site owner(as_role(cluster.url(), "batch"));
+  EXPECT_NO_THROW(owner.sql("create table low partition of rate for values from (0) to (10)"));
+  cluster.sql("revoke execute on all functions in schema attune_capture from public");
+  EXPECT_THAT(as_superuser.findings(), Contains(HasSubstr("can add no partition to rate")));
+  as_superuser.init();
+  EXPECT_NO_THROW(owner.sql("create table high partition of rate default"));
+}
+
 TEST_F(CaptureRights, InitSaysWhatItsRoleCannotMend) {
   cluster.sql("alter function attune_capture.log_table owner to stranger");
   EXPECT_THAT(error_of<Invalid>([&] { site.init(); }), HasSubstr("log_table(oid) belongs to stranger"));
@@ -119,6 +133,33 @@ TEST_F(InitBesideWriters, NorOnePartitionWhileItWaitsForAnother) {
       "create table low partition of rate for values from (0) to (10); create table high partition of rate default;"
       "insert into rate values (1, 1), (11, 1)");
   expect_writer_to_survive("high", "low");
+  EXPECT_THAT(site.findings(), IsEmpty());
+}
+
+TEST_F(InitBesideWriters, GetsTwoPartitionsThatAreNeverBothFree) {
+  site.sql(
+      "drop table rate; create table rate (id int primary key, amount float8) partition by range (id);"
+      "create table low partition of rate for values from (0) to (10); create table high partition of rate default");
+  // So that a slow machine has the same chances as any other.
+  site.sql("alter database " + site.value_of("select current_database()") + " set deadlock_timeout = '10s'");
+  std::atomic<bool> done = false;
+  std::vector<std::future<void>> writers;
+  for (const std::string partition : {"low", "high"}) {
+    const std::shared_ptr<Connection> writer = connect(database.url(), {.timeout = std::chrono::seconds(60)});
+    const std::string take = "begin; lock " + partition + " in row exclusive mode";
+    writer->execute_script(take);
+    // Each gives its partition up only when it is asked to, and queues for it again at once.
+    writers.push_back(std::async(std::launch::async, [&done, writer, partition, take] {
+      while (!done) {
+        writer->query(
+            {"select 1 from pg_locks where not granted and relation = $1::regclass limit 1", {Value(partition)}},
+            [&](const ResultRow&) { writer->execute_script("commit; " + take); });
+      }
+    }));
+  }
+  EXPECT_NO_THROW(site.init());
+  done = true;
+  std::ranges::for_each(writers, &std::future<void>::get);
   EXPECT_THAT(site.findings(), IsEmpty());
 }
 

@@ -103,6 +103,40 @@ TEST_P(StaleForGood, ANewSearchPathIsFollowedEvenByHits) {
   EXPECT_TRUE(site.comes_to("id = 1", {"102"}));
 }
 
+TEST_P(StaleForGood, ATableThatComesToHideAnotherIsReadAndWritten) {
+  const TestDatabase database(Dialect::postgres);
+  Site site(database.url(), GetParam());
+  site.create();
+  site.sql("create schema green; alter database " + site.value_of("select current_database()") +
+           " set search_path = green, public");
+  site.pool().max_connections = 1;
+  site.open();
+  site.db->transact([&](Transaction& tx) { site.set_balance(tx, 1, 101); });
+  EXPECT_EQ(site.cached("id = 1"), Lines{"101"});
+  site.sql(
+      "create table green.account (like public.account including all); insert into green.account values (1, 7, 5)");
+  site.init();
+  EXPECT_TRUE(site.comes_to("id = 1", {"5"}));
+  site.db->transact([&](Transaction& tx) { site.set_balance(tx, 1, 6); });
+  EXPECT_EQ(site.value_of("select balance from green.account"), "6");
+}
+
+TEST_P(StaleForGood, ASearchPathFromTheServersFilesIsFollowed) {
+  const PostgresCluster cluster;
+  Site site(cluster.url(), GetParam());
+  site.create();
+  site.sql(green_account);
+  Site(cluster.url() + "?options=-csearch_path%3Dgreen,public").init();
+  site.open();
+  EXPECT_EQ(site.cached("id = 1"), Lines{"100"});
+  const auto older = connect(cluster.url());
+  site.sql("alter system set search_path = green, public");
+  site.sql("select pg_reload_conf()");
+  EXPECT_TRUE(site.comes_to("id = 1", {"101"}));
+  // An open connection keeps the vantage that it reports.
+  EXPECT_EQ(older->execute({"delete from account where balance = 100"}), 1U);
+}
+
 TEST_P(StaleForGood, WhatATransactionLeftInItsSessionFillsNoCache) {
   const TestDatabase database(Dialect::postgres);
   Site site(database.url(), GetParam());

@@ -134,8 +134,7 @@ Json successful_answer(Database& database, std::string_view text) {
       {"draft_hand_over", answer_draft_hand_over},
       {"draft_commit", answer_draft_commit},
       {"draft_discard", answer_draft_discard}};
-  constexpr std::size_t most_values = 2'000'000;  // which, parsed, take far more memory than their bytes
-  const Json json = detail::parse_json(text, most_values);
+  const Json json = detail::parse_json(text, detail::most_json_values);
   const Fields request(json, "a request");
   Json answer{{"ok", true}};
   Json result = choose_op(handlers, request.text("op"))(database, request);

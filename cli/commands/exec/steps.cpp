@@ -9,6 +9,12 @@
 namespace attune::cli {
 namespace {
 
+// What reading the steps of one request shares.
+struct StepContext {
+  const Model& model;
+  detail::RecordBudget records;
+};
+
 class StepKey {
  public:
   // The source may be among the values instead.
@@ -44,7 +50,8 @@ std::span<const Json> children_in(const Json& json) {
   return {&json, json.is_null() ? 0U : 1U};
 }
 
-Record new_record(const Model& model, const Class& mapped, const Json& values) {
+Record new_record(StepContext& context, const Class& mapped, const Json& values) {
+  context.records.take(mapped);
   Record record{.mapped = &mapped, .values = std::vector<Value>(mapped.attributes.size())};
   if (!values.is_object()) {
     throw Invalid(fmt::format("the values of a {} have to be a JSON object", mapped.name));
@@ -54,7 +61,7 @@ Record new_record(const Model& model, const Class& mapped, const Json& values) {
     if (const Relationship* relationship = mapped.find_relationship(member.key())) {
       Dependents& dependents = record.dependents.emplace_back(Dependents{relationship});
       for (const Json& child : children_in(json)) {
-        dependents.records.push_back(new_record(model, model[relationship->target()], child));
+        dependents.records.push_back(new_record(context, context.model[relationship->target()], child));
       }
       continue;
     }
@@ -91,9 +98,9 @@ using Change = void (RowEditor::*)(std::span<const NewValue>);
 using End = void (Transaction::*)(const Class&, KeyView, const AsOf&);
 
 template <Insert Method>
-Step insert_step(const Model& model, const Class& mapped, const Fields& step) {
+Step insert_step(StepContext& context, const Class& mapped, const Fields& step) {
   step.allow_only({"op", "class", "values", "business", "until"});
-  Record record = new_record(model, mapped, step.object("values"));
+  Record record = new_record(context, mapped, step.object("values"));
   const bool generates = std::ranges::any_of(mapped.key, [&](std::size_t part) {
     return record.values[part].is_null() && mapped.attributes[part].generation.strategy != KeyStrategy::given;
   });
@@ -104,7 +111,7 @@ Step insert_step(const Model& model, const Class& mapped, const Fields& step) {
 }
 
 template <Change Method>
-Step change_step(const Model& /*model*/, const Class& mapped, const Fields& step) {
+Step change_step(StepContext& /*context*/, const Class& mapped, const Fields& step) {
   step.allow_only({"op", "class", "key", "values", "business", "until"});
   std::vector<NewValue> values;
   const Json& given = step.object("values");
@@ -122,9 +129,9 @@ Step change_step(const Model& /*model*/, const Class& mapped, const Fields& step
   };
 }
 
-Step in_place_step(const Model& model, const Class& mapped, const Fields& step) {
+Step in_place_step(StepContext& context, const Class& mapped, const Fields& step) {
   step.allow_only({"op", "class", "key", "values", "business"});
-  return change_step<&RowEditor::set_all_in_place>(model, mapped, step);
+  return change_step<&RowEditor::set_all_in_place>(context, mapped, step);
 }
 
 void require_only_source(const Class& mapped, const Fields& step) {
@@ -139,7 +146,7 @@ void require_only_source(const Class& mapped, const Fields& step) {
 }
 
 template <End Method>
-Step end_step(const Model& /*model*/, const Class& mapped, const Fields& step) {
+Step end_step(StepContext& /*context*/, const Class& mapped, const Fields& step) {
   const bool purges = step.text("op") == "purge";
   step.allow_only({"op", "class", "key", "values", "business", purges ? "all_versions" : "until"});
   require_only_source(mapped, step);
@@ -150,7 +157,7 @@ Step end_step(const Model& /*model*/, const Class& mapped, const Fields& step) {
   };
 }
 
-Step move_start_step(const Model& /*model*/, const Class& mapped, const Fields& step) {
+Step move_start_step(StepContext& /*context*/, const Class& mapped, const Fields& step) {
   step.allow_only({"op", "class", "key", "business", "to"});
   return [&mapped, key = StepKey(mapped, step), start = step.time("business"),
           to = step.time("to")](Transaction& transaction) {
@@ -159,7 +166,7 @@ Step move_start_step(const Model& /*model*/, const Class& mapped, const Fields& 
   };
 }
 
-Step restore_step(const Model& /*model*/, const Class& mapped, const Fields& step) {
+Step restore_step(StepContext& /*context*/, const Class& mapped, const Fields& step) {
   step.allow_only({"op", "class", "key", "known_at"});
   return [&mapped, key = StepKey(mapped, step), time = step.time("known_at")](Transaction& transaction) {
     transaction.restore_row(mapped, key.views(), time);
@@ -167,8 +174,8 @@ Step restore_step(const Model& /*model*/, const Class& mapped, const Fields& ste
   };
 }
 
-Step read_step(const Model& model, const Json& json) {
-  static const std::map<std::string_view, Step (*)(const Model&, const Class&, const Fields&)> readers{
+Step read_step(StepContext& context, const Json& json) {
+  static const std::map<std::string_view, Step (*)(StepContext&, const Class&, const Fields&)> readers{
       {"insert", insert_step<&Transaction::insert_record>},
       {"insert_with_increment", insert_step<&Transaction::insert_record_with_increment>},
       {"set", change_step<&RowEditor::set_all>},
@@ -181,16 +188,17 @@ Step read_step(const Model& model, const Json& json) {
       {"move_start", move_start_step},
       {"restore", restore_step}};
   const Fields step(json, "a step");
-  return choose_op(readers, step.text("op"))(model, model.named(step.text("class")), step);
+  return choose_op(readers, step.text("op"))(context, context.model.named(step.text("class")), step);
 }
 
 }  // namespace
 
 std::vector<Step> read_steps(const Model& model, const Json& steps) {
+  StepContext context{model, detail::RecordBudget()};
   std::vector<Step> read;
   for (const Json& json : steps) {
     try {
-      read.push_back(read_step(model, json));
+      read.push_back(read_step(context, json));
     } catch (const Invalid& error) {
       throw Invalid(fmt::format("step {}: {}", read.size() + 1, error.what()));
     }

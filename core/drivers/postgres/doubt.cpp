@@ -24,7 +24,7 @@ constexpr const char* end_lost_session = R"(
 constexpr const char* commit_behind_it = R"(
   SELECT CASE WHEN pg_catalog.current_setting('synchronous_commit') IN ('off', 'local')
               THEN pg_catalog.set_config('synchronous_commit', 'on', true) END,
-         pg_catalog.lo_unlink(pg_catalog.lo_create(0))
+         pg_catalog.set_config('client_min_messages', 'warning', true), pg_catalog.lo_unlink(pg_catalog.lo_create(0))
   WHERE pg_catalog.current_setting('synchronous_standby_names') <> '')";
 
 bool reached_standbys(PgWire& wire, PgPipeline& pipeline) {

@@ -67,6 +67,7 @@ void PgPipeline::send_releases() {
   if (std::exchange(release_all_, false)) {
     sql = "DEALLOCATE ALL";
     numbers_.clear();
+    prepares_since_ = DriverClock::time_point::max();
   }
   wire_.check(PQsendQuery(wire_.get(), sql.c_str()));
   wire_.flush();
@@ -88,6 +89,7 @@ void PgPipeline::send_command(const PgCommand& command, std::size_t index, const
   const Number number = known != nullptr ? *known : ++last_number_;
   const std::string name = statement_name(number);
   if (known == nullptr) {
+    prepares_since_ = std::min(prepares_since_, DriverClock::now());
     if (const std::optional<Number> evicted = numbers_.add(text, number)) {
       to_release_.insert(*evicted);
     }

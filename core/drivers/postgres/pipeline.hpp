@@ -30,6 +30,7 @@ class PgPipeline {
   explicit PgPipeline(PgWire& wire) : wire_(wire) {}
 
   void never_prepare() { prepares_ = false; }
+  void release_all_before(DriverClock::time_point time) { release_all_ = release_all_ || prepares_since_ < time; }
   bool busy() const { return busy_ && wire_.is_open(); }
 
   void send(std::span<const PgCommand> commands);
@@ -62,6 +63,7 @@ class PgPipeline {
   StatementCache<Number> numbers_;
   std::set<Number> to_release_;  // still prepared on the server, and no longer in numbers_
   bool release_all_ = false;
+  DriverClock::time_point prepares_since_ = DriverClock::time_point::max();  // when the oldest was, or earlier
 
   // The current round.
   bool busy_ = false;

@@ -33,7 +33,8 @@ PgSession start_session(PgWire& wire, PgPipeline& pipeline, const ConnectOptions
   // A pooler makes up the process id that it tells its client. It restores the first three settings for each client,
   // and would pass the others on to strangers.
   const std::string direct = fmt::format("pg_catalog.pg_backend_pid() = {}", PQbackendPID(wire.get()));
-  std::string sql = fmt::format("SELECT {}, {}", direct, server_life_sql);
+  std::string sql = fmt::format("SELECT {}, {}, pg_catalog.current_setting('client_min_messages') = 'error'", direct,
+                                server_life_sql);
   const auto set = [&](std::string_view name, const auto& value, std::string_view condition = "true") {
     sql += fmt::format(", CASE WHEN {} THEN pg_catalog.set_config('{}', '{}', false) END", condition, name, value);
   };
@@ -46,6 +47,12 @@ PgSession start_session(PgWire& wire, PgPipeline& pipeline, const ConnectOptions
   }
   set("default_transaction_isolation", "read committed", direct);  // a transaction names its own
   set("jit", "off", direct);  // it compiles a prepared statement again for each execution
+  // Once the session has set them, a reload of the server's files no longer changes its vantage behind its back.
+  for (const char* name : {"search_path", "row_security"}) {
+    sql +=
+        fmt::format(", CASE WHEN {0} THEN pg_catalog.set_config('{1}', pg_catalog.current_setting('{1}'), false) END",
+                    direct, name);
+  }
   if (options.read_only) {
     set("default_transaction_read_only", "on", direct);
   }
@@ -56,6 +63,7 @@ PgSession start_session(PgWire& wire, PgPipeline& pipeline, const ConnectOptions
   const std::vector<Value> row = first_row(wire, pipeline, {sql + ", " + postgres_vantage_sql});
   PgSession session{.pooled = !row.at(0).get<bool>(),
                     .server_life = row.at(1).get<std::string>(),
+                    .hides_warnings = row.at(2).get<bool>(),
                     .first_vantage = row.back().get<std::string>()};
   if (session.pooled) {
     pipeline.never_prepare();

@@ -13,6 +13,7 @@ namespace attune::detail {
 struct PgSession {
   bool pooled = false;
   std::string server_life;  // differs after a restart, a crash or a fail-over
+  bool hides_warnings = false;
   std::string first_vantage;
 };
 

@@ -56,6 +56,9 @@ void PgConnection::begin(const BeginOptions& options) {
     transaction.opening.push_back(
         {"SET LOCAL idle_in_transaction_session_timeout = " + (limit > 0 ? std::to_string(limit) : "DEFAULT")});
   }
+  if (session_.hides_warnings && !read_only) {  // one of which is the only sign of a commit that was not replicated
+    transaction.opening.push_back({"SET LOCAL client_min_messages = warning"});
+  }
   transaction_ = std::move(transaction);
   vantage_.clear();  // any of its statements or their triggers may change the session
 }

@@ -26,6 +26,7 @@ class SqliteConnection final : public Connection, public KnowsVantage {
     read();
     return vantage_;
   }
+  void forget_statements_before(DriverClock::time_point /*time*/) override {}   // SQLite compiles them again
   bool session_was_altered() const override { return hides_tables(vantage_); }  // nothing else can change
   void retire() override { handle_.retire(); }
 

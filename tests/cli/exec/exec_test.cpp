@@ -1,3 +1,4 @@
+#include <absl/strings/str_join.h>
 #include <fmt/core.h>
 
 #include <deque>
@@ -124,6 +125,19 @@ TEST_P(Exec, ProcessesNeverGenerateTheSameKeyAndLoseNoVersion) {
                   "(SELECT count(*) FROM highest) + (SELECT count(*) FROM tally a JOIN tally b ON b.in_z = a.out_z AND "
                   "b.amount = a.amount + 1)"),
       Lines{"30|30|30|" + std::to_string(made - 90)});
+}
+
+TEST_P(Exec, RefusesARequestThatWouldTakeFarMoreMemoryThanItHasBytes) {
+  std::string columns = id_column();
+  for (int number = 1; number < 1000; ++number) {
+    columns += column("c" + std::to_string(number), "int");
+  }
+  make_project({{"Wide", columns}});
+  const std::vector<std::string> inserts(10'001, "{'op':'insert','class':'Wide','values':{}}");
+  const std::vector<std::string> zeros(2'000'000, "0");
+  EXPECT_THAT(answers({transact(absl::StrJoin(inserts, ",")), transact(absl::StrJoin(zeros, ",")), "{'op':'stats'}"}),
+              ElementsAre(HasSubstr("more than 10000000 attributes"), HasSubstr("more than 2000000 values"),
+                          StartsWith("{'ok':true")));
 }
 
 TEST_P(Exec, ADraftOutlivesItsProcess) {

@@ -234,6 +234,7 @@ CREATE FUNCTION attune_capture.prune(seconds bigint) RETURNS bigint
 DECLARE
   horizon CONSTANT timestamptz := statement_timestamp() - make_interval(secs => seconds);
   snapshot pg_snapshot;
+  oldest_here xid8;
   removed bigint;
   highest xid8;
 BEGIN
@@ -241,13 +242,18 @@ BEGIN
     RETURN 0;
   END IF;
   snapshot := pg_current_snapshot();
+  SELECT r INTO oldest_here FROM pg_snapshot_xip(snapshot) r WHERE r::xid = ANY (ARRAY(
+    SELECT a.backend_xid FROM pg_stat_activity a WHERE a.datname = current_database()
+    UNION ALL
+    SELECT p.transaction FROM pg_prepared_xacts p WHERE p.database = current_database()))
+  ORDER BY r LIMIT 1;
   DELETE FROM attune_capture.spared s
   WHERE (s.running_at <= horizon AND pg_visible_in_snapshot(s.xid, snapshot)) OR s.xid >= pg_snapshot_xmax(snapshot);
   WITH gone AS (
     DELETE FROM attune_capture.log WHERE ctid = ANY (ARRAY(
       SELECT oldest.ctid FROM (
         SELECT l.ctid, l.logged_at FROM attune_capture.log l
-        WHERE l.xid < pg_snapshot_xmax(snapshot) AND pg_visible_in_snapshot(l.xid, snapshot)
+        WHERE l.xid < least(oldest_here, pg_snapshot_xmax(snapshot)) AND pg_visible_in_snapshot(l.xid, snapshot)
           AND l.xid <> ALL (ARRAY(SELECT s.xid FROM attune_capture.spared s))
         ORDER BY l.xid LIMIT 20000) oldest
       WHERE oldest.logged_at <= horizon))
@@ -311,7 +317,7 @@ CREATE UNLOGGED TABLE attune_capture.pruned (
 
 CREATE VIEW attune_capture.settings AS
  SELECT (2)::bigint AS format,
-    '02ddcf8c6b4281ae62e7fdb9'::text AS random_id,
+    '399c083a65b68900c3212069'::text AS random_id,
     'bounded'::text AS mode,
     (800)::bigint AS lease_ms,
     false AS changing;
@@ -391,27 +397,27 @@ CREATE TABLE public.tenant (
 );
 
 
-INSERT INTO attune_capture.log VALUES ('727', '2026-12-25 04:54:54.339814+00', 16385, 'id,name', NULL, '(100,"Zoë O''Neil")');
-INSERT INTO attune_capture.log VALUES ('729', '2026-12-25 04:54:54.349123+00', 16385, 'id,name', NULL, '(110,"Corner Shop")');
-INSERT INTO attune_capture.log VALUES ('731', '2026-12-25 04:54:54.351378+00', 16385, 'id,name', NULL, '(120,"Moved out")');
-INSERT INTO attune_capture.log VALUES ('732', '2026-12-25 04:54:54.354819+00', 16385, 'id,name', '(120,"Moved out")', NULL);
-INSERT INTO attune_capture.log VALUES ('733', '2026-12-25 04:54:54.35991+00', 16391, 'id', NULL, '(1)');
-INSERT INTO attune_capture.log VALUES ('734', '2026-12-25 04:54:54.363285+00', 16391, 'id', NULL, '(2)');
-INSERT INTO attune_capture.log VALUES ('735', '2026-12-25 04:54:54.365849+00', 16391, 'id', '(2)', NULL);
-INSERT INTO attune_capture.log VALUES ('736', '2026-12-25 04:54:54.368302+00', 16396, 'meter,taken:s,estimated:b,seal:x', NULL, '("it''s (a, ""b"")","2024-02-03 04:05:06.789",t,"\\x00ff")');
+INSERT INTO attune_capture.log VALUES ('727', '2026-12-25 05:36:31.507226+00', 16385, 'id,name', NULL, '(100,"Zoë O''Neil")');
+INSERT INTO attune_capture.log VALUES ('729', '2026-12-25 05:36:31.514587+00', 16385, 'id,name', NULL, '(110,"Corner Shop")');
+INSERT INTO attune_capture.log VALUES ('731', '2026-12-25 05:36:31.516709+00', 16385, 'id,name', NULL, '(120,"Moved out")');
+INSERT INTO attune_capture.log VALUES ('732', '2026-12-25 05:36:31.519282+00', 16385, 'id,name', '(120,"Moved out")', NULL);
+INSERT INTO attune_capture.log VALUES ('733', '2026-12-25 05:36:31.52266+00', 16391, 'id', NULL, '(1)');
+INSERT INTO attune_capture.log VALUES ('734', '2026-12-25 05:36:31.52557+00', 16391, 'id', NULL, '(2)');
+INSERT INTO attune_capture.log VALUES ('735', '2026-12-25 05:36:31.52771+00', 16391, 'id', '(2)', NULL);
+INSERT INTO attune_capture.log VALUES ('736', '2026-12-25 05:36:31.529877+00', 16396, 'meter,taken:s,estimated:b,seal:x', NULL, '("it''s (a, ""b"")","2024-02-03 04:05:06.789",t,"\\x00ff")');
 
 
 
 
 
 
-INSERT INTO public.attune_draft_keys VALUES ('contract', '["1"]', 'rise', '{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2026-12-25T04:54:54.37501Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2026-12-25T04:54:54.37501Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
+INSERT INTO public.attune_draft_keys VALUES ('contract', '["1"]', 'rise', '{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2026-12-25T05:36:31.536276Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2026-12-25T05:36:31.536276Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
 INSERT INTO public.attune_draft_keys VALUES ('tenant', '["110"]', 'rise', '{"order":1,"key":{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}},"base":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}}],"kept":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Café"}}],"added":[],"ended":[],"purged":false}');
 
 
-INSERT INTO public.attune_draft_steps VALUES ('rise', 1, '2026-12-25T04:54:54.372351Z', 'clerk', 'created', '');
-INSERT INTO public.attune_draft_steps VALUES ('rise', 2, '2026-12-25T04:54:54.37501Z', 'clerk', 'edited', 'index-linked');
-INSERT INTO public.attune_draft_steps VALUES ('rise', 3, '2026-12-25T04:54:54.38278Z', 'clerk', 'handed over', 'to manager');
+INSERT INTO public.attune_draft_steps VALUES ('rise', 1, '2026-12-25T05:36:31.533293Z', 'clerk', 'created', '');
+INSERT INTO public.attune_draft_steps VALUES ('rise', 2, '2026-12-25T05:36:31.536276Z', 'clerk', 'edited', 'index-linked');
+INSERT INTO public.attune_draft_steps VALUES ('rise', 3, '2026-12-25T05:36:31.542243Z', 'clerk', 'handed over', 'to manager');
 
 
 INSERT INTO public.attune_drafts VALUES ('rise', 1, 'manager', 'open');
@@ -520,15 +526,6 @@ ALTER TABLE public.tenant ENABLE ALWAYS TRIGGER attune_capture_truncate;
 
 
 GRANT USAGE ON SCHEMA attune_capture TO PUBLIC;
-
-
-REVOKE ALL ON FUNCTION attune_capture.log_14c6adbec2667417() FROM PUBLIC;
-
-
-REVOKE ALL ON FUNCTION attune_capture.log_cdffedd3d5dbf337() FROM PUBLIC;
-
-
-REVOKE ALL ON FUNCTION attune_capture.log_eae450fdd6b8f691() FROM PUBLIC;
 
 
 REVOKE ALL ON FUNCTION attune_capture.log_truncate() FROM PUBLIC;

@@ -85,6 +85,32 @@ TEST(PostgresEpochs, ACopyOfADatabaseHasItsOwnIdentityAndIgnoresForeignTransacti
   }));
 }
 
+TEST(PostgresPruning, PassesATransactionInAnotherDatabaseAndLosesNoReaderByIt) {
+  const PostgresCluster cluster;
+  cluster.sql("create database other");
+  cluster.sql(item_table);
+  Watcher watcher(cluster.url());
+  watcher.capture({"", "item"});
+  const auto elsewhere = connect_patiently(cluster.url("other"));
+  const auto here = connect_patiently(cluster.url());
+  elsewhere->execute_script("begin; select pg_current_xact_id()");
+  cluster.sql("delete from item where id = 2");
+  here->execute_script("begin; delete from item where id = 1");
+  cluster.sql("insert into item values (3, 8, '')");
+  EXPECT_EQ(watcher.news().size(), 2U);
+
+  detail::prune_log(watcher.connection(), std::chrono::seconds(0));
+  Lines left;
+  watcher.connection().query({"select concat(old_values, new_values) from attune_capture.log"},
+                             [&](const ResultRow& row) { left.push_back(to_text(row.get(0))); });
+  EXPECT_THAT(left, ElementsAre("(3,8)"));
+  EXPECT_THAT(watcher.news(), IsEmpty());
+  elsewhere->execute_script("commit");
+  here->execute_script("commit");
+  detail::prune_log(watcher.connection(), std::chrono::hours(1));
+  EXPECT_THAT(watcher.news(), ElementsAre("item: id=1,owner=7 > -"));
+}
+
 TEST(PostgresReplication, ASubscriberLogsWhatItIsSentAndThePublishersLogStaysHome) {
   const PostgresCluster cluster({"wal_level=logical"});
   cluster.sql("create database subscriber");

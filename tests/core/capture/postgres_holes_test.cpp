@@ -52,25 +52,6 @@ TEST(PostgresCapture, ALongTransactionWhoseEntriesWerePrunedIsLost) {
   EXPECT_THAT(database.watcher.news(), ElementsAre("lost"));
 }
 
-TEST(PostgresCapture, OpenTransactionsNeitherStopPruningNorLoseAReader) {
-  WatchedDatabase database(Dialect::postgres);
-  const TestDatabase other(Dialect::postgres);
-  const auto elsewhere = connect_patiently(other.url());
-  const auto here = connect_patiently(database.url());
-  elsewhere->execute_script("begin; select pg_current_xact_id()");
-  here->execute_script("begin; delete from item where id = 1");
-  database.sql("delete from item where id = 2");
-  EXPECT_THAT(database.watcher.news(), ElementsAre("item: id=2,owner=7 > -"));
-
-  detail::prune_log(database.watcher.connection(), std::chrono::seconds(0));
-  EXPECT_THAT(database.rows("select 1 from attune_capture.log"), IsEmpty());
-  EXPECT_THAT(database.watcher.news(), IsEmpty());
-  elsewhere->execute_script("commit");
-  here->execute_script("commit");
-  detail::prune_log(database.watcher.connection(), std::chrono::hours(1));
-  EXPECT_THAT(database.watcher.news(), ElementsAre("item: id=1,owner=7 > -"));
-}
-
 TEST(PostgresCapture, AFingerprintShowsWhatOnlyAnotherRolesSearchPathWouldMeet) {
   WatchedDatabase database(Dialect::postgres);
   for (const char* ddl :

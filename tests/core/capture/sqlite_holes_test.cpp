@@ -164,6 +164,7 @@ TEST(SqliteCapture, FailAtAnyDepthSuspendsCapture) {
            {"create table audit (id int unique on conflict fail);" + to_audit, "table audit"},
            {audit + "create trigger copy after update on item begin update or fail audit set id = 1; end",
             "trigger copy"},
+           {"create trigger attune_check after update on item" + stop, "trigger attune_check"},
            // These can stop nothing that has been written.
            {"create trigger stop before update on item" + stop, ""},
            {audit + "create trigger stop after insert on audit" + stop, ""},

@@ -154,5 +154,21 @@ TEST_P(Invalidation, AResultThatJoinsAViewIsDroppedWhenTheViewIsRedefined) {
   EXPECT_TRUE(comes_to_cache(*db, customers("accounts.balance = 200"), {}));
 }
 
+class OwnSource : public Bank {};
+INSTANTIATE_TEST_SUITE_P(On, OwnSource, ::testing::Values(DatabaseAndCache(Dialect::postgres, CacheType::partial)),
+                         database_and_cache_label);
+
+// This source never renews its connections.
+TEST_P(OwnSource, FillsByNoStatementFromBeforeItsTableWasHidden) {
+  create();
+  outside.sql("create schema postgres");  // which is first in that role's search path
+  open_bank();
+  EXPECT_EQ(cached("id = 1"), Lines{"100"});
+  outside.sql(
+      "create table postgres.account (like public.account including all); insert into account values (1, 7, 5)");
+  init_databases(model, make_settings(options, *model), {.foreign_keys = false});
+  EXPECT_TRUE(comes_to_cache(*db, balances("id = 1"), {"5"}));
+}
+
 }  // namespace
 }  // namespace attune::test

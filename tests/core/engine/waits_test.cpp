@@ -1,5 +1,8 @@
 // No wait lasts longer than its caller allows. What is waited for here never ends by itself, and every other time-out
 // is longer than a test may take, so a wait that overran would hang and not merely be slow.
+#include <fmt/core.h>
+
+#include <atomic>
 #include <future>
 #include <latch>
 
@@ -150,6 +153,27 @@ TEST_P(Waits, ATransactionWaitsForAConnectionOnlyUntilItsDeadline) {
   EXPECT_THROW(site.db->transact(hurried, write), Unavailable);  // the test of the idle connection
   EXPECT_THROW(site.db->transact(hurried, write), Unavailable);  // a new one
   proxy.resume();
+}
+
+TEST(SilentFirstHost, IsPassedInTheEndByTransactionsThatHaveNoTimeForIt) {
+  const TestDatabase database(Dialect::postgres);
+  const int port = TcpProxy::port_of(database.url());
+  TcpProxy first(port);
+  Site site(database.url(), CacheType::none, Mode::local);
+  site.create();
+  site.pool().connect_timeout = std::chrono::seconds(3);
+  site.open(fmt::format("postgresql://postgres@127.0.0.1:{},127.0.0.1:{}{}", first.port(), port,
+                        database.url().substr(database.url().rfind('/'))));
+  first.hold();
+  EXPECT_TRUE(eventually([&] {
+    try {
+      site.db->transact({.timeout = std::chrono::seconds(1)}, [&](Transaction& tx) { site.set_balance(tx, 1, 101); });
+      return true;
+    } catch (const Error&) {
+      return false;
+    }
+  }));
+  EXPECT_EQ(site.value_of("select balance from account where id = 1"), "101");
 }
 
 TEST(StrictCommit, GivesItsConnectionBackBeforeItWaits) {
