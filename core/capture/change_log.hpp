@@ -50,6 +50,7 @@ struct LogBatch {
   // If it is lost: PostgreSQL's prepared transactions. They outlive a crash or a fail-over, and their entries do not,
   // so drop everything again as each of them finishes.
   std::vector<std::uint64_t> prepared;
+  std::uint64_t configuration = 0;  // differs after PostgreSQL has reloaded its files
 };
 
 // What has committed to `tables` since `from`, as of one moment after the call began. The fingerprints are no older

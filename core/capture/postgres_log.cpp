@@ -162,6 +162,7 @@ LogBatch LogTail::read_postgres(Connection& connection, const std::optional<LogC
     connection.query({read_configured_path},
                      [&](const ResultRow& row) { require_same_as_first(configured_path_, text_cell(row, 0)); });
   }
+  batch.configuration = std::hash<std::string>()(configuration);
   batch.lost = !since || !covers(batch.to, *from) || was_pruned(entries);
 
   ChangeCollector changes(Dialect::postgres);

@@ -60,7 +60,8 @@ BEGIN
     RETURN pg_catalog.set_config(counter, 'many', true) IS NULL;
   END IF;
   RETURN pg_catalog.set_config(
-    counter, (pg_catalog.concat('0', seen)::pg_catalog.int4 OPERATOR(pg_catalog.+) 1)::pg_catalog.text, true) IS NOT NULL;
+    counter, (pg_catalog.concat('0', seen)::pg_catalog.int4 OPERATOR(pg_catalog.+) 1)::pg_catalog.text, true
+  ) IS NOT NULL;
 END
 )";
 
@@ -198,8 +199,8 @@ BEGIN
         CASE WHEN NOT f.is_root THEN (SELECT sum(i.xmin::text::int8) FROM pg_inherits i WHERE i.inhrelid = c.oid) END,
         CASE WHEN c.relrowsecurity THEN (SELECT r.digest FROM roles r) END,
         CASE WHEN c.relkind = 'v' THEN (SELECT s.digest || (SELECT r.digest FROM roles r) FROM secured s) END,
-        (SELECT concat(sum(hashtext(concat(o.oid, '.', (SELECT n.xmin FROM pg_namespace n WHERE n.oid = o.relnamespace)))),
-                       '.', (SELECT r.digest FROM roles r))
+        (SELECT concat((SELECT r.digest FROM roles r), '.', sum(hashtext(concat(
+                  o.oid, '.', (SELECT n.xmin FROM pg_namespace n WHERE n.oid = o.relnamespace)))))
          FROM pg_class o WHERE o.relname = c.relname AND o.relpersistence <> 't' AND f.is_root AND $1[f.position] = ''
          HAVING count(*) > 1),
         CASE WHEN c.relhassubclass THEN pg_stat_get_tuples_deleted('pg_inherits'::regclass) END)

@@ -48,8 +48,9 @@ struct FeedBatch {
   bool drop_everything = false;  // the follower was too slow, and batches were left out
   CaptureSettings settings;
   std::vector<Change> changes;
-  Fingerprints fingerprints;  // all at the start of a stream, and then those that changed
-  std::uint64_t lease = 0;    // the AskLease that arrived before this read began, or 0
+  Fingerprints fingerprints;        // all at the start of a stream, and then those that changed
+  std::uint64_t lease = 0;          // the AskLease that arrived before this read began, or 0
+  std::uint64_t configuration = 0;  // as in LogBatch
 };
 
 struct BarrierPassed {

@@ -98,7 +98,7 @@ bool FollowerMachine::saw_vantage(const std::string& vantage, Instant now) {
   if (position_.vantage().empty() || vantage == position_.vantage() || reconnect_at_ != never) {
     return false;
   }
-  reconnect_at_ = std::max(now, may_reconnect_at_);
+  reconnect_soon(now);
   const std::string doubt =
       fmt::format("a connection ({}) does not see what its feed sees ({}), so it fills no cache until the two agree",
                   vantage, position_.vantage());
@@ -107,6 +107,8 @@ bool FollowerMachine::saw_vantage(const std::string& vantage, Instant now) {
   }
   return true;
 }
+
+void FollowerMachine::reconnect_soon(Instant now) { reconnect_at_ = std::max(now, may_reconnect_at_); }
 
 Instant FollowerMachine::next_read() const { return std::min(next_usual_read(), reconnect_at_); }
 
@@ -186,6 +188,10 @@ void FollowerMachine::receive_batch(const FeedBatch& batch, Instant now) {
     return;
   }
   position_.receive(batch);
+  // The new files may give this process another search path, even if they leave the server's as it was.
+  if (std::exchange(configuration_, batch.configuration).value_or(batch.configuration) != batch.configuration) {
+    reconnect_soon(now);
+  }
   if (batch.lease != 0 && batch.lease == link_->asked) {
     link_->asked = 0;
     link_->vouched_at = link_->asked_at;

@@ -87,6 +87,7 @@ class FollowerMachine {
   void receive_batch(const FeedBatch& batch, Instant now);
   void check_settings(const CaptureSettings& settings);
   void use_stream(Instant now);
+  void reconnect_soon(Instant now);
   void subscribe();
   void send_barrier();
   void hang_up(const std::string& reason, Instant now);
@@ -118,6 +119,7 @@ class FollowerMachine {
   std::string doubt_;  // the last that was logged
 
   std::optional<Link> link_;
+  std::optional<std::uint64_t> configuration_;  // in the last batch
   std::uint64_t last_ask_ = 0;
   std::uint64_t last_barrier_ = 0;
   std::uint64_t barrier_passed_ = 0;

@@ -23,7 +23,15 @@ FillReader::Sight FillReader::sight_during(Connection& connection, FunctionRef<v
   if (driver != nullptr) {
     driver->forget_statements_before(cache_.inspected_at());
   }
-  const std::string vantage = vantage_during(connection, read);
+  std::string vantage;
+  try {
+    vantage = vantage_during(connection, read);
+  } catch (const Invalid&) {
+    if (driver != nullptr && driver->session_was_altered()) {
+      driver->retire();  // it may not see the table at all, and would fail every fill
+    }
+    throw;
+  }
   if (cache_.is_seen_from(vantage)) {
     return Sight::shared;
   }

@@ -278,7 +278,11 @@ ServerMachine::Audience& ServerMachine::audience_of(const Client& client, Round&
     return found->second;
   }
   FeedBatch& batch = found->second.batch;
-  batch = {.round = round_, .from = client.sent_to, .to = round.read.to, .settings = settings_};
+  batch = {.round = round_,
+           .from = client.sent_to,
+           .to = round.read.to,
+           .settings = settings_,
+           .configuration = round.read.configuration};
   if (batch.from) {
     batch.changes = changes_to(*client.tables, round.read.changes);
   }

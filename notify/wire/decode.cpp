@@ -80,7 +80,8 @@ FeedBatch take(wire::Batch::Reader in) {
                   .drop_everything = in.getDropEverything(),
                   .settings = take(in.getSettings()),
                   .changes = take_all(in.getChanges()),
-                  .lease = in.getLease()};
+                  .lease = in.getLease(),
+                  .configuration = in.getConfiguration()};
   for (const auto fingerprint : in.getFingerprints()) {
     batch.fingerprints[take(fingerprint.getTable())] = take(fingerprint.getText());
   }

@@ -128,6 +128,7 @@ struct ServerEncoder {
     put_all(fields.initChanges(count_of(batch.changes)), batch.changes);
     put_all(fields.initFingerprints(count_of(batch.fingerprints)), batch.fingerprints);
     fields.setLease(batch.lease);
+    fields.setConfiguration(batch.configuration);
   }
   void operator()(Welcome welcome) { out.setWelcome(welcome.version); }
   void operator()(const Refusal& refusal) { out.setRefusal(as_text(refusal.reason)); }

@@ -87,6 +87,7 @@ struct Batch {
   changes @5 :List(Change);
   fingerprints @6 :List(Fingerprint);
   lease @7 :UInt64;
+  configuration @8 :UInt64;  # only ever compared with the last one
 }
 
 enum Role {

@@ -151,6 +151,11 @@ TEST_P(StaleForGood, WhatATransactionLeftInItsSessionFillsNoCache) {
     EXPECT_EQ(site.balances("id = 1")(), Lines{"100"}) << sql;
     EXPECT_EQ(site.cached("id = 1"), Lines{"100"}) << sql;
   }
+  // A session that sees no such table fails one read at most.
+  site.db->transact([&](Transaction& tx) { tx.query_sql({"set search_path = nowhere"}); });
+  site.db->clear_cache();
+  EXPECT_THROW(site.balances("id = 1")(), Invalid);
+  EXPECT_EQ(site.cached("id = 1"), Lines{"100"});
 }
 
 TEST_P(StaleForGood, BehindAPoolerEachFillIsChecked) {

@@ -43,7 +43,9 @@ class PgConnection final : public Connection, public PipelinedCommits, public Kn
 
   std::string vantage_during(FunctionRef<void()> read) override;
   void forget_statements_before(DriverClock::time_point time) override { pipeline_.release_all_before(time); }
-  bool session_was_altered() const override { return !session_.pooled && vantage_ != session_.first_vantage; }
+  bool session_was_altered() const override {
+    return !session_.pooled && !vantage_.empty() && vantage_ != session_.first_vantage;
+  }
   void retire() override { wire_.close(); }
   bool wants_vantage() const { return wants_vantage_; }
 

@@ -31,7 +31,8 @@ BEGIN
     RETURN pg_catalog.set_config(counter, 'many', true) IS NULL;
   END IF;
   RETURN pg_catalog.set_config(
-    counter, (pg_catalog.concat('0', seen)::pg_catalog.int4 OPERATOR(pg_catalog.+) 1)::pg_catalog.text, true) IS NOT NULL;
+    counter, (pg_catalog.concat('0', seen)::pg_catalog.int4 OPERATOR(pg_catalog.+) 1)::pg_catalog.text, true
+  ) IS NOT NULL;
 END
 $$;
 
@@ -121,8 +122,8 @@ BEGIN
         CASE WHEN NOT f.is_root THEN (SELECT sum(i.xmin::text::int8) FROM pg_inherits i WHERE i.inhrelid = c.oid) END,
         CASE WHEN c.relrowsecurity THEN (SELECT r.digest FROM roles r) END,
         CASE WHEN c.relkind = 'v' THEN (SELECT s.digest || (SELECT r.digest FROM roles r) FROM secured s) END,
-        (SELECT concat(sum(hashtext(concat(o.oid, '.', (SELECT n.xmin FROM pg_namespace n WHERE n.oid = o.relnamespace)))),
-                       '.', (SELECT r.digest FROM roles r))
+        (SELECT concat((SELECT r.digest FROM roles r), '.', sum(hashtext(concat(
+                  o.oid, '.', (SELECT n.xmin FROM pg_namespace n WHERE n.oid = o.relnamespace)))))
          FROM pg_class o WHERE o.relname = c.relname AND o.relpersistence <> 't' AND f.is_root AND $1[f.position] = ''
          HAVING count(*) > 1),
         CASE WHEN c.relhassubclass THEN pg_stat_get_tuples_deleted('pg_inherits'::regclass) END)
@@ -317,7 +318,7 @@ CREATE UNLOGGED TABLE attune_capture.pruned (
 
 CREATE VIEW attune_capture.settings AS
  SELECT (2)::bigint AS format,
-    '399c083a65b68900c3212069'::text AS random_id,
+    '03337cceb3fbc11ab25bc80c'::text AS random_id,
     'bounded'::text AS mode,
     (800)::bigint AS lease_ms,
     false AS changing;
@@ -397,27 +398,27 @@ CREATE TABLE public.tenant (
 );
 
 
-INSERT INTO attune_capture.log VALUES ('727', '2026-12-25 05:36:31.507226+00', 16385, 'id,name', NULL, '(100,"Zoë O''Neil")');
-INSERT INTO attune_capture.log VALUES ('729', '2026-12-25 05:36:31.514587+00', 16385, 'id,name', NULL, '(110,"Corner Shop")');
-INSERT INTO attune_capture.log VALUES ('731', '2026-12-25 05:36:31.516709+00', 16385, 'id,name', NULL, '(120,"Moved out")');
-INSERT INTO attune_capture.log VALUES ('732', '2026-12-25 05:36:31.519282+00', 16385, 'id,name', '(120,"Moved out")', NULL);
-INSERT INTO attune_capture.log VALUES ('733', '2026-12-25 05:36:31.52266+00', 16391, 'id', NULL, '(1)');
-INSERT INTO attune_capture.log VALUES ('734', '2026-12-25 05:36:31.52557+00', 16391, 'id', NULL, '(2)');
-INSERT INTO attune_capture.log VALUES ('735', '2026-12-25 05:36:31.52771+00', 16391, 'id', '(2)', NULL);
-INSERT INTO attune_capture.log VALUES ('736', '2026-12-25 05:36:31.529877+00', 16396, 'meter,taken:s,estimated:b,seal:x', NULL, '("it''s (a, ""b"")","2024-02-03 04:05:06.789",t,"\\x00ff")');
+INSERT INTO attune_capture.log VALUES ('727', '2026-12-25 05:47:20.332708+00', 16385, 'id,name', NULL, '(100,"Zoë O''Neil")');
+INSERT INTO attune_capture.log VALUES ('729', '2026-12-25 05:47:20.337124+00', 16385, 'id,name', NULL, '(110,"Corner Shop")');
+INSERT INTO attune_capture.log VALUES ('731', '2026-12-25 05:47:20.338533+00', 16385, 'id,name', NULL, '(120,"Moved out")');
+INSERT INTO attune_capture.log VALUES ('732', '2026-12-25 05:47:20.340196+00', 16385, 'id,name', '(120,"Moved out")', NULL);
+INSERT INTO attune_capture.log VALUES ('733', '2026-12-25 05:47:20.342268+00', 16391, 'id', NULL, '(1)');
+INSERT INTO attune_capture.log VALUES ('734', '2026-12-25 05:47:20.343833+00', 16391, 'id', NULL, '(2)');
+INSERT INTO attune_capture.log VALUES ('735', '2026-12-25 05:47:20.345032+00', 16391, 'id', '(2)', NULL);
+INSERT INTO attune_capture.log VALUES ('736', '2026-12-25 05:47:20.346225+00', 16396, 'meter,taken:s,estimated:b,seal:x', NULL, '("it''s (a, ""b"")","2024-02-03 04:05:06.789",t,"\\x00ff")');
 
 
 
 
 
 
-INSERT INTO public.attune_draft_keys VALUES ('contract', '["1"]', 'rise', '{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2026-12-25T05:36:31.536276Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2026-12-25T05:36:31.536276Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
+INSERT INTO public.attune_draft_keys VALUES ('contract', '["1"]', 'rise', '{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2026-12-25T05:47:20.349466Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2026-12-25T05:47:20.349466Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
 INSERT INTO public.attune_draft_keys VALUES ('tenant', '["110"]', 'rise', '{"order":1,"key":{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}},"base":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}}],"kept":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Café"}}],"added":[],"ended":[],"purged":false}');
 
 
-INSERT INTO public.attune_draft_steps VALUES ('rise', 1, '2026-12-25T05:36:31.533293Z', 'clerk', 'created', '');
-INSERT INTO public.attune_draft_steps VALUES ('rise', 2, '2026-12-25T05:36:31.536276Z', 'clerk', 'edited', 'index-linked');
-INSERT INTO public.attune_draft_steps VALUES ('rise', 3, '2026-12-25T05:36:31.542243Z', 'clerk', 'handed over', 'to manager');
+INSERT INTO public.attune_draft_steps VALUES ('rise', 1, '2026-12-25T05:47:20.347814Z', 'clerk', 'created', '');
+INSERT INTO public.attune_draft_steps VALUES ('rise', 2, '2026-12-25T05:47:20.349466Z', 'clerk', 'edited', 'index-linked');
+INSERT INTO public.attune_draft_steps VALUES ('rise', 3, '2026-12-25T05:47:20.353771Z', 'clerk', 'handed over', 'to manager');
 
 
 INSERT INTO public.attune_drafts VALUES ('rise', 1, 'manager', 'open');

@@ -35,11 +35,11 @@ INSERT INTO attune_sequences VALUES('contract_ids',1,3);
 CREATE TABLE attune_drafts (name TEXT NOT NULL PRIMARY KEY, format INTEGER NOT NULL, owner TEXT NOT NULL, state TEXT NOT NULL);
 INSERT INTO attune_drafts VALUES('rise',1,'manager','open');
 CREATE TABLE attune_draft_steps (draft TEXT NOT NULL, step INTEGER NOT NULL, taken_at TEXT NOT NULL, owner TEXT NOT NULL, action TEXT NOT NULL, note TEXT NOT NULL, PRIMARY KEY (draft, step));
-INSERT INTO attune_draft_steps VALUES('rise',1,'2026-12-25T05:36:31.175838Z','clerk','created','');
-INSERT INTO attune_draft_steps VALUES('rise',2,'2026-12-25T05:36:31.177202Z','clerk','edited','index-linked');
-INSERT INTO attune_draft_steps VALUES('rise',3,'2026-12-25T05:36:31.181316Z','clerk','handed over','to manager');
+INSERT INTO attune_draft_steps VALUES('rise',1,'2026-12-25T05:47:20.109248Z','clerk','created','');
+INSERT INTO attune_draft_steps VALUES('rise',2,'2026-12-25T05:47:20.110265Z','clerk','edited','index-linked');
+INSERT INTO attune_draft_steps VALUES('rise',3,'2026-12-25T05:47:20.112729Z','clerk','handed over','to manager');
 CREATE TABLE attune_draft_keys (table_name TEXT NOT NULL, object_key TEXT NOT NULL, draft TEXT NOT NULL, edit TEXT NOT NULL, PRIMARY KEY (table_name, object_key));
-INSERT INTO attune_draft_keys VALUES('CONTRACT','["1"]','rise','{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2026-12-25T05:36:31.177202Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2026-12-25T05:36:31.177202Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
+INSERT INTO attune_draft_keys VALUES('CONTRACT','["1"]','rise','{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2026-12-25T05:47:20.110265Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2026-12-25T05:47:20.110265Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
 INSERT INTO attune_draft_keys VALUES('TENANT','["110"]','rise','{"order":1,"key":{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}},"base":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}}],"kept":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Café"}}],"added":[],"ended":[],"purged":false}');
 CREATE TABLE attune_capture_log (
   id integer PRIMARY KEY,
@@ -50,19 +50,19 @@ CREATE TABLE attune_capture_log (
   old_values text,
   new_values text
 );
-INSERT INTO attune_capture_log VALUES(1,-2675389155771627991,1798176991,NULL,NULL,NULL,NULL);
-INSERT INTO attune_capture_log VALUES(2,1769281820403291768,1798176991,'tenant','ID,NAME',NULL,'100,''Zoë O''''Neil''');
-INSERT INTO attune_capture_log VALUES(3,8152778471581767502,1798176991,'tenant','ID,NAME',NULL,'110,''Corner Shop''');
-INSERT INTO attune_capture_log VALUES(4,-662494426778763554,1798176991,'tenant','ID,NAME',NULL,'120,''Moved out''');
-INSERT INTO attune_capture_log VALUES(5,3360156197639244826,1798176991,'tenant','ID,NAME','120,''Moved out''',NULL);
-INSERT INTO attune_capture_log VALUES(6,8871583993192926655,1798176991,'contract','ID',NULL,'1');
-INSERT INTO attune_capture_log VALUES(7,-7865996651562982843,1798176991,'contract','ID',NULL,'2');
-INSERT INTO attune_capture_log VALUES(8,-1917826949858661150,1798176991,'contract','ID','2',NULL);
-INSERT INTO attune_capture_log VALUES(9,-1261982614639402281,1798176991,'reading','METER,TAKEN,ESTIMATED,SEAL',NULL,'''it''''s (a, "b")'',''2024-02-03 04:05:06.789'',1,X''00FF''');
+INSERT INTO attune_capture_log VALUES(1,-4251735999574028091,1798177640,NULL,NULL,NULL,NULL);
+INSERT INTO attune_capture_log VALUES(2,-7055258355587459878,1798177640,'tenant','ID,NAME',NULL,'100,''Zoë O''''Neil''');
+INSERT INTO attune_capture_log VALUES(3,3463355098095083730,1798177640,'tenant','ID,NAME',NULL,'110,''Corner Shop''');
+INSERT INTO attune_capture_log VALUES(4,-6264591696825560246,1798177640,'tenant','ID,NAME',NULL,'120,''Moved out''');
+INSERT INTO attune_capture_log VALUES(5,2826629443882920936,1798177640,'tenant','ID,NAME','120,''Moved out''',NULL);
+INSERT INTO attune_capture_log VALUES(6,-7342107003563481213,1798177640,'contract','ID',NULL,'1');
+INSERT INTO attune_capture_log VALUES(7,-117088625523083735,1798177640,'contract','ID',NULL,'2');
+INSERT INTO attune_capture_log VALUES(8,2116303921429126168,1798177640,'contract','ID','2',NULL);
+INSERT INTO attune_capture_log VALUES(9,269745655339407763,1798177640,'reading','METER,TAKEN,ESTIMATED,SEAL',NULL,'''it''''s (a, "b")'',''2024-02-03 04:05:06.789'',1,X''00FF''');
 CREATE TABLE attune_capture_indices (name text PRIMARY KEY, place integer) WITHOUT ROWID;
 INSERT INTO attune_capture_indices VALUES('TENANT_IDX0',2);
 CREATE TABLE attune_capture_settings (format integer NOT NULL, random_id text NOT NULL, mode text NOT NULL, lease_ms integer NOT NULL, changing integer NOT NULL);
-INSERT INTO attune_capture_settings VALUES(2,'5fc1966f13ee1b0b692b6026','bounded',800,0);
+INSERT INTO attune_capture_settings VALUES(2,'62689552456e23bb96e343f9','bounded',800,0);
 CREATE UNIQUE INDEX "TENANT_IDX0" ON "TENANT" ("NAME");
 CREATE INDEX attune_draft_keys_draft ON attune_draft_keys (draft);
 CREATE TRIGGER "attune_capture_delete_contract" AFTER DELETE ON "CONTRACT" BEGIN

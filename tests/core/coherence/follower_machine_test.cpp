@@ -67,6 +67,24 @@ struct Scene final : FollowerPort {
   FollowerMachine machine;
 };
 
+TEST(FollowerMachine, ReconnectsWhenTheDatabaseHasReloadedItsFilesButOnlyOnceALease) {
+  Scene scene(Mode::bounded);
+  scene.push("", "5/5", 1);
+  const auto tell_of = [&](std::uint64_t configuration) {
+    const LogCursor cursor{"epoch", "5/5"};
+    scene.machine.receive(
+        FeedBatch{.from = cursor, .to = cursor, .settings = scene.settings, .configuration = configuration}, scene.now);
+  };
+  tell_of(0);
+  EXPECT_GT(scene.machine.next_read(), scene.now);
+  tell_of(7);
+  EXPECT_EQ(scene.machine.next_read(), scene.now);
+  EXPECT_TRUE(scene.machine.begin_read(scene.now).reconnect);
+  tell_of(8);
+  EXPECT_FALSE(scene.machine.begin_read(scene.now + 999ms).reconnect);
+  EXPECT_TRUE(scene.machine.begin_read(scene.now + 1s).reconnect);
+}
+
 TEST(FollowerMachine, ALeaseRunsFromTheQuestionAndNotFromTheAnswer) {
   Scene scene(Mode::strict);
   EXPECT_EQ(scene.sink.deadline.load(), long_ago);

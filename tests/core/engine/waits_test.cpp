@@ -194,6 +194,25 @@ TEST(StrictCommit, GivesItsConnectionBackBeforeItWaits) {
   EXPECT_EQ(commit.wait_for(std::chrono::milliseconds(100)), std::future_status::timeout);
 }
 
+TEST(LogRead, ThatTimesOutIsGivenUpForDroppingEverything) {
+  const TestDatabase database(Dialect::postgres);
+  Site site(database.url());
+  site.create();
+  site.open();
+  std::atomic<bool> dropped = false;
+  const Subscription subscription = site.db->subscribe(
+      [&](const ChangeEvent& event) { dropped = dropped || event.kind == ChangeEvent::Kind::missed; });
+  EXPECT_EQ(site.cached("id = 1"), Lines{"100"});
+  // Only a read that has entries to look for needs this table.
+  const auto blocker = connect(database.url(), {.timeout = std::chrono::seconds(60)});
+  blocker->execute_script("begin; lock attune_capture.pruned");
+  dropped = false;
+  site.sql("update account set balance = 101 where id = 1");
+  EXPECT_TRUE(eventually([&] { return dropped.load(); }));
+  blocker->execute_script("rollback");
+  EXPECT_TRUE(site.comes_to("id = 1", {"101"}));
+}
+
 TEST(Listener, MayThrowAnything) {
   const TestDatabase database(Dialect::sqlite);
   Site site(database.url());

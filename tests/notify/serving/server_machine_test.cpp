@@ -195,12 +195,12 @@ TEST_F(Serving, ACopyOfTheDatabaseIsNotServed) {
 }
 
 TEST_F(Serving, ALongPollNeverLeavesItsSessionIdleForTheFiveSecondsThatEndIt) {
-  ServerMachine slow("slow", 1min, *this);
+  ServerMachine unhurried("unhurried", 1min, *this);
   settings.lease = 10min;
-  slow.took_lock(settings, now);
-  slow.receive(reader, Subscribe{"id", "epoch", {account}}, now);
-  slow.begin_read(now);
-  EXPECT_EQ(slow.next_read(), now + 2s);
+  unhurried.took_lock(settings, now);
+  unhurried.receive(reader, Subscribe{"id", "epoch", {account}}, now);
+  unhurried.begin_read(now);
+  EXPECT_EQ(unhurried.next_read(), now + 2s);
 }
 
 }  // namespace
