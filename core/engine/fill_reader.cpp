@@ -1,5 +1,8 @@
 #include "core/engine/fill_reader.hpp"
 
+#include <algorithm>
+
+#include "attune/error.hpp"
 #include "core/drivers/vantage.hpp"
 #include "core/topology/names.hpp"
 #include "core/topology/watched_tables.hpp"
@@ -15,6 +18,15 @@ void require_unlocked(Connection& connection, const Placement& placement) {
   connection.execute_script(script);
 }
 
+bool retire_if_altered(Connection& connection) {
+  KnowsVantage* driver = KnowsVantage::of(connection);
+  const bool altered = driver != nullptr && driver->session_was_altered();
+  if (altered) {
+    driver->retire();
+  }
+  return altered;
+}
+
 }  // namespace
 
 // It is not known which of the two is out of date, so the feed reconnects and the connection is replaced.
@@ -23,34 +35,40 @@ FillReader::Sight FillReader::sight_during(Connection& connection, FunctionRef<v
   if (driver != nullptr) {
     driver->forget_statements_before(cache_.inspected_at());
   }
-  std::string vantage;
-  try {
-    vantage = vantage_during(connection, read);
-  } catch (const Invalid&) {
-    if (driver != nullptr && driver->session_was_altered()) {
-      driver->retire();  // it may not see the table at all, and would fail every fill
-    }
-    throw;
-  }
+  const std::string vantage = vantage_during(connection, read);
   if (cache_.is_seen_from(vantage)) {
     return Sight::shared;
   }
-  const bool altered = driver != nullptr && driver->session_was_altered();
-  if ((altered || directory_.follower_of(cache_.placement()).saw_vantage(vantage)) && driver != nullptr) {
+  if (retire_if_altered(connection)) {
+    return Sight::altered_session;
+  }
+  if (directory_.follower_of(cache_.placement()).saw_vantage(vantage) && driver != nullptr) {
     driver->retire();
   }
-  return altered ? Sight::altered_session : Sight::other;
+  return Sight::other;
 }
 
 // What an earlier transaction left in a session is no part of this read, so others are tried until one is new.
 bool FillReader::on_pooled_connection(FunctionRef<Sight(Connection&)> read) {
   const Placement& placement = cache_.placement();
-  Sight sight = read(*direct_.connection(placement));
-  std::size_t tries_left = sight == Sight::altered_session ? placement.database().stats().open : 0;
-  for (; sight == Sight::altered_session && tries_left > 0; --tries_left) {
-    sight = read(*direct_.connection(placement));
+  std::size_t retries = 0;
+  std::size_t most_open = 0;
+  const auto may_retry = [&] {
+    most_open = std::max(most_open, placement.database().stats().open);
+    return retries++ < most_open;
+  };
+  while (true) {
+    const ConnectionHandle connection = direct_.connection(placement);
+    try {
+      if (const Sight sight = read(*connection); sight != Sight::altered_session || !may_retry()) {
+        return sight == Sight::shared;
+      }
+    } catch (const Invalid&) {
+      if (!retire_if_altered(*connection) || !may_retry()) {  // such a session may not see the table at all
+        throw;
+      }
+    }
   }
-  return sight == Sight::shared;
 }
 
 RowList FillReader::select(const Placement& placement, const Selection& selection) {

@@ -144,18 +144,14 @@ TEST_P(StaleForGood, WhatATransactionLeftInItsSessionFillsNoCache) {
   site.sql(green_account);
   site.pool().max_connections = 1;
   site.open();
-  for (const char* sql : {"set search_path = green", "select set_config('search_path', 'green', false)",
-                          "create temp table account as select * from green.account"}) {
+  for (const char* sql :
+       {"set search_path = green", "set search_path = nowhere", "select set_config('search_path', 'green', false)",
+        "create temp table account as select * from green.account"}) {
     site.db->transact([&](Transaction& tx) { tx.query_sql({sql}); });
     site.db->clear_cache();
     EXPECT_EQ(site.balances("id = 1")(), Lines{"100"}) << sql;
     EXPECT_EQ(site.cached("id = 1"), Lines{"100"}) << sql;
   }
-  // A session that sees no such table fails one read at most.
-  site.db->transact([&](Transaction& tx) { tx.query_sql({"set search_path = nowhere"}); });
-  site.db->clear_cache();
-  EXPECT_THROW(site.balances("id = 1")(), Invalid);
-  EXPECT_EQ(site.cached("id = 1"), Lines{"100"});
 }
 
 TEST_P(StaleForGood, BehindAPoolerEachFillIsChecked) {
