@@ -31,6 +31,7 @@ constexpr const char* create_spared =
 // A reader with more entries than this to go through drops everything instead.
 constexpr std::int64_t longest_backlog = 100'000;
 
+// For people, and for a writer that is inside format 1's `admit` while the log is upgraded.
 constexpr const char* log_table_body = R"(
 BEGIN
   INSERT INTO attune_capture.log (relation) VALUES (changed);
@@ -45,23 +46,19 @@ END
 )";
 
 // As a trigger's condition it runs while the statement does, so the rows past the limit queue no trigger at all.
-// The count and the entry that ends it are undone together by a rollback.
-// It runs as its owner, so that a writer needs no right on the schema. A SET clause would cost each row, so every name
-// is qualified instead.
+// It admits one row more than a reader takes singly, which then stands for the whole table. So it names nothing in the
+// schema, and a writer needs no right there. The count and the entries are undone together by a rollback.
 constexpr const char* admit_body = R"(
 DECLARE
-  counter CONSTANT pg_catalog.text := 'attune_capture.rows_' OPERATOR(pg_catalog.||) changed::pg_catalog.text;
-  seen CONSTANT pg_catalog.text := pg_catalog.current_setting(counter, true);
+  counter CONSTANT text := 'attune_capture.rows_' || changed::text;
+  seen CONSTANT text := pg_catalog.current_setting(counter, true);
 BEGIN
-  IF seen OPERATOR(pg_catalog.=) 'many' THEN
+  IF seen = 'many' THEN
     RETURN false;
-  ELSIF seen OPERATOR(pg_catalog.=) '{limit}' THEN
-    PERFORM attune_capture.log_table(changed);
-    RETURN pg_catalog.set_config(counter, 'many', true) IS NULL;
+  ELSIF seen = '{limit}' THEN
+    RETURN pg_catalog.set_config(counter, 'many', true) IS NOT NULL;
   END IF;
-  RETURN pg_catalog.set_config(
-    counter, (pg_catalog.concat('0', seen)::pg_catalog.int4 OPERATOR(pg_catalog.+) 1)::pg_catalog.text, true
-  ) IS NOT NULL;
+  RETURN pg_catalog.set_config(counter, (coalesce(nullif(seen, ''), '0')::int + 1)::text, true) IS NOT NULL;
 END
 )";
 
@@ -232,7 +229,7 @@ std::vector<SharedFunction> shared_functions() {
   return {
       {"log_table", "changed oid", "void" + definer, log_table_body},
       {"log_truncate", "", "trigger" + definer, log_truncate_body, false},
-      {"admit", "changed oid", "boolean SECURITY DEFINER", admit_body},
+      {"admit", "changed oid", "boolean", admit_body},
       // At the default of 1,000 rows, the read after each commit looks costly enough for JIT, which takes 13 ms.
       {"changes", "first xid8, beyond xid8, running xid8[], wanted oid[]",
        "TABLE (changed oid, watched text, old_text text, new_text text) STABLE ROWS 2" + definer + indexed +

@@ -18,21 +18,18 @@ CREATE SCHEMA attune_capture;
 
 
 CREATE FUNCTION attune_capture.admit(changed oid) RETURNS boolean
-    LANGUAGE plpgsql SECURITY DEFINER
+    LANGUAGE plpgsql
     AS $$
 DECLARE
-  counter CONSTANT pg_catalog.text := 'attune_capture.rows_' OPERATOR(pg_catalog.||) changed::pg_catalog.text;
-  seen CONSTANT pg_catalog.text := pg_catalog.current_setting(counter, true);
+  counter CONSTANT text := 'attune_capture.rows_' || changed::text;
+  seen CONSTANT text := pg_catalog.current_setting(counter, true);
 BEGIN
-  IF seen OPERATOR(pg_catalog.=) 'many' THEN
+  IF seen = 'many' THEN
     RETURN false;
-  ELSIF seen OPERATOR(pg_catalog.=) '1000' THEN
-    PERFORM attune_capture.log_table(changed);
-    RETURN pg_catalog.set_config(counter, 'many', true) IS NULL;
+  ELSIF seen = '1000' THEN
+    RETURN pg_catalog.set_config(counter, 'many', true) IS NOT NULL;
   END IF;
-  RETURN pg_catalog.set_config(
-    counter, (pg_catalog.concat('0', seen)::pg_catalog.int4 OPERATOR(pg_catalog.+) 1)::pg_catalog.text, true
-  ) IS NOT NULL;
+  RETURN pg_catalog.set_config(counter, (coalesce(nullif(seen, ''), '0')::int + 1)::text, true) IS NOT NULL;
 END
 $$;
 
@@ -318,7 +315,7 @@ CREATE UNLOGGED TABLE attune_capture.pruned (
 
 CREATE VIEW attune_capture.settings AS
  SELECT (2)::bigint AS format,
-    '03337cceb3fbc11ab25bc80c'::text AS random_id,
+    'ddd09f0e641cb1d1c652c73b'::text AS random_id,
     'bounded'::text AS mode,
     (800)::bigint AS lease_ms,
     false AS changing;
@@ -398,27 +395,27 @@ CREATE TABLE public.tenant (
 );
 
 
-INSERT INTO attune_capture.log VALUES ('727', '2026-12-25 05:47:20.332708+00', 16385, 'id,name', NULL, '(100,"Zoë O''Neil")');
-INSERT INTO attune_capture.log VALUES ('729', '2026-12-25 05:47:20.337124+00', 16385, 'id,name', NULL, '(110,"Corner Shop")');
-INSERT INTO attune_capture.log VALUES ('731', '2026-12-25 05:47:20.338533+00', 16385, 'id,name', NULL, '(120,"Moved out")');
-INSERT INTO attune_capture.log VALUES ('732', '2026-12-25 05:47:20.340196+00', 16385, 'id,name', '(120,"Moved out")', NULL);
-INSERT INTO attune_capture.log VALUES ('733', '2026-12-25 05:47:20.342268+00', 16391, 'id', NULL, '(1)');
-INSERT INTO attune_capture.log VALUES ('734', '2026-12-25 05:47:20.343833+00', 16391, 'id', NULL, '(2)');
-INSERT INTO attune_capture.log VALUES ('735', '2026-12-25 05:47:20.345032+00', 16391, 'id', '(2)', NULL);
-INSERT INTO attune_capture.log VALUES ('736', '2026-12-25 05:47:20.346225+00', 16396, 'meter,taken:s,estimated:b,seal:x', NULL, '("it''s (a, ""b"")","2024-02-03 04:05:06.789",t,"\\x00ff")');
+INSERT INTO attune_capture.log VALUES ('727', '2026-12-25 05:57:53.750828+00', 16385, 'id,name', NULL, '(100,"Zoë O''Neil")');
+INSERT INTO attune_capture.log VALUES ('729', '2026-12-25 05:57:53.75618+00', 16385, 'id,name', NULL, '(110,"Corner Shop")');
+INSERT INTO attune_capture.log VALUES ('731', '2026-12-25 05:57:53.757831+00', 16385, 'id,name', NULL, '(120,"Moved out")');
+INSERT INTO attune_capture.log VALUES ('732', '2026-12-25 05:57:53.760125+00', 16385, 'id,name', '(120,"Moved out")', NULL);
+INSERT INTO attune_capture.log VALUES ('733', '2026-12-25 05:57:53.763077+00', 16391, 'id', NULL, '(1)');
+INSERT INTO attune_capture.log VALUES ('734', '2026-12-25 05:57:53.76539+00', 16391, 'id', NULL, '(2)');
+INSERT INTO attune_capture.log VALUES ('735', '2026-12-25 05:57:53.767122+00', 16391, 'id', '(2)', NULL);
+INSERT INTO attune_capture.log VALUES ('736', '2026-12-25 05:57:53.768538+00', 16396, 'meter,taken:s,estimated:b,seal:x', NULL, '("it''s (a, ""b"")","2024-02-03 04:05:06.789",t,"\\x00ff")');
 
 
 
 
 
 
-INSERT INTO public.attune_draft_keys VALUES ('contract', '["1"]', 'rise', '{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2026-12-25T05:47:20.349466Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2026-12-25T05:47:20.349466Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
+INSERT INTO public.attune_draft_keys VALUES ('contract', '["1"]', 'rise', '{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2026-12-25T05:57:53.772972Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2026-12-25T05:57:53.772972Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
 INSERT INTO public.attune_draft_keys VALUES ('tenant', '["110"]', 'rise', '{"order":1,"key":{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}},"base":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}}],"kept":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Café"}}],"added":[],"ended":[],"purged":false}');
 
 
-INSERT INTO public.attune_draft_steps VALUES ('rise', 1, '2026-12-25T05:47:20.347814Z', 'clerk', 'created', '');
-INSERT INTO public.attune_draft_steps VALUES ('rise', 2, '2026-12-25T05:47:20.349466Z', 'clerk', 'edited', 'index-linked');
-INSERT INTO public.attune_draft_steps VALUES ('rise', 3, '2026-12-25T05:47:20.353771Z', 'clerk', 'handed over', 'to manager');
+INSERT INTO public.attune_draft_steps VALUES ('rise', 1, '2026-12-25T05:57:53.770981Z', 'clerk', 'created', '');
+INSERT INTO public.attune_draft_steps VALUES ('rise', 2, '2026-12-25T05:57:53.772972Z', 'clerk', 'edited', 'index-linked');
+INSERT INTO public.attune_draft_steps VALUES ('rise', 3, '2026-12-25T05:57:53.778558Z', 'clerk', 'handed over', 'to manager');
 
 
 INSERT INTO public.attune_drafts VALUES ('rise', 1, 'manager', 'open');

@@ -35,11 +35,11 @@ INSERT INTO attune_sequences VALUES('contract_ids',1,3);
 CREATE TABLE attune_drafts (name TEXT NOT NULL PRIMARY KEY, format INTEGER NOT NULL, owner TEXT NOT NULL, state TEXT NOT NULL);
 INSERT INTO attune_drafts VALUES('rise',1,'manager','open');
 CREATE TABLE attune_draft_steps (draft TEXT NOT NULL, step INTEGER NOT NULL, taken_at TEXT NOT NULL, owner TEXT NOT NULL, action TEXT NOT NULL, note TEXT NOT NULL, PRIMARY KEY (draft, step));
-INSERT INTO attune_draft_steps VALUES('rise',1,'2026-12-25T05:47:20.109248Z','clerk','created','');
-INSERT INTO attune_draft_steps VALUES('rise',2,'2026-12-25T05:47:20.110265Z','clerk','edited','index-linked');
-INSERT INTO attune_draft_steps VALUES('rise',3,'2026-12-25T05:47:20.112729Z','clerk','handed over','to manager');
+INSERT INTO attune_draft_steps VALUES('rise',1,'2026-12-25T05:57:53.498842Z','clerk','created','');
+INSERT INTO attune_draft_steps VALUES('rise',2,'2026-12-25T05:57:53.499871Z','clerk','edited','index-linked');
+INSERT INTO attune_draft_steps VALUES('rise',3,'2026-12-25T05:57:53.502558Z','clerk','handed over','to manager');
 CREATE TABLE attune_draft_keys (table_name TEXT NOT NULL, object_key TEXT NOT NULL, draft TEXT NOT NULL, edit TEXT NOT NULL, PRIMARY KEY (table_name, object_key));
-INSERT INTO attune_draft_keys VALUES('CONTRACT','["1"]','rise','{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2026-12-25T05:47:20.110265Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2026-12-25T05:47:20.110265Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
+INSERT INTO attune_draft_keys VALUES('CONTRACT','["1"]','rise','{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2026-12-25T05:57:53.499871Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2026-12-25T05:57:53.499871Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
 INSERT INTO attune_draft_keys VALUES('TENANT','["110"]','rise','{"order":1,"key":{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}},"base":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}}],"kept":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Café"}}],"added":[],"ended":[],"purged":false}');
 CREATE TABLE attune_capture_log (
   id integer PRIMARY KEY,
@@ -50,19 +50,19 @@ CREATE TABLE attune_capture_log (
   old_values text,
   new_values text
 );
-INSERT INTO attune_capture_log VALUES(1,-4251735999574028091,1798177640,NULL,NULL,NULL,NULL);
-INSERT INTO attune_capture_log VALUES(2,-7055258355587459878,1798177640,'tenant','ID,NAME',NULL,'100,''Zoë O''''Neil''');
-INSERT INTO attune_capture_log VALUES(3,3463355098095083730,1798177640,'tenant','ID,NAME',NULL,'110,''Corner Shop''');
-INSERT INTO attune_capture_log VALUES(4,-6264591696825560246,1798177640,'tenant','ID,NAME',NULL,'120,''Moved out''');
-INSERT INTO attune_capture_log VALUES(5,2826629443882920936,1798177640,'tenant','ID,NAME','120,''Moved out''',NULL);
-INSERT INTO attune_capture_log VALUES(6,-7342107003563481213,1798177640,'contract','ID',NULL,'1');
-INSERT INTO attune_capture_log VALUES(7,-117088625523083735,1798177640,'contract','ID',NULL,'2');
-INSERT INTO attune_capture_log VALUES(8,2116303921429126168,1798177640,'contract','ID','2',NULL);
-INSERT INTO attune_capture_log VALUES(9,269745655339407763,1798177640,'reading','METER,TAKEN,ESTIMATED,SEAL',NULL,'''it''''s (a, "b")'',''2024-02-03 04:05:06.789'',1,X''00FF''');
+INSERT INTO attune_capture_log VALUES(1,-3271068382692213128,1798178273,NULL,NULL,NULL,NULL);
+INSERT INTO attune_capture_log VALUES(2,-1971291758584110383,1798178273,'tenant','ID,NAME',NULL,'100,''Zoë O''''Neil''');
+INSERT INTO attune_capture_log VALUES(3,-217466577639515956,1798178273,'tenant','ID,NAME',NULL,'110,''Corner Shop''');
+INSERT INTO attune_capture_log VALUES(4,-5203054409892969151,1798178273,'tenant','ID,NAME',NULL,'120,''Moved out''');
+INSERT INTO attune_capture_log VALUES(5,1074475449268863073,1798178273,'tenant','ID,NAME','120,''Moved out''',NULL);
+INSERT INTO attune_capture_log VALUES(6,2655172112571686126,1798178273,'contract','ID',NULL,'1');
+INSERT INTO attune_capture_log VALUES(7,-9035166562760602157,1798178273,'contract','ID',NULL,'2');
+INSERT INTO attune_capture_log VALUES(8,4260016450349146484,1798178273,'contract','ID','2',NULL);
+INSERT INTO attune_capture_log VALUES(9,2359230916219020392,1798178273,'reading','METER,TAKEN,ESTIMATED,SEAL',NULL,'''it''''s (a, "b")'',''2024-02-03 04:05:06.789'',1,X''00FF''');
 CREATE TABLE attune_capture_indices (name text PRIMARY KEY, place integer) WITHOUT ROWID;
 INSERT INTO attune_capture_indices VALUES('TENANT_IDX0',2);
 CREATE TABLE attune_capture_settings (format integer NOT NULL, random_id text NOT NULL, mode text NOT NULL, lease_ms integer NOT NULL, changing integer NOT NULL);
-INSERT INTO attune_capture_settings VALUES(2,'62689552456e23bb96e343f9','bounded',800,0);
+INSERT INTO attune_capture_settings VALUES(2,'40bde01df4cfc549fe8df5c0','bounded',800,0);
 CREATE UNIQUE INDEX "TENANT_IDX0" ON "TENANT" ("NAME");
 CREATE INDEX attune_draft_keys_draft ON attune_draft_keys (draft);
 CREATE TRIGGER "attune_capture_delete_contract" AFTER DELETE ON "CONTRACT" BEGIN

@@ -100,6 +100,21 @@ TEST(PostgresCapture, TheLimitOnEntriesFollowsRollbacksAndEndsWithTheTransaction
   EXPECT_THAT(database.watcher.news(), ElementsAre("item: id=2,owner=7 > -"));
 }
 
+TEST(PostgresCapture, RowsPastTheLimitCountForTheWholeTableHoweverTheyAreRead) {
+  WatchedDatabase database(Dialect::postgres);
+  Connection& connection = database.watcher.connection();
+  for (const int rows : {1000, 1001, 1002}) {
+    connection.begin({});
+    detail::OwnWrites writes(connection);
+    connection.execute({"insert into item select $1 * 10000 + i from generate_series(1, $1) i", {Value(rows)}});
+    const std::size_t changes = rows == 1000 ? 1000 : 1;
+    EXPECT_EQ(writes.commit({}, database.watcher.tables()).value().size(), changes) << rows;
+    EXPECT_EQ(database.watcher.news().size(), changes) << rows;
+  }
+  database.sql("select attune_capture.log_table('item'::regclass)");
+  EXPECT_THAT(database.watcher.news(), ElementsAre("item: *"));
+}
+
 TEST(PostgresCapture, TheReplicaRoleIsLogged) {
   WatchedDatabase database(Dialect::postgres, partitioned_item);
   database.sql("set session_replication_role = replica; delete from low where id = 1");
