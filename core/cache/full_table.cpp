@@ -1,5 +1,7 @@
 #include "core/cache/full_table.hpp"
 
+#include <absl/cleanup/cleanup.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -109,6 +111,8 @@ bool FullTable::refresh(const Filter& held, Read read, FunctionRef<Instant()> wa
   if (refreshed_.load() >= needed) {
     return true;
   }
+  being_refreshed_ = true;
+  const absl::Cleanup ended = [this] { being_refreshed_ = false; };
   std::unique_lock marking(marking_);
   const std::uint64_t marked = marked_.load();
   const bool whole = loaded_.load() < reload_marked_.load();

@@ -48,6 +48,7 @@ class FullTable {
   void mark_all();
 
   bool is_current() const { return refreshed_.load() >= marked_.load(); }
+  bool is_being_refreshed() const { return being_refreshed_.load(); }
   void want() { wanted_ = true; }  // from then on it is kept up to date in the background
   bool was_ever_wanted() const { return wanted_.load(); }
   bool needs_reload() const { return rows_if_loaded() == nullptr; }
@@ -94,6 +95,7 @@ class FullTable {
   std::atomic<std::uint64_t> refreshed_{0};
   std::atomic<std::uint64_t> loaded_{0};
   std::atomic<bool> wanted_{false};
+  std::atomic<bool> being_refreshed_{false};
   const Placement& placement_;
   const Class& mapped_;
   const Shape key_;

@@ -116,7 +116,8 @@ CachedReader::Answer CachedReader::look_up_or_fill(ClassCache& cache, const Requ
   Patience patience(cache.placement().database());
   ClassCache::Ticket ticket = cache.begin_fill(request, *joined, coarse_now());
   if (!ticket.leads) {
-    if (auto rows = ticket.fill->wait_until(ticket.fill->is_done() ? Instant() : patience.for_fill())) {
+    const auto is_done = [&] { return ticket.fill->is_done(); };
+    if (auto rows = ticket.fill->wait_until(is_done() ? Instant() : patience.for_fill(is_done))) {
       return {std::move(*rows), true};
     }
     if (has_passed(CallLimits::deadline())) {

@@ -60,7 +60,7 @@ bool CachedReader::refresh_full_table(ClassCache& cache, Patience& patience, IfL
   return cache.full_table()->refresh(
       load_filter(cache.placement()),
       [&](const Selection& selection, bool whole) { return reader.read_for_full_table(selection, whole, if_locked); },
-      [&] { return patience.for_refresh(); });
+      [&] { return patience.for_refresh([&] { return !cache.full_table()->is_being_refreshed(); }); });
 }
 
 std::optional<RowList> CachedReader::from_full_table(ClassCache& cache, const Request& request, Patience& patience) {

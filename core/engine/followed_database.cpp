@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "core/coherence/scheduler.hpp"
 #include "core/drivers/call_limits.hpp"
 #include "core/topology/topology.hpp"
 
@@ -13,9 +14,10 @@ FollowedDatabase::FollowedDatabase(const Placement& first, CacheObserver& observ
       log_(Log::notify(first.topology().settings().loggers)),
       cache_(first.topology().settings().loggers, !local_, &observer) {
   const Settings& settings = first.topology().settings();
-  follower_ = make_follower(
-      source_, local_ ? Settings{.mode = Mode::local, .lease = settings.lease, .loggers = settings.loggers} : settings,
-      cache_);
+  const Settings followed =
+      local_ ? Settings{.mode = Mode::local, .lease = settings.lease, .loggers = settings.loggers} : settings;
+  Scheduler* scheduler = Scheduler::of(*source_);
+  follower_ = scheduler != nullptr ? scheduler->follow(followed, cache_) : make_follower(source_, followed, cache_);
 }
 
 void FollowedDatabase::listen(ClassCache& cache, std::span<const TableName> tables) {

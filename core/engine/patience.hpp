@@ -6,6 +6,7 @@
 
 #include "attune/connection_source.hpp"
 #include "core/coherence/clock.hpp"
+#include "core/coherence/scheduler.hpp"
 #include "core/drivers/call_limits.hpp"
 
 namespace attune::detail {
@@ -14,22 +15,31 @@ namespace attune::detail {
 // readers does not add up their time-outs.
 class Patience {
  public:
-  explicit Patience(const ConnectionSource& database, Instant::duration longest_for_refresh = Instant::duration::max())
+  explicit Patience(ConnectionSource& database, Instant::duration longest_for_refresh = Instant::duration::max())
       : database_(database), longest_for_refresh_(longest_for_refresh) {}
 
-  // For a thread that makes this very query.
-  Instant for_fill() {
+  // Until when to wait for a thread that makes this very query.
+  Instant for_fill(FunctionRef<bool()> is_over) {
     begin_waiting();
-    return CallLimits::deadline();
+    return unless_scheduled(is_over, CallLimits::deadline());
   }
 
   // For a thread that refreshes a full cache. That can take long, so half the time is kept for asking the database.
-  Instant for_refresh() {
+  Instant for_refresh(FunctionRef<bool()> is_over) {
     begin_waiting();
-    return began_ + std::min((CallLimits::deadline() - began_) / 2, longest_for_refresh_);
+    return unless_scheduled(is_over, began_ + std::min((CallLimits::deadline() - began_) / 2, longest_for_refresh_));
   }
 
  private:
+  Instant unless_scheduled(FunctionRef<bool()> is_over, Instant deadline) const {
+    Scheduler* scheduler = Scheduler::of(database_);
+    if (scheduler == nullptr) {
+      return deadline;
+    }
+    scheduler->wait(is_over);
+    return {};
+  }
+
   void begin_waiting() {
     if (CallLimits::holds_connection()) {
       throw WouldWait();
@@ -42,7 +52,7 @@ class Patience {
     }
   }
 
-  const ConnectionSource& database_;
+  ConnectionSource& database_;
   Instant::duration longest_for_refresh_;
   Instant began_;
   std::optional<CallLimits> limits_;

@@ -19,6 +19,7 @@ class Refresher {
 
  private:
   Worker::Job take_job();
+  void do_next_job();
 
   std::function<void(ClassCache&)> refresh_;
   std::mutex mutex_;
