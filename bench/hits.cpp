@@ -1,10 +1,9 @@
 // Reads that the cache answers, against a bare hash map, and the memory that a cached row takes.
-#include <absl/container/flat_hash_map.h>
-
 #include <memory>
 #include <mutex>
 #include <optional>
 
+#include "bench/hit_timing.hpp"
 #include "bench/parts.hpp"
 
 namespace attune::bench {
@@ -12,24 +11,6 @@ namespace {
 
 using measured::Account;
 using measured::AccountFinder;
-
-struct BareAccount {
-  int id;
-  int customer_id;
-  std::array<char, 24> name_and_type;
-  double balance;
-};
-
-struct BareMap {
-  explicit BareMap(int count) {
-    for (int id = 0; id < count; ++id) {
-      rows[id] = owned.emplace_back(std::make_unique<BareAccount>(BareAccount{.id = id, .balance = 1})).get();
-    }
-  }
-
-  std::vector<std::unique_ptr<BareAccount>> owned;
-  absl::flat_hash_map<int, const BareAccount*> rows;
-};
 
 // A cache that holds every account.
 struct WarmCache {
@@ -65,19 +46,6 @@ class Shared {
   std::optional<WarmCache> cache_;
   CacheType type_ = CacheType::none;
 };
-
-// Fails the benchmark if it was not measuring hits.
-template <class Read>
-void time_hits(benchmark::State& state, Database& db, const std::vector<int>& keys, const Read& read) {
-  for (const int key : keys) {
-    benchmark::DoNotOptimize(read(key));
-  }
-  const std::uint64_t reads = db.stats().database_reads;
-  cycle_through(state, keys, read);
-  if (db.stats().database_reads - reads > 1 + static_cast<std::uint64_t>(state.iterations()) / 10'000) {
-    state.SkipWithError("the cache did not answer");
-  }
-}
 
 void declare_key_hits(const std::string& name, CacheType type, const std::vector<int>& keys,
                       const std::shared_ptr<Shared>& shared, int threads) {

@@ -8,6 +8,7 @@ function(attune_configure target)
                                            $<$<BOOL:${ATTUNE_WARNINGS_AS_ERRORS}>:-Werror>)
   # Clang 19 warns of a deprecated call that libstdc++ 12 makes inside std::stable_sort.
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wthread-safety>)
   # g++ takes the unused room in Abseil's small vectors for a use.
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
   if(ATTUNE_SANITIZE)

@@ -7,6 +7,7 @@
 #include <mutex>
 #include <optional>
 #include <shared_mutex>
+#include <typeinfo>
 #include <utility>
 
 #include "attune/error.hpp"
@@ -55,6 +56,7 @@ struct ShardRouter::State {
   Route unsharded;
   std::vector<Route> buckets;
 
+  std::atomic<std::uint64_t> version{0};
   std::shared_mutex mutex;  // guards the two below
   std::map<std::string, Route> by_source;
   std::map<std::int64_t, RoutedRange> ranges;  // by their first value; they do not overlap
@@ -209,6 +211,11 @@ std::vector<Value> ShardRouter::sources(Type type) {
   return found;
 }
 
+// A class that derives from this one may know of more sources.
+const std::atomic<std::uint64_t>* ShardRouter::sources_version() const {
+  return typeid(*this) == typeid(ShardRouter) ? &state_->version : nullptr;
+}
+
 void ShardRouter::add(const std::string& source, const Shard& shard) {
   const Route route = state_->route_to(shard);
   const std::lock_guard lock(state_->mutex);
@@ -217,6 +224,7 @@ void ShardRouter::add(const std::string& source, const Shard& shard) {
                               present->database->name()));
   }
   state_->by_source.emplace(source, route);
+  ++state_->version;
 }
 
 void ShardRouter::add(const ShardRange& range) {
@@ -226,6 +234,7 @@ void ShardRouter::add(const ShardRange& range) {
                               range.first, range.last));
   }
   state_->add_range(range);
+  ++state_->version;
 }
 
 }  // namespace attune

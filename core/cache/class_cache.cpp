@@ -2,6 +2,7 @@
 #include "core/cache/class_cache.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/cache/table_topic.hpp"
 #include "core/topology/watched_tables.hpp"
@@ -12,10 +13,12 @@ bool ClassCache::Exactness::covers(std::span<const std::size_t> attributes) cons
   return known && std::ranges::find_first_of(attributes, inexact) == attributes.end();
 }
 
-ClassCache::ClassCache(const Placement& placement)
+ClassCache::ClassCache(const Placement& placement, Answers& answers)
     : placement_(placement),
       versions_(placement),
       entries_(placement, placement.options().cache_bytes),
+      answers_(answers),
+      answer_share_(placement.options().cache_bytes / 2),
       columns_(placement),
       tables_(own_tables(placement)),
       base_tables_(base_tables(placement)),
@@ -33,27 +36,21 @@ ClassCache::ClassCache(const Placement& placement)
   }
 }
 
-RowHit ClassCache::find_key(std::span<const ValueView> key) const {
+// A full table knows nothing of a key of another type, or of one that loading would have changed.
+bool ClassCache::could_be_stored(std::span<const ValueView> key) const {
   const Class& mapped = placement_.mapped();
-  const std::uint64_t hash = hash_values(mapped.key, key);
-  const auto matches = [&](const Slot& slot) { return has_values(mapped, slot.item<RowData>(), mapped.key, key); };
-  RowHit hit = full_ && key_pinnable_.load(std::memory_order_relaxed) ? full_->find(hash, matches) : RowHit();
-  if (!hit || (hit.row != nullptr && key_may_be_adjusted_ && !RowView(hit.row)->verbatim())) {
-    const Slot slot = entries_.rows().find(hash, matches);
-    if (!slot) {
-      return {};
-    }
-    slot.touch();
-    hit = slot.has(Slot::not_a_row) ? RowHit::absence(this) : RowHit::of(slot.item<RowData>());
-  }
-  // A full table knows nothing of a key of another type, or of one that loading would have changed.
-  for (std::size_t i = 0; hit.row == nullptr && i < key.size(); ++i) {
+  for (std::size_t i = 0; i < key.size(); ++i) {
     if (!is_of_type(key[i], mapped.attributes[mapped.key[i]].type) ||
         (key_may_be_adjusted_ && !same(columns_.as_loaded(mapped.key[i], key[i]), key[i]))) {
-      return {};
+      return false;
     }
   }
-  return hit;
+  return true;
+}
+
+bool ClassCache::keeps_by_integer(std::int64_t key) const {
+  const Type type = first_key_field_.type;
+  return finds_by_integer_ && (type == Type::int64 || (type == Type::int32 && std::in_range<std::int32_t>(key)));
 }
 
 bool ClassCache::asks_for_one_row(const Request& request) const {
@@ -72,18 +69,18 @@ std::optional<RowList> ClassCache::find(const Request& request, Instant now) con
     Row row = Row::share(hit.row);
     return RowList::moved_from({&row, row ? 1U : 0U});
   }
-  const auto* result = touched(entries_.find_result(request.hash(), request.attributes, values, request.rest_text));
+  const auto* result = touched(entries_.find_result(request.hash(), request.attributes, values, request.rest_code));
   return result != nullptr ? std::optional(result->rows) : std::nullopt;
 }
 
 std::shared_ptr<const ClassCache::Exactness> ClassCache::exactness() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return exactness_;
 }
 
 ClassCache::Ticket ClassCache::begin_fill(Request request, const JoinedTables& joined, Instant now) {
   const std::uint64_t hash = request.hash();
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   // Another thread's fill may have ended since the caller missed.
   if (auto rows = find(request, now)) {
     return {std::make_shared<Fill>(std::move(request), std::move(*rows)), false};
@@ -95,23 +92,45 @@ ClassCache::Ticket ClassCache::begin_fill(Request request, const JoinedTables& j
   auto fill = std::make_shared<Fill>(std::move(request));
   fill->hash_ = hash;
   fill->changes_before_ = changes_;
-  const auto is_followed = [this](const TableName& table) {
-    const auto state = states_.find(table);
-    return state != states_.end() && state->second.not_captured_because.empty();
-  };
-  const auto is_described = [this](const TableName& view) {
-    const auto state = states_.find(view);
-    return state != states_.end() && !state->second.hides_rows;
-  };
-  if (trusted_ && std::ranges::all_of(joined.tables, is_followed) && std::ranges::all_of(joined.views, is_described)) {
-    choose_topics(*fill, joined);
+  if (hears_all_of(joined)) {
+    Dependency dependency = dependency_of(fill->request_, joined);
+    fill->topics_ = std::move(dependency.topics);
+    fill->is_row_ = dependency.is_row;
     fills_.open(fill);
   }
   return {std::move(fill), true};
 }
 
-void ClassCache::choose_topics(Fill& fill, const JoinedTables& joined) {
-  const Request& request = fill.request_;
+bool ClassCache::add_dependent(Answer& draft, const Request& request, const JoinedTables& joined) {
+  const MutexLock lock(mutex_);
+  if (!hears_all_of(joined)) {
+    return false;
+  }
+  has_dependent_answers_ = true;
+  answers_.depend(draft, *this, answer_share_, dependency_of(request, joined).topics);
+  return true;
+}
+
+void ClassCache::make_room_for_answers() {
+  const MutexLock lock(mutex_);
+  entries_.leave_room(answer_share_.bytes());
+}
+
+bool ClassCache::hears_all_of(const JoinedTables& joined) const {
+  for (const TableName& table : joined.tables) {
+    if (const auto state = states_.find(table); state == states_.end() || !state->second.not_captured_because.empty()) {
+      return false;
+    }
+  }
+  for (const TableName& view : joined.views) {
+    if (const auto state = states_.find(view); state == states_.end() || state->second.hides_rows) {
+      return false;
+    }
+  }
+  return trusted_;
+}
+
+ClassCache::Dependency ClassCache::dependency_of(const Request& request, const JoinedTables& joined) {
   // Every other row is ruled out by the key alone, and each table of a hierarchy logs that.
   const std::vector<std::size_t>& key = placement_.mapped().key;
   const bool by_key = exactness_->key_pinnable && std::ranges::includes(request.attributes, key);
@@ -123,21 +142,23 @@ void ClassCache::choose_topics(Fill& fill, const JoinedTables& joined) {
       pins.push_back(columns_.as_loaded(attribute, *value));
     }
   }
-  std::ranges::transform(joined.tables, std::back_inserter(fill.topics_), table_topic);
-  std::ranges::transform(joined.views, std::back_inserter(fill.topics_), table_topic);
+  Dependency dependency;
+  std::ranges::transform(joined.tables, std::back_inserter(dependency.topics), table_topic);
+  std::ranges::transform(joined.views, std::back_inserter(dependency.topics), table_topic);
   if (shape.empty()) {
-    std::ranges::transform(tables_, std::back_inserter(fill.topics_), table_topic);
-    return;
+    std::ranges::transform(tables_, std::back_inserter(dependency.topics), table_topic);
+    return dependency;
   }
-  fill.is_row_ = by_key && asks_for_one_row(request) && std::ranges::equal(pins, request.values);
-  fill.topics_.push_back(hash_values(shape, Views(pins.begin(), pins.end())));
+  dependency.is_row = by_key && asks_for_one_row(request) && std::ranges::equal(pins, request.values);
+  dependency.topics.push_back(hash_values(shape, Views(pins.begin(), pins.end())));
   if (!by_key && std::ranges::find(pinned_shapes_, shape) == pinned_shapes_.end()) {
     pinned_shapes_.push_back(std::move(shape));
   }
+  return dependency;
 }
 
 bool ClassCache::is_seen_from(const std::string& vantage) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return vantage == vantage_;
 }
 
@@ -147,7 +168,7 @@ void ClassCache::finish(Fill& fill, const RowList& rows, Origin origin) {
     return;
   }
   fill.end(rows, nullptr);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (fills_.close(fill)) {
     store(fill, rows, origin);
   }
@@ -155,7 +176,7 @@ void ClassCache::finish(Fill& fill, const RowList& rows, Origin origin) {
 
 void ClassCache::fail(Fill& fill, std::exception_ptr error) {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     fills_.close(fill);
   }
   fill.end(std::nullopt, std::move(error));
@@ -163,6 +184,7 @@ void ClassCache::fail(Fill& fill, std::exception_ptr error) {
 
 void ClassCache::store(const Fill& fill, const RowList& rows, Origin origin) {
   const Class& mapped = placement_.mapped();
+  entries_.leave_room(answer_share_.bytes());
   if (fill.is_row_ && rows.size() <= 1) {
     if (origin == Origin::database) {
       rows.empty() ? entries_.put_absence(fill.request_.views()) : entries_.put_row(rows[0]);
@@ -186,7 +208,7 @@ void ClassCache::store(const Fill& fill, const RowList& rows, Origin origin) {
 
 std::vector<Request> ClassCache::sample(std::size_t count, std::uint64_t seed) const {
   std::vector<Request> requests = full_ ? full_->sample(count, seed) : std::vector<Request>();
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::ranges::move(entries_.sample(count, seed), std::back_inserter(requests));
   return requests;
 }
@@ -196,9 +218,9 @@ void ClassCache::add_to(ClassStats& stats) const {
   stats.misses += misses_.load();
   stats.entries += full_ ? full_->entries() : 0;
   stats.bytes += full_ ? full_->bytes() : 0;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   stats.entries += entries_.entries();
-  stats.bytes += entries_.bytes();
+  stats.bytes += entries_.bytes() + answer_share_.bytes();
   stats.evictions += entries_.evictions();
   stats.invalidations += entries_.invalidations();
 }

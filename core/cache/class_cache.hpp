@@ -7,13 +7,13 @@
 #include <atomic>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "attune/monitoring.hpp"
+#include "core/cache/answers.hpp"
 #include "core/cache/columns.hpp"
 #include "core/cache/entry_store.hpp"
 #include "core/cache/fill.hpp"
@@ -21,6 +21,7 @@
 #include "core/cache/hit_counter.hpp"
 #include "core/cache/version_picker.hpp"
 #include "core/coherence/clock.hpp"
+#include "core/threads/mutex.hpp"
 
 namespace attune::detail {
 
@@ -49,7 +50,7 @@ class ClassCache {
 
   enum class Origin { database, full_table, unsure };  // rows that are `unsure` are neither stored nor shared
 
-  explicit ClassCache(const Placement& placement);
+  ClassCache(const Placement& placement, Answers& answers);
 
   const Placement& placement() const { return placement_; }
   const Columns& columns() const { return columns_; }
@@ -63,8 +64,8 @@ class ClassCache {
   const CachedResult* find_result(std::span<const std::size_t> attributes, std::span<const ValueView> values) const {
     return touched(entries_.find_result(hash_values(attributes, values), attributes, values, {}));
   }
-  // These call no function, and leave to the two above whatever is absent or has not been read lately.
-  const RowData* find_quickly(std::int64_t key) const {
+  // This calls no function, and leaves to find_key whatever is absent or has not been read lately.
+  const RowData* find_by_integer(std::int64_t key) const {
     const SlotTable<RowData>* rows = !full_ ? &entries_.rows() : full_->rows_if_loaded();
     if (rows == nullptr || !finds_by_integer_.load(std::memory_order_relaxed)) [[unlikely]] {
       return nullptr;
@@ -72,10 +73,7 @@ class ClassCache {
     return rows->find_used(hash_of_zero_ + static_cast<std::uint64_t>(key),
                            [&](const RowData* row) { return has_integer(row, first_key_field_, key); });
   }
-  const CachedResult* find_result_quickly(LoneInteger lone) const {
-    return entries_.results().find_used(hash_integer(0, lone.attribute, lone.value),
-                                        [&](const CachedResult* result) { return result->lone == lone; });
-  }
+  bool keeps_by_integer(std::int64_t key) const;  // and its column can hold this one
   const VersionPicker& versions() const { return versions_; }
   void count_hit(const ThreadRecord& thread) { hits_.add(thread); }
   void count_miss() { misses_.fetch_add(1, std::memory_order_relaxed); }
@@ -92,6 +90,11 @@ class ClassCache {
   Instant inspected_at() const { return inspected_at_.load(); }  // the latest of any table that it hears of
   void finish(Fill& fill, const RowList& rows, Origin origin = Origin::database);
   void fail(Fill& fill, std::exception_ptr error);  // with none, those who wait read for themselves
+
+  // Has the draft end with any change that could alter the request's rows. False if it would not hear of them all.
+  bool add_dependent(Answer& draft, const Request& request, const JoinedTables& joined);
+  void make_room_for_answers();
+  const AnswerShare& answer_share() const { return answer_share_; }
 
   // As in ChangeSink. A table that is not among tables() counts only for the results that join it.
   void apply(const Change& change);
@@ -115,14 +118,23 @@ class ClassCache {
   }
 
   bool asks_for_one_row(const Request& request) const;
-  void choose_topics(Fill& fill, const JoinedTables& joined);
-  void store(const Fill& fill, const RowList& rows, Origin origin);
-  void invalidate(std::uint64_t topic);
-  void invalidate_row(const TableName& table, std::span<const LoggedValue> logged);
-  void drop_locked();
-  std::optional<std::string> obstacle() const;
-  void learn_exactness();
-  void publish_deadline();
+  bool could_be_stored(std::span<const ValueView> key) const;
+  struct Dependency {
+    Topics topics;
+    bool is_row = false;  // just on one key of an undated class
+  };
+
+  bool hears_all_of(const JoinedTables& joined) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  Dependency dependency_of(const Request& request, const JoinedTables& joined) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void store(const Fill& fill, const RowList& rows, Origin origin) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void invalidate(std::uint64_t topic) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void invalidate_row(const TableName& table, std::span<const LoggedValue> logged)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void drop_results() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void drop_locked() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  std::optional<std::string> obstacle() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void learn_exactness() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void publish_deadline() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   // What a hit reads.
   std::atomic<Instant> deadline_{Instant::min()};
@@ -137,22 +149,41 @@ class ClassCache {
   EntryStore entries_;
   HitCounter hits_;
 
+  Answers& answers_;
+  AnswerShare answer_share_;
   const Columns columns_;
   std::vector<TableName> tables_;
   std::vector<TableName> base_tables_;
   std::atomic<std::uint64_t> misses_{0};
   std::atomic<Instant> inspected_at_{Instant()};
 
-  mutable std::mutex mutex_;  // guards the rest, and writes to the entries
-  std::map<TableName, TableState> states_;
-  std::shared_ptr<const Exactness> exactness_;
-  std::string vantage_;   // from which its tables were last inspected
-  bool trusted_ = false;  // every change to its rows will be applied
-  Instant lease_ = Instant::min();
-  Instant expiry_;
-  std::vector<Shape> pinned_shapes_;  // of the entries and fills that depend on values
-  std::uint64_t changes_ = 0;
-  OpenFills fills_;
+  mutable Mutex mutex_;  // also guards writes to the entries
+  std::map<TableName, TableState> states_ ABSL_GUARDED_BY(mutex_);
+  std::shared_ptr<const Exactness> exactness_ ABSL_GUARDED_BY(mutex_);
+  std::string vantage_ ABSL_GUARDED_BY(mutex_);   // from which its tables were last inspected
+  bool trusted_ ABSL_GUARDED_BY(mutex_) = false;  // every change to its rows will be applied
+  Instant lease_ ABSL_GUARDED_BY(mutex_) = Instant::min();
+  Instant expiry_ ABSL_GUARDED_BY(mutex_);
+  std::vector<Shape> pinned_shapes_ ABSL_GUARDED_BY(mutex_);  // of the entries, fills and answers that depend on values
+  std::uint64_t changes_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool has_dependent_answers_ ABSL_GUARDED_BY(mutex_) = false;
+  OpenFills fills_ ABSL_GUARDED_BY(mutex_);
 };
+
+inline RowHit ClassCache::find_key(std::span<const ValueView> key) const {
+  const Class& mapped = placement_.mapped();
+  const std::uint64_t hash = hash_values(mapped.key, key);
+  const auto matches = [&](const Slot& slot) { return has_values(mapped, slot.item<RowData>(), mapped.key, key); };
+  RowHit hit = full_ && key_pinnable_.load(std::memory_order_relaxed) ? full_->find(hash, matches) : RowHit();
+  if (!hit || (hit.row != nullptr && key_may_be_adjusted_ && !RowView(hit.row)->verbatim())) {
+    const Slot slot = entries_.rows().find(hash, matches);
+    if (!slot) {
+      return {};
+    }
+    slot.touch();
+    hit = slot.has(Slot::not_a_row) ? RowHit::absence(this) : RowHit::of(slot.item<RowData>());
+  }
+  return hit.row != nullptr || could_be_stored(key) ? hit : RowHit();
+}
 
 }  // namespace attune::detail

@@ -1,5 +1,6 @@
 // How a ClassCache takes changes, leases and news of its tables.
 #include <algorithm>
+#include <utility>
 
 #include "core/cache/class_cache.hpp"
 #include "core/cache/table_topic.hpp"
@@ -8,7 +9,7 @@
 namespace attune::detail {
 
 void ClassCache::apply(const Change& change) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   ++changes_;
   const bool own = columns_.is_own(change.table);
   if (std::ranges::count(base_tables_, change.table) != 0 || (own && change.whole_table())) {
@@ -26,6 +27,9 @@ void ClassCache::apply(const Change& change) {
 void ClassCache::invalidate(std::uint64_t topic) {
   fills_.void_topic(topic);
   entries_.drop_topic(topic);
+  if (has_dependent_answers_) {
+    answers_.end_topic(*this, topic);
+  }
 }
 
 void ClassCache::invalidate_row(const TableName& table, std::span<const LoggedValue> logged) {
@@ -47,9 +51,7 @@ void ClassCache::invalidate_row(const TableName& table, std::span<const LoggedVa
   for (const Shape& shape : pinned_shapes_) {
     const auto pins = columns_.read(table, logged, shape);
     if (!pins) {
-      fills_.void_all();
-      entries_.drop_results();
-      pinned_shapes_.clear();
+      drop_results();
       return;
     }
     invalidate(hash_values(shape, pins->views()));
@@ -57,22 +59,30 @@ void ClassCache::invalidate_row(const TableName& table, std::span<const LoggedVa
 }
 
 void ClassCache::drop_everything() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   drop_locked();
+}
+
+void ClassCache::drop_results() {
+  fills_.void_all();
+  entries_.drop_results();
+  if (std::exchange(has_dependent_answers_, false)) {
+    answers_.end_all_of(*this);
+  }
+  pinned_shapes_.clear();
 }
 
 void ClassCache::drop_locked() {
   if (full_) {
     full_->mark_all();
   }
-  fills_.void_all();
+  drop_results();
   entries_.drop_all();
-  pinned_shapes_.clear();
   entries_.collect_garbage();
 }
 
 void ClassCache::reset_table(const TableState& state) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   states_[state.table] = state;
   inspected_at_ = std::max(inspected_at_.load(), state.inspected_at);
   if (std::ranges::count(tables_, state.table) == 0) {
@@ -89,8 +99,10 @@ void ClassCache::reset_table(const TableState& state) {
 
 void ClassCache::learn_exactness() {
   const Class& mapped = placement_.mapped();
-  Exactness exactness{
-      .known = std::ranges::all_of(tables_, [this](const TableName& table) { return states_.contains(table); })};
+  Exactness exactness{.known = true};
+  for (const TableName& table : tables_) {
+    exactness.known = exactness.known && states_.contains(table);
+  }
   for (const auto& [table, state] : states_) {
     if (columns_.is_own(table)) {
       std::ranges::copy(columns_.inexact_attributes(state), std::back_inserter(exactness.inexact));
@@ -130,17 +142,17 @@ std::optional<std::string> ClassCache::obstacle() const {
 }
 
 std::optional<std::string> ClassCache::not_cached_because() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return is_enabled() ? obstacle() : std::nullopt;
 }
 
 bool ClassCache::is_trusted() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return trusted_;
 }
 
 void ClassCache::serve_until(Instant deadline) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   lease_ = deadline;
   publish_deadline();
   entries_.collect_garbage();
@@ -154,7 +166,7 @@ void ClassCache::expire(Instant now) {
   if (placement_.options().time_to_live.count() == 0) {
     return;
   }
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (now >= expiry_) {
     drop_locked();
     expiry_ = now + placement_.options().time_to_live;

@@ -4,21 +4,22 @@
 
 namespace attune::detail {
 
-DatabaseCache::DatabaseCache(const Loggers& loggers, bool has_log, CacheObserver* observer)
+DatabaseCache::DatabaseCache(const Loggers& loggers, bool has_log, Answers& answers, CacheObserver* observer)
     : log_(Log::notify(loggers)),
       has_log_(has_log),
+      answers_(answers),
       observer_(observer),
       table_names_(std::make_shared<std::vector<TableName>>()) {}
 
 ClassCache& DatabaseCache::add(const Placement& placement) {
-  const std::lock_guard lock(mutex_);
-  ClassCache& cache = *caches_.emplace_back(std::make_unique<ClassCache>(placement));
+  const MutexLock lock(mutex_);
+  ClassCache& cache = *caches_.emplace_back(std::make_unique<ClassCache>(placement, answers_));
   cache.serve_until(deadline_);
   return cache;
 }
 
 std::vector<TableName> DatabaseCache::listen(ClassCache& cache, std::span<const TableName> tables) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::vector<TableName> unheard;
   for (const TableName& name : tables) {
     Table& table = tables_[name];
@@ -41,7 +42,7 @@ std::vector<TableName> DatabaseCache::listen(ClassCache& cache, std::span<const 
 }
 
 void DatabaseCache::apply_changes(std::span<const Change> changes, bool early) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (const Change& change : changes) {
     const auto table = tables_.find(change.table);
     if (table == tables_.end()) {
@@ -57,7 +58,7 @@ void DatabaseCache::apply_changes(std::span<const Change> changes, bool early) {
 }
 
 void DatabaseCache::drop_all(bool early) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (const auto& cache : caches_) {
     cache->drop_everything();
     tell(*cache, nullptr, early);
@@ -65,7 +66,7 @@ void DatabaseCache::drop_all(bool early) {
 }
 
 void DatabaseCache::reset_table(const TableState& state) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   Table& table = tables_[state.table];
   table.state = state;
   if (!has_log_ && !state.hides_rows) {
@@ -92,11 +93,12 @@ void DatabaseCache::reset(ClassCache& cache, const TableState& state) {
 }
 
 void DatabaseCache::serve_until(Instant deadline) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   deadline_ = deadline;
   for (const auto& cache : caches_) {
     cache->serve_until(deadline);
   }
+  answers_.collect_garbage();
 }
 
 void DatabaseCache::tell(ClassCache& cache, const Change* change, bool early) const {
@@ -106,7 +108,7 @@ void DatabaseCache::tell(ClassCache& cache, const Change* change, bool early) co
 }
 
 std::vector<ClassCache*> DatabaseCache::caches() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::vector<ClassCache*> all;
   all.reserve(caches_.size());
   for (const auto& cache : caches_) {
@@ -116,12 +118,12 @@ std::vector<ClassCache*> DatabaseCache::caches() const {
 }
 
 std::shared_ptr<const std::vector<TableName>> DatabaseCache::tables() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return table_names_;
 }
 
 bool DatabaseCache::writes_may_spread(const TableName& table) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found = tables_.find(table);
   return found == tables_.end() || !found->second.state || found->second.state->writes_spread ||
          found->second.state->is_view;

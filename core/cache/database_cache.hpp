@@ -4,12 +4,12 @@
 #include <functional>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <vector>
 
 #include "core/cache/class_cache.hpp"
 #include "core/coherence/change_sink.hpp"
 #include "core/log/log.hpp"
+#include "core/threads/mutex.hpp"
 
 namespace attune::detail {
 
@@ -25,7 +25,7 @@ class CacheObserver {
 class DatabaseCache final : public ChangeSink {
  public:
   // Without a log, as in local mode, any table counts as followed, unless it is a view or under row security.
-  DatabaseCache(const Loggers& loggers, bool has_log, CacheObserver* observer = nullptr);
+  DatabaseCache(const Loggers& loggers, bool has_log, Answers& answers, CacheObserver* observer = nullptr);
 
   ClassCache& add(const Placement& placement);  // it hears of no table until `listen` says so
   // Gives the tables that no cache was listening to yet.
@@ -55,12 +55,13 @@ class DatabaseCache final : public ChangeSink {
 
   Log log_;
   bool has_log_;
+  Answers& answers_;
   CacheObserver* observer_;
-  mutable std::mutex mutex_;
-  std::vector<std::unique_ptr<ClassCache>> caches_;
-  std::map<TableName, Table> tables_;
-  std::shared_ptr<const std::vector<TableName>> table_names_;
-  Instant deadline_ = Instant::min();
+  mutable Mutex mutex_;
+  std::vector<std::unique_ptr<ClassCache>> caches_ ABSL_GUARDED_BY(mutex_);
+  std::map<TableName, Table> tables_ ABSL_GUARDED_BY(mutex_);
+  std::shared_ptr<const std::vector<TableName>> table_names_ ABSL_GUARDED_BY(mutex_);
+  Instant deadline_ ABSL_GUARDED_BY(mutex_) = Instant::min();
 };
 
 }  // namespace attune::detail

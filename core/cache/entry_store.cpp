@@ -8,25 +8,6 @@ constexpr std::size_t bytes_per_slot = 16;  // a table is about half full
 // Being odd, it visits every slot. Going in order would empty one stretch of the table and crowd the next.
 constexpr std::uint64_t hand_stride = 0x9E37'79B9'7F4A'7C15;
 
-Value zero_of(Type type) {
-  switch (type) {
-    case Type::boolean:
-      return false;
-    case Type::character:
-    case Type::string:
-      return "";
-    case Type::date:
-    case Type::timestamp:
-      return convert(Date(), type);
-    case Type::time:
-      return TimeOfDay();
-    case Type::bytes:
-      return Bytes();
-    default:
-      return convert(0, type);
-  }
-}
-
 }  // namespace
 
 EntryStore::EntryStore(const Placement& placement, std::size_t budget)
@@ -47,16 +28,8 @@ void EntryStore::expect_row(const Row& row) const { rows_.prefetch(hash_row(mapp
 
 // An absence is a row that holds only its key.
 void EntryStore::put_absence(std::span<const ValueView> key) {
-  std::vector<Value> values;
-  values.reserve(mapped_.attributes.size());
-  for (const Attribute& attribute : mapped_.attributes) {
-    values.push_back(zero_of(attribute.type));
-  }
-  for (std::size_t i = 0; i < key.size(); ++i) {
-    values[mapped_.key[i]] = key[i];
-  }
   // A key too large for its field would wrap around, and stand for another.
-  if (Row row = make_row(mapped_, values); has_values(mapped_, row.data(), mapped_.key, key)) {
+  if (Row row = row_with_only(mapped_, mapped_.key, key); has_values(mapped_, row.data(), mapped_.key, key)) {
     insert_row(std::move(row), Slot::not_a_row);
   }
 }
@@ -85,14 +58,11 @@ void EntryStore::put_result(Request request, Topics topics, RowList rows, bool r
     size += sizeof(Row) + (rows_are_held_elsewhere ? 0 : bytes_of(model_, row.data()));
   }
   const std::uint64_t hash = request.hash();
-  if (find_result(hash, request.attributes, request.views(), request.rest_text) || !make_room(size)) {
+  if (find_result(hash, request.attributes, request.views(), request.rest_code) || !make_room(size)) {
     return;
   }
-  const auto* integer =
-      !request.rest && request.values.size() == 1 ? request.values[0].get_if<std::int64_t>() : nullptr;
-  const LoneInteger lone = integer != nullptr ? LoneInteger{request.attributes[0], *integer} : LoneInteger();
   auto result = std::make_unique<const CachedResult>(
-      CachedResult{std::move(rows), lone, std::move(request), std::move(topics), hash, size});
+      CachedResult{std::move(rows), std::move(request), std::move(topics), hash, size});
   dependents_.add(result->topics, result.get());
   results_.insert(hash, result.release(), 0, [](const CachedResult* held) { return held->hash; }, garbage_);
   result_usage_.on_probation += size;
@@ -145,15 +115,24 @@ void EntryStore::drop_all() {
   row_usage_ = {};
 }
 
+void EntryStore::leave_room(std::size_t bytes) {
+  left_for_answers_ = bytes;
+  make_room(0);
+}
+
 // An entry that would take more than a quarter of the budget is not kept.
 bool EntryStore::make_room(std::size_t needed) {
   if (needed > budget_ / 4) {
     return false;
   }
-  while (bytes() + needed > budget_) {
+  while (bytes() + needed + left_for_answers_ > budget_) {
     const std::size_t on_probation = row_usage_.on_probation + result_usage_.on_probation;
     if (on_probation <= budget_ / 10) {
-      row_usage_.proven > result_usage_.proven ? demote_one(rows_, row_usage_) : demote_one(results_, result_usage_);
+      if (row_usage_.proven > result_usage_.proven) {
+        demote_one(rows_, row_usage_);
+      } else {
+        demote_one(results_, result_usage_);
+      }
     } else if (row_usage_.on_probation > result_usage_.on_probation) {
       evict_one(rows_, row_usage_);
     } else {

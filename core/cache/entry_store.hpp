@@ -15,17 +15,8 @@
 
 namespace attune::detail {
 
-// A request that is one equality with an integer, as most are. A hit on it reads nothing of the Request.
-struct LoneInteger {
-  std::size_t attribute = SIZE_MAX;  // for any other request
-  std::int64_t value = 0;
-
-  friend bool operator==(const LoneInteger&, const LoneInteger&) = default;
-};
-
 struct CachedResult {
   RowList rows;
-  LoneInteger lone;
   Request request;
   Topics topics;
   std::uint64_t hash = 0;
@@ -42,13 +33,12 @@ class EntryStore {
   const SlotTable<RowData>& rows() const { return rows_; }
   Slot find_row(std::span<const ValueView> key) const;
   Slot find_result(std::uint64_t hash, std::span<const std::size_t> attributes, std::span<const ValueView> values,
-                   std::string_view rest) const {
+                   CodeView rest) const {
     return results_.find(
         hash, [&](const Slot& slot) { return slot.item<CachedResult>()->request.is(attributes, values, rest); });
   }
 
-  const SlotTable<CachedResult>& results() const { return results_; }
-
+  void leave_room(std::size_t bytes);  // for answers, which take up to half of the budget
   void put_row(const Row& row);
   void expect_row(const Row& row) const;  // so that the memory for several is waited for at once
   void put_absence(std::span<const ValueView> key);
@@ -92,6 +82,7 @@ class EntryStore {
   const Model& model_;
   const Class& mapped_;
   std::size_t budget_;
+  std::size_t left_for_answers_ = 0;
   alignas(64) TopicIndex<const CachedResult> dependents_;
   Usage row_usage_;
   Usage result_usage_;

@@ -1,6 +1,40 @@
 #include "core/cache/keys.hpp"
 
 namespace attune::detail {
+namespace {
+
+Value zero_of(Type type) {
+  switch (type) {
+    case Type::boolean:
+      return false;
+    case Type::character:
+    case Type::string:
+      return "";
+    case Type::date:
+    case Type::timestamp:
+      return convert(Date(), type);
+    case Type::time:
+      return TimeOfDay();
+    case Type::bytes:
+      return Bytes();
+    default:
+      return convert(0, type);
+  }
+}
+
+}  // namespace
+
+Row row_with_only(const Class& mapped, std::span<const std::size_t> attributes, std::span<const ValueView> values) {
+  std::vector<Value> all;
+  all.reserve(mapped.attributes.size());
+  for (const Attribute& attribute : mapped.attributes) {
+    all.push_back(zero_of(attribute.type));
+  }
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    all[attributes[i]] = values[i];
+  }
+  return make_row(mapped, all);
+}
 
 Views values_at(const Class& mapped, const RowData* row, std::span<const std::size_t> attributes) {
   const RowView view(row);
@@ -23,15 +57,10 @@ std::uint64_t hash_row(const Class& mapped, const RowData* row, std::span<const 
   return hash;
 }
 
-bool has_values(const Class& mapped, const RowData* row, std::span<const std::size_t> attributes,
-                std::span<const ValueView> values) {
-  const RowView view(row);
-  for (std::size_t i = 0; i < attributes.size(); ++i) {
-    if (!same_value(view->get(mapped.attributes[attributes[i]].field), values[i])) {
-      return false;
-    }
-  }
-  return true;
+std::size_t bytes_outside(const Value& value) {
+  const auto* text = value.get_if<std::string>();
+  const auto* bytes = value.get_if<Bytes>();
+  return (text != nullptr ? text->size() : 0) + (bytes != nullptr ? bytes->size() : 0);
 }
 
 std::size_t bytes_of(const Model& model, const RowData* row) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <absl/container/inlined_vector.h>
+#include <absl/hash/hash.h>
 
 #include <cstdint>
 #include <span>
@@ -26,8 +27,12 @@ inline std::uint64_t hash_integer(std::uint64_t state, std::size_t attribute, st
 }
 
 inline std::uint64_t hash_value(std::uint64_t state, std::size_t attribute, const ValueView& value) {
-  const auto* integer = value.get_if<std::int64_t>();
-  return hash_integer(state, attribute, integer != nullptr ? *integer : static_cast<std::int64_t>(hash_of(value)));
+  if (const auto* integer = value.get_if<std::int64_t>()) {
+    return hash_integer(state, attribute, *integer);
+  }
+  const auto* text = value.get_if<std::string_view>();
+  return hash_integer(state, attribute,
+                      static_cast<std::int64_t>(text != nullptr ? absl::HashOf(*text) : hash_of(value)));
 }
 
 inline std::uint64_t hash_values(std::span<const std::size_t> attributes, std::span<const ValueView> values) {
@@ -38,10 +43,17 @@ inline std::uint64_t hash_values(std::span<const std::size_t> attributes, std::s
   return hash;
 }
 
-inline bool same_value(const ValueView& left, const ValueView& right) {
-  const auto* left_integer = left.get_if<std::int64_t>();
-  const auto* right_integer = right.get_if<std::int64_t>();
-  return left_integer != nullptr && right_integer != nullptr ? *left_integer == *right_integer : same(left, right);
+// `same`, without a call for what most keys are. The left may be a Value.
+template <class Left>
+bool same_value(const Left& left, const ValueView& right) {
+  using Text = std::conditional_t<std::is_same_v<Left, Value>, std::string, std::string_view>;
+  if (const auto* integer = right.get_if<std::int64_t>(); integer && left.template get_if<std::int64_t>()) {
+    return *left.template get_if<std::int64_t>() == *integer;
+  }
+  if (const auto* text = right.get_if<std::string_view>(); text && left.template get_if<Text>()) {
+    return *left.template get_if<Text>() == *text;
+  }
+  return same(left, right);
 }
 
 // Reads a row that something else keeps alive.
@@ -74,6 +86,38 @@ inline bool has_integer(const RowData* row, const Field& field, std::int64_t val
   return integer_in(row, field) == value && !(field.has_null_flag && row->load<bool>(field.offset - 1));
 }
 
+// Row::get, without a call for what most keys are.
+inline ValueView value_in(const Row& row, const Field& field) {
+  if (is_integer(field.type) && !row.is_null(field)) {
+    return integer_in(row.data(), field);
+  }
+  if (is_text(field.type) && !row.is_null(field)) {
+    return row.text(field);
+  }
+  return row.get(field);
+}
+
+inline bool has_value(const RowData* row, const Field& field, const ValueView& value) {
+  if (const auto* integer = value.get_if<std::int64_t>(); integer != nullptr && is_integer(field.type)) {
+    return has_integer(row, field, *integer);
+  }
+  const RowView view(row);
+  if (const auto* text = value.get_if<std::string_view>(); text != nullptr && is_text(field.type)) {
+    return view->text(field) == *text && !view->is_null(field);
+  }
+  return same(view->get(field), value);
+}
+
+inline bool has_values(const Class& mapped, const RowData* row, std::span<const std::size_t> attributes,
+                       std::span<const ValueView> values) {
+  for (std::size_t i = 0; i < attributes.size(); ++i) {
+    if (!has_value(row, mapped.attributes[attributes[i]].field, values[i])) {
+      return false;
+    }
+  }
+  return true;
+}
+
 // What a cache knows of a key. It lasts as long as the ReadGuard, or as long as `keeper` is pinned.
 struct RowHit {
   const RowData* row = nullptr;  // null for a known absence
@@ -86,9 +130,10 @@ struct RowHit {
 
 Views values_at(const Class& mapped, const RowData* row, std::span<const std::size_t> attributes);
 std::uint64_t hash_row(const Class& mapped, const RowData* row, std::span<const std::size_t> attributes);
-bool has_values(const Class& mapped, const RowData* row, std::span<const std::size_t> attributes,
-                std::span<const ValueView> values);
+// Its other attributes are zero or empty.
+Row row_with_only(const Class& mapped, std::span<const std::size_t> attributes, std::span<const ValueView> values);
 
+std::size_t bytes_outside(const Value& value);                 // its text or bytes
 std::size_t bytes_of(const Model& model, const RowData* row);  // with the allocator's overhead
 void release_row(const void* row);
 

@@ -4,57 +4,10 @@
 
 #include <algorithm>
 
+#include "core/code/encode.hpp"
+
 namespace attune::detail {
 namespace {
-
-void append_number(std::string& text, std::size_t number) {
-  for (; number >= 0x80; number >>= 7U) {
-    text += static_cast<char>(number | 0x80U);
-  }
-  text += static_cast<char>(number);
-}
-
-void append_value(std::string& text, const ValueView& value) {
-  const std::string spelling = to_text(value);
-  append_number(text, value.index());
-  append_number(text, spelling.size());
-  text += spelling;
-}
-
-void append_expression(std::string& text, const Expr& expression) {
-  append_number(text, expression.empty() ? 0 : static_cast<std::size_t>(expression->op) + 1);
-  if (expression.empty()) {
-    return;
-  }
-  for (const std::size_t number :
-       {expression->index, expression->values.size(), expression->joins.size(), expression->operands.size()}) {
-    append_number(text, number);
-  }
-  append_value(text, expression->value);
-  for (const Value& value : expression->values) {
-    append_value(text, value);
-  }
-  for (const Join& join : expression->joins) {
-    append_number(text, join.near.index * 2 + (join.near.is_axis ? 1 : 0));
-    append_number(text, join.far.index * 2 + (join.far.is_axis ? 1 : 0));
-  }
-  for (const Expr& operand : expression->operands) {
-    append_expression(text, operand);
-  }
-}
-
-std::string text_of_selection(const Selection& selection) {
-  std::string text;
-  append_expression(text, selection.filter);
-  append_number(text, selection.limit ? 1 : 0);
-  append_number(text, selection.limit.value_or(0));
-  append_number(text, selection.offset);
-  for (const Order& order : selection.order) {
-    append_number(text, order.descending ? 1 : 0);
-    append_expression(text, order.by);
-  }
-  return text;
-}
 
 void add_equality(Request& request, std::size_t attribute, const Value& value) {
   const auto place = std::ranges::upper_bound(request.attributes, attribute);
@@ -86,7 +39,9 @@ Request Request::of(const Class& mapped, const Selection& selection) {
   if (!others.empty() || !selection.order.empty() || selection.limit || selection.offset != 0) {
     request.rest = std::make_shared<const Selection>(
         Selection{expr::all_of(std::move(others)), selection.order, selection.limit, selection.offset});
-    request.rest_text = text_of_selection(*request.rest);
+    Code code;
+    add_clauses(code, *request.rest);
+    request.rest_code.assign(code.words().begin(), code.words().end());
   }
   return request;
 }
@@ -122,33 +77,16 @@ const Value* Request::value_of(std::size_t attribute) const {
 
 std::uint64_t Request::hash() const {
   const std::uint64_t of_values = hash_values(attributes, views());
-  return rest ? mix(of_values, absl::HashOf(rest_text)) : of_values;
+  return rest ? mix(of_values, absl::HashOf(rest_code)) : of_values;
 }
 
 std::size_t Request::bytes() const {
-  constexpr std::size_t tree_per_byte_of_text = 16;
-  std::size_t size = rest_text.size() * tree_per_byte_of_text;
+  constexpr std::size_t tree_for_each_word = 96;
+  std::size_t size = rest_code.size() * tree_for_each_word;
   for (const Value& value : values) {
-    size += value.get_if<std::string>() != nullptr ? value.get<std::string>().size() : 0;
-    size += value.get_if<Bytes>() != nullptr ? value.get<Bytes>().size() : 0;
+    size += bytes_outside(value);
   }
   return size;
-}
-
-bool Request::is(std::span<const std::size_t> other_attributes, std::span<const ValueView> other_values,
-                 std::string_view other_rest) const {
-  if (attributes.size() != other_attributes.size() || rest_text != other_rest) {
-    return false;
-  }
-  for (std::size_t i = 0; i < attributes.size(); ++i) {
-    const auto* mine = values[i].get_if<std::int64_t>();
-    const auto* theirs = other_values[i].get_if<std::int64_t>();
-    if (attributes[i] != other_attributes[i] ||
-        !(mine != nullptr && theirs != nullptr ? *mine == *theirs : same(values[i], other_values[i]))) {
-      return false;
-    }
-  }
-  return true;
 }
 
 }  // namespace attune::detail

@@ -1,9 +1,11 @@
 // What a cache entry answers: a selection, taken apart into equalities and the rest. A plain value.
 #pragma once
 
+#include <algorithm>
 #include <memory>
-#include <string>
+#include <vector>
 
+#include "attune/code.hpp"
 #include "core/cache/keys.hpp"
 #include "core/query/reader.hpp"
 
@@ -13,7 +15,7 @@ struct Request {
   Shape attributes;
   absl::InlinedVector<Value, 1> values;   // that the attributes equal
   std::shared_ptr<const Selection> rest;  // null if there is nothing more
-  std::string rest_text;                  // differs whenever `rest` does
+  std::vector<Word> rest_code;
 
   static Request of(const Class& mapped, const Selection& selection);
   static Request for_values(std::span<const std::size_t> attributes, std::span<const ValueView> values);
@@ -27,9 +29,19 @@ struct Request {
   std::size_t bytes() const;
 
   bool is(std::span<const std::size_t> other_attributes, std::span<const ValueView> other_values,
-          std::string_view other_rest) const;
+          CodeView other_rest) const {
+    if (attributes.size() != other_attributes.size() || !std::ranges::equal(rest_code, other_rest)) {
+      return false;
+    }
+    for (std::size_t i = 0; i < other_attributes.size(); ++i) {
+      if (attributes[i] != other_attributes[i] || !same_value(values[i], other_values[i])) {
+        return false;
+      }
+    }
+    return true;
+  }
   friend bool operator==(const Request& left, const Request& right) {
-    return left.is(right.attributes, right.views(), right.rest_text);
+    return left.is(right.attributes, right.views(), right.rest_code);
   }
 };
 

@@ -9,7 +9,9 @@ Database::Database(std::shared_ptr<const Model> model, Settings settings)
     : Session(*model),
       state_(std::make_unique<detail::DatabaseState>(std::move(model), std::move(settings))),
       engine_(&state_->engine),
-      directory_(&engine_->directory()) {}
+      directory_(&engine_->directory()),
+      answers_(&engine_->answers()),
+      links_(&engine_->links()) {}
 
 Database::Database(Database&& other) noexcept = default;
 Database& Database::operator=(Database&& other) noexcept = default;

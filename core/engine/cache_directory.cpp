@@ -4,16 +4,9 @@
 #include <future>
 
 namespace attune::detail {
-namespace {
 
-std::uint64_t hash_source(std::size_t class_index, const ValueView& source) {
-  return hash_values({&class_index, 1}, {&source, 1});
-}
-
-}  // namespace
-
-CacheDirectory::CacheDirectory(Topology& topology, DirectoryObserver& observer)
-    : unsourced_(topology.model().classes().size()), topology_(topology), observer_(observer) {}
+CacheDirectory::CacheDirectory(Topology& topology, Answers& answers, DirectoryObserver& observer)
+    : unsourced_(topology.model().classes().size()), topology_(topology), answers_(answers), observer_(observer) {}
 
 CacheDirectory::~CacheDirectory() {
   sourced_.for_each([](const Slot& slot) { delete slot.item<Sourced>(); });
@@ -25,7 +18,7 @@ void CacheDirectory::open_known_databases() {
   for (const DatabaseContents& contents : all) {
     FollowedDatabase* database = nullptr;
     for (const Placement* placement : contents.placements) {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       database = add(*placement).database;
     }
     const bool essential = std::ranges::any_of(contents.placements,
@@ -50,7 +43,7 @@ CacheDirectory::Home& CacheDirectory::add(const Placement& placement) {
   auto database =
       std::ranges::find(databases_, &placement.database(), [](const auto& followed) { return &followed->source(); });
   if (database == databases_.end()) {
-    database = databases_.insert(databases_.end(), std::make_unique<FollowedDatabase>(placement, observer_));
+    database = databases_.insert(databases_.end(), std::make_unique<FollowedDatabase>(placement, answers_, observer_));
   }
   ClassCache& cache = (*database)->cache().add(placement);
   if (cache.is_enabled()) {
@@ -60,20 +53,21 @@ CacheDirectory::Home& CacheDirectory::add(const Placement& placement) {
 }
 
 CacheDirectory::Home CacheDirectory::open(const Placement& placement) {
-  std::unique_lock lock(mutex_);
-  Home& home = add(placement);
+  const Home home = [&] {
+    const MutexLock lock(mutex_);
+    return add(placement);
+  }();
   if (home.open) {
     return home;
   }
-  lock.unlock();
   home.database->start(false);
   observer_.opened(*home.database, *home.cache);
-  lock.lock();
-  if (!std::exchange(home.open, true)) {
+  const MutexLock lock(mutex_);
+  if (!std::exchange(add(placement).open, true)) {
     const Class& mapped = placement.mapped();
     if (mapped.source) {
-      const auto hash_of_entry = [](const Sourced* entry) { return hash_source(entry->class_index, entry->source); };
-      const auto* entry = new Sourced{mapped.index, placement.source(), home.cache};
+      const auto hash_of_entry = [](const Sourced* entry) { return hash_value(0, entry->class_index, entry->source); };
+      const auto* entry = new Sourced{mapped.index, home.cache, placement.source()};
       sourced_.insert(hash_of_entry(entry), entry, 0, hash_of_entry, garbage_);
     } else {
       unsourced_[mapped.index].store(home.cache, std::memory_order_release);
@@ -82,30 +76,24 @@ CacheDirectory::Home CacheDirectory::open(const Placement& placement) {
   return home;
 }
 
-ClassCache* CacheDirectory::sourced(std::size_t class_index, const ValueView& source) const {
-  const ReadGuard guard;
-  const Slot slot = sourced_.find(hash_source(class_index, source), [&](const Slot& candidate) {
-    const auto* entry = candidate.item<Sourced>();
-    return entry->class_index == class_index && same_value(entry->source, source);
-  });
-  return slot ? slot.item<Sourced>()->cache : nullptr;
-}
-
 ClassCache& CacheDirectory::cache_of(const Placement& placement) {
   const Class& mapped = placement.mapped();
-  ClassCache* known = mapped.source ? sourced(mapped.index, placement.source()) : unsourced(mapped.index);
+  ClassCache* known = [&] {
+    const ReadGuard guard;
+    return mapped.source ? sourced(mapped.index, placement.source()) : unsourced(mapped.index);
+  }();
   return known != nullptr ? *known : *open(placement).cache;
 }
 
 FollowedDatabase& CacheDirectory::database_of(const Placement& placement) { return *open(placement).database; }
 
 Follower& CacheDirectory::follower_of(const Placement& placement) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return homes_.at(&placement).database->follower();
 }
 
 std::vector<FollowedDatabase*> CacheDirectory::databases() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::vector<FollowedDatabase*> all;
   all.reserve(databases_.size());
   for (const auto& database : databases_) {

@@ -22,15 +22,17 @@ std::chrono::milliseconds lifetime(const ClassOptions& options) {
 RowList CachedReader::select(const Placement& placement, const Selection& selection) {
   ClassCache& cache = directory_.cache_of(placement);
   if (!cache.is_enabled() || selection.bypass_cache) {
+    spoil();
     return counted(cache, {direct_.select(placement, selection)});
   }
   return answer(cache, Request::of(placement.mapped(), selection));
 }
 
 RowList CachedReader::answer(ClassCache& cache, const Request& request) {
+  depend(cache, request);
   // Without a lease, reading all of a key's versions would be of no use to the next reader.
   if (const auto narrowed = cache.serves(coarse_now()) ? narrow(cache, request) : std::nullopt) {
-    const Answer versions = look_up_or_fill(cache, narrowed->by_key);
+    const Found versions = look_up_or_fill(cache, narrowed->by_key);
     if (auto rows = widen(cache, request, *narrowed, versions.rows)) {
       return counted(cache, {std::move(*rows), versions.is_hit});
     }
@@ -43,8 +45,60 @@ std::optional<RowList> CachedReader::select_from_memory(const Placement& placeme
   if (selection.bypass_cache || !cache.serves(coarse_now())) {
     return std::nullopt;
   }
-  auto rows = remembered(cache, Request::of(placement.mapped(), selection));
+  const Request request = Request::of(placement.mapped(), selection);
+  depend(cache, request);
+  auto rows = remembered(cache, request);
   return rows ? std::optional(counted(cache, {std::move(*rows), true})) : std::nullopt;
+}
+
+void CachedReader::compute(const Placement& placement, const Selection& reads, FunctionRef<void(Connection&)> query) {
+  ClassCache& cache = directory_.cache_of(placement);
+  cache.count_miss();
+  if (!cache.is_enabled() || reads.bypass_cache) {
+    spoil();
+  }
+  if (is_drafting()) {
+    depend(cache, Request::of(placement.mapped(), reads));
+  }
+  if (!is_drafting()) {
+    query(*direct_.connection(placement));
+    return;
+  }
+  FillReader reader(directory_, direct_, cache);
+  reader.compute(placement, reads, query);
+  if (reader.origin() == ClassCache::Origin::unsure) {
+    spoil();
+  }
+}
+
+ConnectionHandle CachedReader::connection(const Placement& placement) {
+  spoil();
+  return direct_.connection(placement);
+}
+
+std::vector<const Placement*> CachedReader::all_placements(const Class& mapped) {
+  if (const auto& router = topology().settings().classes[mapped.index].router; router && is_drafting()) {
+    draft_->depend_on_sources(*router);
+  }
+  return Reader::all_placements(mapped);
+}
+
+void CachedReader::depend(ClassCache& cache, const Request& request) {
+  if (!is_drafting()) {
+    return;
+  }
+  cache.expire(coarse_now());
+  if (const auto joined = joined_tables(cache, request)) {
+    draft_->depend(cache, request, *joined);
+  } else {
+    spoil();
+  }
+}
+
+void CachedReader::spoil() {
+  if (draft_ != nullptr) {
+    draft_->spoil();
+  }
 }
 
 // The caller goes on to the database with a time-out of its own, so only a short refresh is waited for.
@@ -66,9 +120,13 @@ std::optional<RowList> CachedReader::remembered(ClassCache& cache, const Request
   return rows;
 }
 
-RowList CachedReader::counted(ClassCache& cache, Answer answer) {
-  answer.is_hit ? cache.count_hit(ReadGuard().thread()) : cache.count_miss();
-  return std::move(answer.rows);
+RowList CachedReader::counted(ClassCache& cache, Found found) {
+  if (found.is_hit) {
+    cache.count_hit(this_thread_record());
+  } else {
+    cache.count_miss();
+  }
+  return std::move(found.rows);
 }
 
 std::optional<CachedReader::Narrowed> CachedReader::narrow(const ClassCache& cache, const Request& request) {
@@ -104,7 +162,7 @@ std::optional<RowList> CachedReader::widen(const ClassCache& cache, const Reques
   return RowList(std::move(rows));
 }
 
-CachedReader::Answer CachedReader::look_up_or_fill(ClassCache& cache, const Request& request) {
+CachedReader::Found CachedReader::look_up_or_fill(ClassCache& cache, const Request& request) {
   cache.expire(coarse_now());
   if (auto rows = cache.find(request, coarse_now())) {
     return {std::move(*rows), true};
@@ -129,8 +187,7 @@ CachedReader::Answer CachedReader::look_up_or_fill(ClassCache& cache, const Requ
   return lead_fill(cache, request, *ticket.fill, patience);
 }
 
-CachedReader::Answer CachedReader::lead_fill(ClassCache& cache, const Request& request, Fill& fill,
-                                             Patience& patience) {
+CachedReader::Found CachedReader::lead_fill(ClassCache& cache, const Request& request, Fill& fill, Patience& patience) {
   try {
     const bool was_current = cache.full_table() != nullptr && cache.full_table()->is_current();
     if (auto rows = from_full_table(cache, request, patience)) {
@@ -140,6 +197,9 @@ CachedReader::Answer CachedReader::lead_fill(ClassCache& cache, const Request& r
     FillReader reader(directory_, direct_, cache);
     RowList rows = reader.select(cache.placement(), request.selection());
     cache.finish(fill, rows, reader.origin());
+    if (reader.origin() == ClassCache::Origin::unsure) {
+      spoil();
+    }
     return {std::move(rows), false};
   } catch (...) {
     cache.fail(fill, error_to_share());

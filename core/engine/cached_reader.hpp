@@ -2,33 +2,37 @@
 #pragma once
 
 #include <exception>
-#include <map>
-#include <mutex>
 #include <optional>
 
+#include "core/engine/answer_draft.hpp"
 #include "core/engine/cache_directory.hpp"
 #include "core/engine/direct_selector.hpp"
 #include "core/engine/fill_reader.hpp"
+#include "core/engine/load_filters.hpp"
 #include "core/engine/patience.hpp"
 
 namespace attune::detail {
 
 class CachedReader final : public Reader {
  public:
-  CachedReader(CacheDirectory& directory, DirectSelector& direct) : directory_(directory), direct_(direct) {}
+  // A draft is made to depend on all that is read, or is spoiled.
+  CachedReader(CacheDirectory& directory, DirectSelector& direct, LoadFilters& load_filters,
+               AnswerDraft* draft = nullptr)
+      : directory_(directory), direct_(direct), load_filters_(load_filters), draft_(draft) {}
 
   Topology& topology() override { return direct_.topology(); }
   bool is_thread_safe() const override { return true; }
   RowList select(const Placement& placement, const Selection& selection) override;
   std::vector<RowList> select_each(const Placement& placement, const SelectionBatch& batch) override;
   std::optional<RowList> select_from_memory(const Placement& placement, const Selection& selection) override;
-  ConnectionHandle connection(const Placement& placement) override { return direct_.connection(placement); }
+  void compute(const Placement& placement, const Selection& reads, FunctionRef<void(Connection&)> query) override;
+  ConnectionHandle connection(const Placement& placement) override;
+  std::vector<const Placement*> all_placements(const Class& mapped) override;
 
   RowList answer(ClassCache& cache, const Request& request);
   std::optional<RowList> remembered(ClassCache& cache, const Request& request);  // fills nothing and counts nothing
   // False if it is still not current.
   bool refresh_full_table(ClassCache& cache, Patience& patience, IfLocked if_locked = IfLocked::wait);
-  void check_load_filter(const Placement& placement);
 
  private:
   // A request that gives the whole key is answered from that key's entry, which other requests share.
@@ -36,7 +40,7 @@ class CachedReader final : public Reader {
     Request by_key;
     bool needs_verbatim = false;
   };
-  struct Answer {
+  struct Found {
     RowList rows;
     bool is_hit = false;
   };
@@ -44,22 +48,24 @@ class CachedReader final : public Reader {
   static std::optional<Narrowed> narrow(const ClassCache& cache, const Request& request);
   static std::optional<RowList> widen(const ClassCache& cache, const Request& request, const Narrowed& narrowed,
                                       const RowList& versions);
-  static RowList counted(ClassCache& cache, Answer answer);
-  Answer look_up_or_fill(ClassCache& cache, const Request& request);
-  Answer lead_fill(ClassCache& cache, const Request& request, Fill& fill, Patience& patience);
+  static RowList counted(ClassCache& cache, Found found);
+  Found look_up_or_fill(ClassCache& cache, const Request& request);
+  Found lead_fill(ClassCache& cache, const Request& request, Fill& fill, Patience& patience);
   static std::exception_ptr error_to_share();
+  bool is_drafting() const { return draft_ != nullptr && !draft_->is_spoiled(); }
+  void depend(ClassCache& cache, const Request& request);
+  void spoil();
   // Nothing if one of them belongs to a class that may not be cached for as long as this one.
   std::optional<JoinedTables> joined_tables(ClassCache& cache, const Request& request);
   std::optional<RowList> remembered(ClassCache& cache, const Request& request, Patience& patience);
   std::optional<RowList> from_full_table(ClassCache& cache, const Request& request, Patience& patience);
-  const Filter& load_filter(const Placement& placement);
   void fill_together(ClassCache& cache, const SelectionBatch& missing, std::span<Request> requests,
                      const JoinedTables& joined, std::span<RowList* const> results);
 
   CacheDirectory& directory_;
   DirectSelector& direct_;
-  std::mutex mutex_;
-  std::map<const Placement*, Filter> load_filters_;  // as selections have them
+  LoadFilters& load_filters_;
+  AnswerDraft* draft_;
 };
 
 }  // namespace attune::detail

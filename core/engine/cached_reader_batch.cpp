@@ -23,6 +23,7 @@ std::vector<RowList> CachedReader::select_each(const Placement& placement, const
   const Request common = Request::of(placement.mapped(), batch.common);
   const auto joined = cache.is_enabled() && !batch.common.bypass_cache ? joined_tables(cache, common) : std::nullopt;
   if (!joined) {
+    spoil();
     cache.count_miss();
     return direct_.select_each(placement, batch);
   }
@@ -44,7 +45,12 @@ std::vector<RowList> CachedReader::select_each(const Placement& placement, const
     Request request = common.with(batch.attributes, batch.keys[i]);
     if (batch.keys.size() == 1 || !can_share_out || !loads_unchanged(cache, batch.attributes, batch.keys[i])) {
       lists[i] = answer(cache, request);
-    } else if (auto rows = remembered(cache, request, patience)) {
+      continue;
+    }
+    if (draft_ != nullptr) {
+      draft_->depend(cache, request, *joined);
+    }
+    if (auto rows = remembered(cache, request, patience)) {
       lists[i] = counted(cache, {std::move(*rows), true});
     } else {
       missing.keys.push_back(batch.keys[i]);
@@ -71,8 +77,12 @@ void CachedReader::fill_together(ClassCache& cache, const SelectionBatch& missin
     const bool is_exact = cache.exactness()->covers(missing.attributes);
     FillReader reader(directory_, direct_, cache);
     std::vector<RowList> lists = reader.select_each(cache.placement(), missing);
+    const ClassCache::Origin origin = is_exact ? reader.origin() : ClassCache::Origin::unsure;
+    if (origin == ClassCache::Origin::unsure) {
+      spoil();
+    }
     for (std::size_t i = 0; i < tickets.size(); ++i) {
-      cache.finish(*tickets[i].fill, lists[i], is_exact ? reader.origin() : ClassCache::Origin::unsure);
+      cache.finish(*tickets[i].fill, lists[i], origin);
       *results[i] = std::move(lists[i]);
     }
   } catch (...) {

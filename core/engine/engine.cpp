@@ -16,8 +16,9 @@ class Engine::Workings final : public DirectoryObserver {
         subscriptions(log),
         refresher([this](ClassCache& cache) { refresh(cache); }),
         direct(topology),
-        directory(topology, *this),
-        reader(directory, direct) {}
+        load_filters(direct),
+        directory(topology, answers, *this),
+        reader(directory, direct, load_filters) {}
 
   // The threads use the caches, and the feeds, which go with the caches, tell the threads.
   ~Workings() override {
@@ -40,7 +41,7 @@ class Engine::Workings final : public DirectoryObserver {
       database.listen(cache, cache.tables());
     }
     if (cache.full_table() != nullptr) {
-      reader.check_load_filter(cache.placement());
+      load_filters.check(cache.placement());
       if (cache.placement().options().load_on_startup) {
         cache.expire(coarse_now());
         cache.full_table()->want();
@@ -67,16 +68,19 @@ class Engine::Workings final : public DirectoryObserver {
     }
   }
 
+  Answers answers;
   Log log;
   Subscriptions subscriptions;
   Refresher refresher;
   DirectSelector direct;
+  LoadFilters load_filters;
   CacheDirectory directory;
   CachedReader reader;
 };
 
 Engine::Engine(std::shared_ptr<const Model> model, Settings settings)
     : topology_(std::move(model), std::move(settings)),
+      links_(topology_.model()),
       workings_(std::make_unique<Workings>(topology_)),
       directory_(&workings_->directory) {
   directory_->open_known_databases();
@@ -84,10 +88,22 @@ Engine::Engine(std::shared_ptr<const Model> model, Settings settings)
 
 Engine::~Engine() = default;
 
+Answers& Engine::answers() const { return workings_->answers; }
 CachedReader& Engine::caches() const { return workings_->reader; }
 DirectSelector& Engine::direct() const { return workings_->direct; }
 Reader& Engine::cached_reader() const { return workings_->reader; }
 void Engine::count_database_read() const { workings_->direct.count_read(); }
+
+Outcome Engine::fetch(Wanted wanted, CodeView code, FunctionRef<Outcome(Reader&)> read,
+                      FunctionRef<bool()> is_needed) const {
+  AnswerDraft draft(workings_->answers);
+  CachedReader reader(*directory_, workings_->direct, workings_->load_filters, &draft);
+  Outcome outcome = read(reader);
+  if (!draft.is_spoiled() && is_needed()) {
+    draft.publish(topology_, wanted, code, outcome);
+  }
+  return outcome;
+}
 
 bool Engine::writes_spread(const Placement& placement) const {
   FollowedDatabase& database = directory_->database_of(placement);

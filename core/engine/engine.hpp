@@ -5,10 +5,13 @@
 
 #include "attune/monitoring.hpp"
 #include "core/query/reader.hpp"
+#include "core/relationship/links.hpp"
+#include "core/session/run_read.hpp"
 #include "core/topology/topology.hpp"
 
 namespace attune::detail {
 
+class Answers;
 class CacheDirectory;
 class CachedReader;
 class DirectSelector;
@@ -22,10 +25,19 @@ class Engine {
   const Model& model() const { return topology_.model(); }
   const Settings& settings() const { return topology_.settings(); }
   CacheDirectory& directory() const { return *directory_; }
+  Answers& answers() const;
+  const RelationshipLinks& links() const { return links_; }
   CachedReader& caches() const;
   DirectSelector& direct() const;
   Reader& cached_reader() const;
   void count_database_read() const;
+
+  // The second of a read's two calls, for when hits.hpp gives nothing. It reads through the caches, and keeps the
+  // outcome as the answer to the code if it can vouch for all that was read and the answer is then needed.
+  Outcome fetch(Wanted wanted, CodeView code, FunctionRef<Outcome(Reader&)> read, FunctionRef<bool()> is_needed) const;
+  Outcome fetch(Wanted wanted, CodeView code, FunctionRef<Outcome(Reader&)> read) const {
+    return fetch(wanted, code, read, [] { return true; });
+  }
 
   // True unless a write to the placement's tables is known to fire no trigger and no cascade.
   bool writes_spread(const Placement& placement) const;
@@ -36,6 +48,7 @@ class Engine {
   class Workings;
 
   Topology topology_;
+  RelationshipLinks links_;
   std::unique_ptr<Workings> workings_;
   CacheDirectory* directory_;
 };

@@ -71,14 +71,17 @@ bool FillReader::on_pooled_connection(FunctionRef<Sight(Connection&)> read) {
   }
 }
 
-RowList FillReader::select(const Placement& placement, const Selection& selection) {
-  std::vector<Row> rows;
-  const bool shared = on_pooled_connection([&](Connection& connection) {
-    return sight_during(connection, [&] { rows = select_rows(connection, placement, selection); });
-  });
-  if (!shared) {
+void FillReader::compute(const Placement& /*placement*/, const Selection& /*reads*/,
+                         FunctionRef<void(Connection&)> query) {
+  const auto watched = [&](Connection& connection) { return sight_during(connection, [&] { query(connection); }); };
+  if (!on_pooled_connection(watched)) {
     origin_ = ClassCache::Origin::unsure;
   }
+}
+
+RowList FillReader::select(const Placement& placement, const Selection& selection) {
+  std::vector<Row> rows;
+  compute(placement, selection, [&](Connection& connection) { rows = select_rows(connection, placement, selection); });
   return RowList(std::move(rows));
 }
 

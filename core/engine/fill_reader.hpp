@@ -20,9 +20,10 @@ class FillReader final : public Reader {
   Topology& topology() override { return direct_.topology(); }
   bool is_thread_safe() const override { return false; }
   RowList select(const Placement& placement, const Selection& selection) override;
+  void compute(const Placement& placement, const Selection& reads, FunctionRef<void(Connection&)> query) override;
   ConnectionHandle connection(const Placement& placement) override { return direct_.connection(placement); }
 
-  ClassCache::Origin origin() const { return origin_; }  // of all that `select` gave
+  ClassCache::Origin origin() const { return origin_; }  // of all that `select` and `compute` read
 
   std::optional<std::vector<Row>> read_for_full_table(const Selection& selection, bool whole, IfLocked if_locked);
 

@@ -8,11 +8,11 @@
 
 namespace attune::detail {
 
-FollowedDatabase::FollowedDatabase(const Placement& first, CacheObserver& observer)
+FollowedDatabase::FollowedDatabase(const Placement& first, Answers& answers, CacheObserver& observer)
     : source_(first.route().database),
       local_(first.mapped().pure || first.topology().settings().mode == Mode::local),
       log_(Log::notify(first.topology().settings().loggers)),
-      cache_(first.topology().settings().loggers, !local_, &observer) {
+      cache_(first.topology().settings().loggers, !local_, answers, &observer) {
   const Settings& settings = first.topology().settings();
   const Settings followed =
       local_ ? Settings{.mode = Mode::local, .lease = settings.lease, .loggers = settings.loggers} : settings;

@@ -13,7 +13,7 @@ namespace attune::detail {
 class FollowedDatabase {
  public:
   // A database that holds pure objects is this process's own, so it is followed in local mode.
-  FollowedDatabase(const Placement& first, CacheObserver& observer);
+  FollowedDatabase(const Placement& first, Answers& answers, CacheObserver& observer);
 
   ConnectionSource& source() const { return *source_; }
   bool is_local() const { return local_; }

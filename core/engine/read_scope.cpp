@@ -16,7 +16,7 @@ ReadScope::~ReadScope() { detail::stop_reading(thread_); }
 
 [[gnu::flatten]] const detail::RowData* ReadScope::borrow_by_integer(std::size_t class_index, std::int64_t key) {
   const detail::Instant now = detail::coarse_now();
-  if (const auto* row = detail::quick_row(directory_, thread_, now, class_index, key)) [[likely]] {
+  if (const auto* row = detail::hit_by_integer(directory_, thread_, now, class_index, key)) [[likely]] {
     return row;
   }
   return borrow_past_quick_hit(class_index, key);
@@ -29,10 +29,13 @@ ReadScope::~ReadScope() { detail::stop_reading(thread_); }
 }
 
 const detail::RowData* ReadScope::borrow_row(const Class& mapped, KeyView key, AsOf& dates) {
-  if (const detail::RowHit hit = detail::hit_by_key(directory_, thread_, mapped, key, dates)) {
+  if (const detail::RowHit hit = hit_by_key(directory_, thread_, detail::coarse_now(), mapped, key, dates)) {
     return hit.row;
   }
-  Row row = database_.Session::find_row(mapped, key, dates);
+  Row row = database_.find_row(mapped, key, dates);
+  if (row.is_pinned()) {
+    return row.data();  // what kept it is not freed while the scope is open
+  }
   return row ? missed_.emplace_back(std::move(row)).data() : nullptr;
 }
 

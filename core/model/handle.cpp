@@ -25,6 +25,12 @@ void let_go(const RowData* row) noexcept {
   }
 }
 
+void let_go(const Shared* shared) noexcept {
+  if (was_last(shared->references)) {
+    delete shared;
+  }
+}
+
 void let_go(const ListData* list) noexcept {
   if (was_last(list->references)) {
     std::destroy_n(reinterpret_cast<const Row*>(list + 1), list->size);

@@ -211,6 +211,16 @@ std::string detail::describe_identity(const Class& mapped, std::span<const Value
   return text + ")";
 }
 
+Row detail::only_row(const Model& model, const RowList& rows) {
+  if (rows.size() > 1) {
+    const auto named = [&](const Row& row) {
+      return describe_identity(model.class_of(row), identity_of(model.class_of(row), row));
+    };
+    throw Invalid(fmt::format("expected at most one object, but found {} and {}", named(rows[0]), named(rows[1])));
+  }
+  return rows.empty() ? Row() : rows[0];
+}
+
 Filter any_related(const Relationship& relationship, Filter condition) {
   for (const Hop& hop : std::views::reverse(relationship.hops)) {
     condition = expr::exists(hop.target, hop.joins, expr::all_of({hop.filter, condition}));

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/filter/evaluator.hpp"
+#include "core/query/select.hpp"
 #include "core/sql/select_statement.hpp"
 #include "core/sql/sql_writer.hpp"
 
@@ -87,7 +88,7 @@ Tuple position_of_after(Reader& reader, const Query& query, std::span<const Orde
   if (!in_row || !query.after.verbatim()) {
     const TupleSelection stored{
         .filter = resolver.condition(same_stored_row(mapped, query.after)), .order = steps, .with_sort_key = true};
-    if (std::vector<Tuple> found = select_tuples(*reader.connection(placement), placement, stored); !found.empty()) {
+    if (std::vector<Tuple> found = compute_tuples(reader, placement, stored); !found.empty()) {
       return std::move(found.front());
     }
   }

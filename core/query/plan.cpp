@@ -17,14 +17,14 @@ ResolvedShard resolve_shard(Reader& reader, const Query& query, const Placement&
   return shard;
 }
 
-std::vector<Value> every_source(Topology& topology, const Query& query) {
+std::vector<Value> every_source(Reader& reader, const Query& query) {
   const Class& mapped = *query.mapped;
   if (!query.all_sources) {
     throw Invalid(fmt::format("{}: name one or more values of its source attribute '{}', or ask for all sources",
                               mapped.name, mapped.attributes[*mapped.source].name));
   }
   std::vector<Value> sources;
-  for (const Placement* placement : topology.placements(mapped)) {
+  for (const Placement* placement : reader.all_placements(mapped)) {
     sources.push_back(placement->source());
   }
   return sources;
@@ -75,7 +75,7 @@ std::vector<ResolvedShard> resolve_shards(Reader& reader, const Query& query) {
     return shards;
   }
   NamedSources named = named_sources(topology, mapped, query.filter);
-  for (const Value& source : named.values ? std::move(*named.values) : every_source(topology, query)) {
+  for (const Value& source : named.values ? std::move(*named.values) : every_source(reader, query)) {
     const Placement& placement = topology.place(mapped, source);
     const auto sharing = std::ranges::find(shards, &placement, &ResolvedShard::placement);
     if (sharing != shards.end() && !named.rest_reads_source) {

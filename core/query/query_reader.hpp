@@ -14,7 +14,11 @@ class QueryReader final : public Reader {
   Topology& topology() override { return reader_.topology(); }
   bool is_thread_safe() const override { return reader_.is_thread_safe(); }
   ConnectionHandle connection(const Placement& placement) override { return reader_.connection(placement); }
+  std::vector<const Placement*> all_placements(const Class& mapped) override { return reader_.all_placements(mapped); }
 
+  void compute(const Placement& placement, const Selection& reads, FunctionRef<void(Connection&)> query) override {
+    reader_.compute(placement, bypass_cache_ ? bypassing(reads) : reads, query);
+  }
   RowList select(const Placement& placement, const Selection& selection) override {
     return bypass_cache_ ? reader_.select(placement, bypassing(selection)) : reader_.select(placement, selection);
   }

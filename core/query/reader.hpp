@@ -9,6 +9,7 @@
 
 #include "attune/connection_source.hpp"
 #include "attune/filter.hpp"
+#include "attune/function_ref.hpp"
 #include "attune/row.hpp"
 #include "core/filter/selection.hpp"
 #include "core/topology/topology.hpp"
@@ -37,8 +38,15 @@ class Reader {
     return std::nullopt;
   }
 
-  // For what is not a list of rows: counts, projections and cursors. Each call counts as one database read.
+  // For a query whose result is not a list of rows. Only the rows that `reads` selects can change that result, with the
+  // tables that its filter and order join. `query` may be called again, on another connection.
+  virtual void compute(const Placement& placement, const Selection& /*reads*/, FunctionRef<void(Connection&)> query) {
+    query(*connection(placement));
+  }
+  // For what cannot be kept, such as a cursor. Each call counts as one database read.
   virtual ConnectionHandle connection(const Placement& placement) = 0;
+
+  virtual std::vector<const Placement*> all_placements(const Class& mapped) { return topology().placements(mapped); }
 };
 
 }  // namespace attune::detail

@@ -42,6 +42,19 @@ std::vector<Row> select_many_rows(Connection& connection, const Placement& place
   return rows;
 }
 
+std::vector<Tuple> compute_tuples(Reader& reader, const Placement& placement, const TupleSelection& selection) {
+  Selection reads{.filter = selection.filter, .order = selection.order};
+  for (const auto* computed : {&selection.keys, &selection.aggregates, &selection.columns}) {
+    for (const Expr& expression : *computed) {
+      reads.order.push_back({expression});
+    }
+  }
+  std::vector<Tuple> tuples;
+  reader.compute(placement, reads,
+                 [&](Connection& connection) { tuples = select_tuples(connection, placement, selection); });
+  return tuples;
+}
+
 std::vector<const Placement*> joined_placements(const Placement& placement, const Selection& selection) {
   std::vector<const Placement*> joined;
   add_joined(placement, selection.filter, joined);

@@ -5,6 +5,7 @@
 
 #include "attune/connection.hpp"
 #include "core/query/reader.hpp"
+#include "core/sql/select_statement.hpp"
 
 namespace attune::detail {
 
@@ -12,6 +13,8 @@ namespace attune::detail {
 std::vector<Row> select_rows(Connection& connection, const Placement& placement, const Selection& selection);
 // The same for a large result: rows are made while the database sends more, and the driver holds none of them.
 std::vector<Row> select_many_rows(Connection& connection, const Placement& placement, const Selection& selection);
+
+std::vector<Tuple> compute_tuples(Reader& reader, const Placement& placement, const TupleSelection& selection);
 
 // The placements whose tables the selection reads through exists and related. Its own is among them if it joins that.
 std::vector<const Placement*> joined_placements(const Placement& placement, const Selection& selection);

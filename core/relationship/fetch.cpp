@@ -6,15 +6,16 @@
 
 #include <algorithm>
 #include <map>
+#include <memory>
 
 #include "core/relationship/dates_key.hpp"
 #include "core/relationship/navigate.hpp"
 
 namespace attune::detail {
+namespace {
 
 // One level of a deep fetch, shared by all the lists of that level.
-class Fetched {
- public:
+struct Fetched final : Shared {
   struct Level {
     std::vector<DatedRow> owners;  // held, so that no other row can come to have one's address
     Arguments arguments;
@@ -24,7 +25,22 @@ class Fetched {
   std::map<std::string, Level, std::less<>> by_relationship;
 };
 
-namespace {
+const Fetched& fetched_with(const Rows& rows) { return *static_cast<const Fetched*>(rows.fetched.get()); }
+
+void for_each_fetched_list(const Fetched& fetched, FunctionRef<void(const RowList&)> visit) {
+  for (const auto& [name, level] : fetched.by_relationship) {
+    const Fetched* below = nullptr;
+    for (const auto& [dates, by_owner] : level.related) {
+      for (const auto& [owner, rows] : by_owner) {
+        visit(rows.list);
+        below = rows.fetched ? &fetched_with(rows) : below;
+      }
+    }
+    if (below != nullptr) {
+      for_each_fetched_list(*below, visit);
+    }
+  }
+}
 
 // Fetching one relationship twice, with different things below it, is one fetch of it.
 std::vector<Fetch> combined(std::span<const Fetch> fetches) {
@@ -62,7 +78,7 @@ bool has_relationship(const Class& mapped, const Relationship& relationship) {
 }
 
 void fetch_level(Reader& reader, std::span<const Fetch> fetches, std::span<Rows> lists) {
-  const auto fetched = std::make_shared<Fetched>();
+  auto fetched = std::make_unique<Fetched>();
   const std::vector<DatedRow> rows = distinct_rows(lists);
   for (const Fetch& fetch : combined(fetches)) {
     Fetched::Level level{.owners = rows, .arguments = fetch.arguments};
@@ -82,8 +98,9 @@ void fetch_level(Reader& reader, std::span<const Fetch> fetches, std::span<Rows>
                                 fetch.relationship->name));
     }
   }
+  const Handle<Shared> shared(fetched.release());
   for (Rows& list : lists) {
-    list.fetched = fetched;
+    list.fetched = shared;
   }
 }
 
@@ -101,7 +118,14 @@ void fetch_related(Reader& reader, const Class& mapped, std::span<const Fetch> f
 }
 
 const Arguments& fetched_arguments(const Rows& rows, const Relationship& relationship) {
-  return rows.fetched->by_relationship.at(relationship.name).arguments;
+  return fetched_with(rows).by_relationship.at(relationship.name).arguments;
+}
+
+void for_each_list(const Rows& rows, FunctionRef<void(const RowList&)> visit) {
+  visit(rows.list);
+  if (rows.fetched) {
+    for_each_fetched_list(fetched_with(rows), visit);
+  }
 }
 
 }  // namespace attune::detail
@@ -109,8 +133,8 @@ const Arguments& fetched_arguments(const Rows& rows, const Relationship& relatio
 namespace attune {
 
 Rows Rows::fetched_for(const Row& owner, const Relationship& relationship) const {
-  if (fetched && fetched->by_relationship.contains(relationship.name)) {
-    const auto& related = fetched->by_relationship.at(relationship.name).related;
+  if (fetched && detail::fetched_with(*this).by_relationship.contains(relationship.name)) {
+    const auto& related = detail::fetched_with(*this).by_relationship.at(relationship.name).related;
     if (const auto dated = related.find(detail::dates_key(dates));
         dated != related.end() && dated->second.contains(owner.data())) {
       return dated->second.at(owner.data());

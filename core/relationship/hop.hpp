@@ -5,8 +5,6 @@
 
 namespace attune::detail {
 
-const Placement& placement_of_row(Topology& topology, const Row& row);
-
 // One result for each row. `filter` is the hop's, with its arguments bound.
 std::vector<Rows> take_hop(Reader& reader, const Hop& hop, const Filter& filter, const std::vector<Order>& order,
                            std::span<const DatedRow> from);

@@ -4,11 +4,10 @@
 
 #include <set>
 
-#include "attune/session.hpp"
-#include "attune/typed/list.hpp"
 #include "core/query/evaluate.hpp"
 #include "core/query/plan.hpp"
 #include "core/relationship/hop.hpp"
+#include "core/relationship/join_rule.hpp"
 #include "core/value/value_order.hpp"
 
 namespace attune::detail {
@@ -103,19 +102,3 @@ std::vector<Rows> navigate(Reader& reader, const Relationship& relationship, con
 }
 
 }  // namespace attune::detail
-
-namespace attune {
-
-Rows Session::related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
-                           const Arguments& arguments) {
-  const detail::DatedRow from{owner, dates};
-  return std::move(detail::navigate(reader(), relationship, arguments, {&from, 1}).front());
-}
-
-Row Session::related_row(const Row& owner, const Relationship& relationship, AsOf& dates, const Arguments& arguments) {
-  const Rows rows = related_rows(owner, relationship, dates, arguments);
-  dates = rows.dates;
-  return typed::only_row(model(), rows.list);
-}
-
-}  // namespace attune

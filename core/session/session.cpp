@@ -1,39 +1,24 @@
+// The reads of a session that keeps no answers.
 #include "attune/session.hpp"
 
-#include <fmt/core.h>
+#include <utility>
 
-#include <algorithm>
-#include <numeric>
-
+#include "core/code/decode.hpp"
+#include "core/code/encode.hpp"
 #include "core/query/plan.hpp"
 #include "core/query/query_reader.hpp"
 #include "core/query/run/cursor.hpp"
-#include "core/query/run/fan_out.hpp"
 #include "core/query/run/project.hpp"
-#include "core/relationship/fetch.hpp"
-#include "core/sql/select_statement.hpp"
+#include "core/session/run_read.hpp"
 
 namespace attune {
 
+using detail::CodeView;
+using detail::Wanted;
+
 Row Session::find_row(const Class& mapped, KeyView key, AsOf& dates) {
-  if (key.size() != mapped.identity.size()) {
-    throw Invalid(fmt::format("{} is found by {} values, not {}", mapped.name, mapped.identity.size(), key.size()));
-  }
-  std::vector<Filter> conditions;
-  conditions.reserve(key.size());
-  for (std::size_t i = 0; i < key.size(); ++i) {
-    conditions.push_back(expr::equal(mapped.identity[i], key[i]));
-  }
-  const Rows found = list_rows({.mapped = &mapped, .filter = expr::all_of(std::move(conditions)), .dates = dates});
-  if (found.list.size() > 1) {
-    throw Invalid(fmt::format("{} has {} rows{}",
-                              detail::describe_identity(mapped, std::vector<Value>(key.begin(), key.end())),
-                              found.list.size(), mapped.is_dated() ? " at these dates" : ""));
-  }
-  const auto until = dates.business_until;
-  dates = found.dates;
-  dates.business_until = until;
-  return found.list.empty() ? Row() : found.list[0];
+  return detail::row_with_key(mapped, key, detail::run_list(reader(), detail::query_for_key(mapped, key, dates)),
+                              dates);
 }
 
 Row Session::find_by_integer(std::size_t class_index, std::int64_t key) {
@@ -43,47 +28,14 @@ Row Session::find_by_integer(std::size_t class_index, std::int64_t key) {
 }
 
 Rows Session::rows_equal(const Class& mapped, std::size_t attribute, const ValueView& value) {
-  return list_rows({.mapped = &mapped, .filter = expr::equal(attribute, value)});
+  detail::Code code;
+  detail::add_look_up(code, mapped, {&attribute, 1}, {&value, 1}, {});
+  return read_rows(code.words());
 }
 
-Rows Session::list_rows(const Query& query) {
-  detail::QueryReader source(reader(), query);
-  const detail::Plan plan = detail::plan_query(source, query);
-  Rows rows{.list = detail::run_plan(source, plan), .dates = plan.dates};
-  if (!query.fetch.empty()) {
-    detail::fetch_related(source, *query.mapped, query.fetch, rows);
-  }
-  return rows;
-}
+Rows Session::list_rows(const Query& query) { return detail::run_list(reader(), query); }
 
-std::uint64_t Session::count_rows(const Query& query) {
-  detail::QueryReader source(reader(), query);
-  const detail::Plan plan = detail::plan_query(source, query);
-  const std::optional<std::size_t> enough = detail::rows_through(plan.limit, plan.offset);
-  std::vector<std::uint64_t> counts(plan.parts.size());
-  std::vector<std::size_t> to_ask;
-  for (std::size_t i = 0; i < plan.parts.size(); ++i) {
-    const detail::PlannedSelection& part = plan.parts[i];
-    std::optional<RowList> rows;
-    detail::naming_shard(*part.placement, part.source,
-                         [&] { rows = source.select_from_memory(*part.placement, {.filter = part.selection.filter}); });
-    if (rows) {
-      counts[i] = rows->size();
-    } else {
-      to_ask.push_back(i);
-    }
-  }
-  detail::fan_out(source, to_ask, [&](std::size_t i) {
-    const detail::PlannedSelection& part = plan.parts[i];
-    detail::naming_shard(*part.placement, part.source, [&] {
-      counts[i] =
-          detail::select_count(*source.connection(*part.placement), *part.placement, part.selection.filter, enough);
-    });
-  });
-  const std::uint64_t total =
-      std::min<std::uint64_t>(std::reduce(counts.begin(), counts.end()), enough.value_or(SIZE_MAX));
-  return total - std::min<std::uint64_t>(total, plan.offset);
-}
+std::uint64_t Session::count_rows(const Query& query) { return detail::run_count(reader(), query); }
 
 std::vector<Tuple> Session::project(const Projection& projection, std::span<const SetStep> then) {
   return detail::run_set_operations(reader(), projection, then);
@@ -96,6 +48,48 @@ std::unique_ptr<RowCursor> Session::stream_rows(const Query& query) {
     throw Invalid(query.mapped->name + ": a cursor cannot fetch relationships; read the query in pages instead");
   }
   return detail::open_cursor(reader(), std::move(plan));
+}
+
+Rows Session::related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
+                           const Arguments& arguments) {
+  detail::Code code;
+  detail::add_arguments(code, arguments);
+  return follow_to_rows(owner, relationship, dates, code.words());
+}
+
+Row Session::related_row(const Row& owner, const Relationship& relationship, AsOf& dates, const Arguments& arguments) {
+  detail::Code code;
+  detail::add_arguments(code, arguments);
+  return follow_to_row(owner, relationship, dates, code.words());
+}
+
+Rows Session::read_rows(CodeView code) {
+  return detail::run_read(reader(), Wanted::list, detail::read_of(model(), code)).rows;
+}
+
+Row Session::read_row(Wanted wanted, CodeView code, AsOf& dates) {
+  const Rows rows = detail::run_read(reader(), wanted, detail::read_of(model(), code)).rows;
+  dates = rows.dates;
+  return detail::only_row(model(), rows.list);
+}
+
+std::uint64_t Session::read_count(Wanted wanted, CodeView code) {
+  return detail::run_read(reader(), wanted, detail::read_of(model(), code)).count;
+}
+
+detail::Handle<detail::SharedTuples> Session::read_tuples(CodeView code) {
+  return detail::run_read(reader(), Wanted::tuples, detail::read_of(model(), code)).tuples;
+}
+
+Rows Session::follow_to_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
+                             CodeView arguments) {
+  return detail::run_relationship(reader(), owner, relationship, dates, detail::arguments_of(arguments));
+}
+
+Row Session::follow_to_row(const Row& owner, const Relationship& relationship, AsOf& dates, CodeView arguments) {
+  const Rows rows = Session::follow_to_rows(owner, relationship, dates, arguments);
+  dates = rows.dates;
+  return detail::only_row(model(), rows.list);
 }
 
 }  // namespace attune

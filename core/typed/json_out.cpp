@@ -68,6 +68,9 @@ std::string list_json(const Model& model, const Rows& rows, Session* session, st
 
 std::string record_json(const Record& record) { return detail::dump_json(record_as_json(record)); }
 
-std::string QueryState::json() const { return list_json(session->model(), rows(), nullptr, query().fetch); }
+std::string query_json(Session& session, const Code& code) {
+  const Model& model = session.model();
+  return list_json(model, session.read_rows(code.words()), nullptr, untyped_query(model, code).fetch);
+}
 
 }  // namespace attune::typed

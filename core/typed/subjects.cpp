@@ -1,7 +1,7 @@
 #include <vector>
 
 #include "attune/typed/writing.hpp"
-#include "core/typed/overlay_dates.hpp"
+#include "core/code/overlay_dates.hpp"
 
 namespace attune::typed {
 namespace {

@@ -3,276 +3,151 @@
 #include <fmt/core.h>
 #include <spdlog/logger.h>
 
-#include "attune/open.hpp"
-#include "core/topology/topology.hpp"
-#include "tests/support/models.hpp"
+#include <algorithm>
 
 namespace attune::test {
 namespace {
 
-constexpr std::chrono::milliseconds clock_tick(4);
-constexpr std::size_t id_attribute = 0;
-constexpr std::size_t owner_attribute = 1;
-constexpr std::size_t stamp_attribute = 2;
+using Versions = std::array<SimRows, rows_per_table>;
 
-struct Schema {
-  std::shared_ptr<const Model> model = model_of({{"Early", body}, {"Late", body}});
-  detail::Topology topology{model, make_settings(options_for("sqlite:never-opened.db"), *model)};
-  Loggers quiet{.notify = std::make_shared<spdlog::logger>("quiet")};
-
-  static constexpr const char* body = R"(
-      <Attribute name="id" javaType="int" columnName="ID" primaryKey="true"/>
-      <Attribute name="owner" javaType="int" columnName="OWNER" nullable="false"/>
-      <Attribute name="stamp" javaType="int" columnName="STAMP" nullable="false"/>
-      <Index name="byOwner">owner</Index>)";
-};
-
-Schema& schema() {
-  static Schema shared;
-  return shared;
-}
-
-RowList to_rows(int table, const std::vector<SimRow>& rows) {
-  std::vector<Row> made;
-  made.reserve(rows.size());
-  for (const SimRow& row : rows) {
-    const std::array<ValueView, 3> values{std::int64_t{row.id}, std::int64_t{row.owner}, std::int64_t{row.stamp}};
-    made.push_back(detail::make_row((*schema().model)[table], values));
+// Whether the answer comes of some choice of one version for each row of a table.
+bool is_answer_to_some_mix(SimTables tables, int table, const Versions& versions, const SimAnswer& answer, int id = 0) {
+  if (id == rows_per_table) {
+    return answer_in(tables, answer.query) == answer.rows;
   }
-  return RowList(std::move(made));
-}
-
-std::vector<SimRow> from_rows(int table, const RowList& rows) {
-  const std::vector<Attribute>& attributes = (*schema().model)[table].attributes;
-  std::vector<SimRow> read;
-  for (const Row& row : rows) {
-    const auto get = [&](std::size_t attribute) { return row.fixed<int>(attributes[attribute].field); };
-    read.push_back({get(id_attribute), get(owner_attribute), get(stamp_attribute)});
-  }
-  return read;
+  return std::ranges::any_of(versions[id], [&](const SimRow& version) {
+    tables[table][id] = version;
+    return is_answer_to_some_mix(tables, table, versions, answer, id + 1);
+  });
 }
 
 }  // namespace
 
 SimClient::SimClient(Stage& stage, std::string name)
-    : SimProcess(stage.world, std::move(name)),
-      stage_(stage),
-      cache_(schema().quiet, true),
-      machine_({.mode = stage.settings.mode,
-                .lease = simulated_lease,
-                .servers = 2,
-                .clock_lag = clock_tick,
-                .seed = static_cast<std::uint32_t>(stage.world.below(1'000'000))},
-               cache_, *this) {
-  use_table(0);
-}
+    : SimApplication(stage, std::move(name)),
+      pool_(std::make_shared<SimPool>(*this)),
+      db_(simulated_model(), settings()) {}
 
-void SimClient::use_table(int table) {
-  detail::ClassCache& cache = cache_.add(schema().topology.place((*schema().model)[table], {}));
-  classes_.push_back(&cache);
-  machine_.watch(cache_.listen(cache, cache.tables()));
-  work();
-}
-
-void SimClient::use_late_table() {
-  if (classes_.size() < table_count && !stopped_) {
-    note("starts to use the second table");
-    use_table(1);
+Settings SimClient::settings() {
+  static const auto quiet = std::make_shared<spdlog::logger>("quiet");
+  Settings chosen{.mode = stage().settings.mode, .lease = simulated_lease, .loggers = {.notify = quiet}};
+  for (CacheType& cache : caches_) {
+    cache = world().one_in(3) ? CacheType::full : CacheType::partial;
+    chosen.classes.push_back({pool_, {.cache = cache}});
   }
-}
-
-void SimClient::connect(std::size_t server) {
-  wire_ = &stage_.connect(*this, server);
-  wire_->replies.receiver = [this, wire = wire_](const std::optional<detail::FeedReply>& reply) {
-    if (wire != wire_) {
-      return;
-    }
-    reply ? machine_.receive(*reply, clock()) : machine_.link_closed("closed", clock());
-    while (!waiting_commits_.empty() && machine_.passed(waiting_commits_.begin()->first)) {
-      ++stage_.result.barriers_passed;
-      return_from_commit(waiting_commits_.begin()->first);
-    }
-    work();
-  };
-}
-
-void SimClient::disconnect() { std::exchange(wire_, nullptr)->requests.send(std::nullopt); }
-
-void SimClient::stop_following() {
-  machine_.stop();
-  stopped_ = true;
+  return chosen;
 }
 
 void SimClient::crash() {
   alive = false;
-  if (wire_ != nullptr) {
-    wire_->requests.cut();
-  }
+  pool_->follower().crash();
 }
 
-void SimClient::misdirect_pool(Time duration) {
-  note("has a pool that reaches a copy of the database");
-  pool_misdirected_until_ = world().now() + duration;
-  copied_state_ = stage_.database.current_state();
-}
-
-void SimClient::work() {
-  if (stopped_) {
-    return;
+// A run has few kinds of read, so that each is repeated often enough to be answered from the cache.
+SimQuery SimClient::any_query() {
+  const auto kinds_in_run = static_cast<int>(stage().settings.seed / 2 + world().below(3) * 3);
+  SimQuery query{.kind = static_cast<SimQuery::Kind>(kinds_in_run % SimQuery::kind_count)};
+  if (query.kind < SimQuery::with_joined_row) {
+    query.table = uses_late_table_ && world().one_in(3) ? late_table : static_cast<int>(world().one_in(4));
   }
-  const detail::Instant now = clock();
-  machine_.advance(now);
-  if (!reading_log_ && machine_.next_read() <= now) {
-    read_log();
+  if (query.kind == SimQuery::stamps_from) {
+    query.value = stage().database.last_stamp() / 8 * 8;
+  } else if (query.kind == SimQuery::by_key || query.kind == SimQuery::with_joined_row) {
+    query.value = static_cast<int>(world().below(rows_per_table));
+  } else if (query.kind != SimQuery::newest_two) {
+    query.value = static_cast<int>(world().below(owner_count));
   }
-  wake_at(std::min(machine_.next_event(), reading_log_ ? detail::never : machine_.next_read()));
-}
-
-// Inspection is a second query, so DDL may fall between the two.
-void SimClient::read_log() {
-  reading_log_ = true;
-  const auto finish = [this](const detail::Reading& reading) {
-    reading_log_ = false;
-    if (!stopped_) {
-      const bool fails = !world().calm && world().one_in(30);
-      fails ? machine_.fail_read("the connection was lost", clock()) : machine_.finish_read(reading, clock());
-      work();
-    }
-  };
-  SimDatabase& database = stage_.database;
-  database.call(*this, [this, &database, finish, request = machine_.begin_read(clock())] {
-    detail::Reading reading{
-        .settings = database.settings(), .batch = database.read_log(request), .vantage = database.vantage()};
-    if (stage_.settings.sabotage == Sabotage::no_prepared_list) {
-      reading.batch.prepared.clear();
-    }
-    auto tables = detail::tables_to_inspect(request, reading);
-    return [this, &database, finish, reading = std::move(reading), tables = std::move(tables)] {
-      if (tables.empty()) {
-        finish(reading);
-        return;
-      }
-      database.call(*this, [&database, finish, inspected = reading, tables]() mutable {
-        inspected.states = database.inspect(tables);
-        for (detail::TableState& state : inspected.states) {
-          state.vantage = inspected.vantage;
-        }
-        return [finish, inspected] { finish(inspected); };
-      });
-    };
-  });
-}
-
-detail::Instant SimClient::hit_clock() const {
-  if (stage_.settings.sabotage == Sabotage::no_lease_check) {
-    return detail::long_ago + clock_tick;
-  }
-  const detail::Instant now = clock();
-  return now - now.time_since_epoch() % clock_tick;
+  return query;
 }
 
 void SimClient::read() {
-  const bool by_owner = world().one_in(2);
-  const SimQuery query{.table = static_cast<int>(world().below(std::ssize(classes_))),
-                       .by_owner = by_owner,
-                       .value = static_cast<int>(world().below(by_owner ? owner_count : rows_per_table))};
-  // The promise: it sees what is a lease old, this process's commits, and in strict mode everyone's.
-  const Read read{query, std::max({stage_.database.state_at(world().now() - lease_time), last_own_commit_[query],
-                                   stage_.settings.mode == Mode::strict ? stage_.last_returned_commit : 0})};
-  const std::size_t attribute = by_owner ? owner_attribute : id_attribute;
-  const ValueView value = std::int64_t{query.value};
-  auto request = detail::Request::for_values({&attribute, 1}, {&value, 1});
-  ++stage_.result.reads;
-  if (const auto rows = classes_[query.table]->find(request, hit_clock())) {
-    ++stage_.result.hits;
-    judge(read, *rows, "the cache");
-  } else {
-    fill(read, std::move(request));
-  }
+  spawn([this] { read(any_query()); });
 }
 
-void SimClient::fill(const Read& read, detail::Request request) {
-  detail::ClassCache& cache = *classes_[read.query.table];
-  detail::ClassCache::Ticket ticket{.leads = true};
-  if (stage_.settings.sabotage != Sabotage::no_fill_token) {
-    ticket = cache.begin_fill(request, {}, hit_clock());
-  }
-  if (!ticket.leads) {
-    joined_[ticket.fill.get()].push_back(read);
-    return;
-  }
-  stage_.database.call(*this, [this, &cache, read, ticket, request = std::move(request)] {
-    const SimDatabase& database = stage_.database;
-    const bool from_copy = world().now() < pool_misdirected_until_;
-    stage_.result.fills_from_copies += from_copy ? 1 : 0;
-    const RowList rows = to_rows(
-        read.query.table, from_copy ? database.answer_in_copy(read.query, copied_state_) : database.answer(read.query));
-    const bool tells = from_copy && stage_.settings.sabotage != Sabotage::no_vantage_check;
-    return [this, &cache, ticket, request, rows, vantage = tells ? "the copy" : database.vantage()] {
-      const auto token = ticket.fill ? ticket.fill : cache.begin_fill(request, {}, detail::ClassCache::never_join).fill;
-      end_fill(cache, *token, rows, vantage);
-    };
-  });
-}
-
-void SimClient::end_fill(detail::ClassCache& cache, detail::Fill& fill, const RowList& rows,
-                         const std::string& vantage) {
-  using Origin = detail::ClassCache::Origin;
-  const bool shared = cache.is_seen_from(vantage);
-  cache.finish(fill, rows, shared ? Origin::database : Origin::unsure);
-  if (!shared && !stopped_ && machine_.saw_vantage(vantage, clock())) {
-    work();
-  }
-  const auto waiting = joined_.extract(&fill);
-  if (const auto handed_on = waiting ? fill.wait_until(detail::long_ago) : std::nullopt) {
-    for (const Read& other : waiting.mapped()) {
-      judge(other, *handed_on, "a shared query");
+// The promise: it sees what is a lease old, this process's commits, and in strict mode everyone's.
+void SimClient::read(const SimQuery& query) {
+  RunResult& result = stage().result;
+  const std::size_t oldest = std::max(stage().database.state_at(world().now() - lease_time),
+                                      stage().settings.mode == Mode::strict ? stage().last_returned_commit : 0);
+  const std::vector<std::size_t> own_commits = own_commits_;
+  SimPool::take_traffic();
+  const std::vector<SimAnswer> answers = ask(db_, query);
+  const SimPool::Traffic traffic = SimPool::take_traffic();
+  ++result.reads;
+  result.hits += traffic.queries == 0 ? 1 : 0;
+  for (const SimAnswer& answer : answers) {
+    if (!is_ending() && !traffic.was_misled && result.violation.empty() && !is_fresh(answer, oldest, own_commits)) {
+      result.violation = fmt::format("{} read {} with {} queries, and got rows from before state {} or its own commit",
+                                     name(), answer.query.text(), traffic.queries, oldest);
+      note(result.violation);
     }
   }
 }
 
-void SimClient::judge(const Read& read, const RowList& rows, const char* origin) {
-  const SimQuery& query = read.query;
-  if (stage_.database.ever_answered(query, from_rows(query.table, rows), read.oldest_allowed_state) ||
-      !stage_.result.violation.empty()) {
-    return;
+bool SimClient::is_fresh(const SimAnswer& answer, std::size_t oldest_state,
+                         std::span<const std::size_t> own_commits) const {
+  const SimDatabase& database = stage().database;
+  // The states since the last own commit that changed what `part` gives.
+  const auto allowed = [&](const auto& part) {
+    std::size_t first = oldest_state;
+    for (const std::size_t state : own_commits) {
+      first = state > first && part(database.rows_at(state - 1)) != part(database.rows_at(state)) ? state : first;
+    }
+    std::vector<decltype(part(SimTables()))> seen;
+    for (std::size_t state = first; state <= database.current_state(); ++state) {
+      if (auto then = part(database.rows_at(state)); seen.empty() || seen.back() != then) {
+        seen.push_back(std::move(then));
+      }
+    }
+    return seen;
+  };
+  const int table = answer.query.kind == SimQuery::related ? joined_table : answer.query.table;
+  if (std::ranges::count(allowed([&](const SimTables& rows) { return answer_in(rows, answer.query); }), answer.rows) !=
+      0) {
+    return true;
   }
-  stage_.result.violation = fmt::format("{} read {} where {} = {} from {}, and got rows from before state {}", name(),
-                                        simulated_table(query.table).name, query.by_owner ? "owner" : "id", query.value,
-                                        origin, read.oldest_allowed_state);
-  note(stage_.result.violation);
+  if (caches_[table] != CacheType::full || answer.query.kind == SimQuery::with_joined_row) {
+    return false;
+  }
+  // A full cache reads changed rows again one key at a time, so each row is fresh by itself.
+  Versions versions;
+  for (int id = 0; id < rows_per_table; ++id) {
+    versions[id] = allowed([&](const SimTables& rows) { return rows[table][id]; });
+  }
+  return is_answer_to_some_mix({}, table, versions, answer);
+}
+
+void SimClient::write_any_row(Transaction& transaction) {
+  const Class& mapped = db_.model()[world().one_in(3) ? joined_table : main_table];
+  const SimRow row = stage().database.new_version_of(static_cast<int>(world().below(rows_per_table)));
+  const ValueView key = std::int64_t{row.id};
+  if (!transaction.find_by_integer(mapped.index, row.id)) {
+    transaction.insert_record({&mapped, {row.id, row.owner, row.stamp}});
+  } else if (world().one_in(5)) {
+    transaction.remove_row(mapped, {&key, 1});
+  } else {
+    RowEditor editor = transaction.edit_row(mapped, {&key, 1});
+    editor.set(mapped.attribute("owner"), std::int64_t{row.owner});
+    editor.set(mapped.attribute("stamp"), std::int64_t{row.stamp});
+  }
 }
 
 void SimClient::commit() {
-  stage_.database.call(*this, [this] {
-    const detail::Change change = stage_.database.write_random_row();
-    return [this, change, state = stage_.database.current_state()] {
-      cache_.apply_changes({&change, 1}, true);
-      for (const SimQuery& query : queries_touched_by(change)) {
-        last_own_commit_[query] = std::max(last_own_commit_[query], state);
+  spawn([this] {
+    SimPool::take_traffic();
+    db_.transact([&](Transaction& transaction) {
+      write_any_row(transaction);
+      if (world().one_in(3)) {
+        write_any_row(transaction);
       }
-      const detail::CommitWait wait = machine_.committed(clock());
-      if (machine_.passed(wait.barrier)) {
-        stage_.last_returned_commit = std::max(stage_.last_returned_commit, state);
-        return;
-      }
-      waiting_commits_[wait.barrier] = state;
-      at(wait.deadline, [this, wait] {
-        if (waiting_commits_.contains(wait.barrier)) {
-          ++stage_.result.barriers_timed_out;
-          return_from_commit(wait.barrier);
-        }
-      });
-    };
+    });
+    if (const std::size_t state = SimPool::take_traffic().committed_state; state != 0) {
+      ++stage().result.commits;
+      own_commits_.push_back(state);
+      stage().last_returned_commit = std::max(stage().last_returned_commit, state);
+      note(fmt::format("returns from the commit of state {}", state));
+    }
   });
-}
-
-void SimClient::return_from_commit(std::uint64_t barrier) {
-  const std::size_t state = waiting_commits_.extract(barrier).mapped();
-  stage_.last_returned_commit = std::max(stage_.last_returned_commit, state);
-  if (world().traced()) {
-    note(fmt::format("returns from the commit of state {}", state));
-  }
 }
 
 }  // namespace attune::test

@@ -1,72 +1,41 @@
-// The real FollowerMachine and the real cache, with simulated I/O and an application around them.
+// An application with a real Database, which reads and commits through the public API. It judges each read.
 #pragma once
 
-#include <functional>
-#include <map>
+#include <array>
+#include <memory>
 #include <vector>
 
-#include "core/cache/database_cache.hpp"
-#include "core/coherence/follower_machine.hpp"
-#include "tests/simulation/network.hpp"
-#include "tests/simulation/sim_database.hpp"
-#include "tests/simulation/simulation.hpp"
+#include "attune/database.hpp"
+#include "tests/simulation/sim_pool.hpp"
 
 namespace attune::test {
 
-// What the clients of a run share.
-struct Stage {
-  RunSettings settings;
-  World& world;
-  SimDatabase& database;
-  RunResult& result;
-  std::function<Wire&(SimProcess& client, std::size_t server)> connect;
-  std::size_t last_returned_commit = 0;  // the state that it made
-};
-
-class SimClient final : public SimProcess, public detail::FollowerPort {
+class SimClient final : public SimApplication {
  public:
   SimClient(Stage& stage, std::string name);
+  ~SimClient() override { end_threads(); }
 
   void read();
   void commit();
-  void use_late_table();
-  void stop_following();  // the application goes on reading
+  void use_late_table() { uses_late_table_ = true; }
+  void stop_following() { pool_->follower().stop(); }
   void crash();
-  void misdirect_pool(Time duration);  // to a copy of the database as it is now, which no later write reaches
-  bool relayed() const { return machine_.relayed_until() > clock(); }
+  void misdirect_pool(Time duration) { pool_->misdirect(duration); }
+  bool relayed() const { return pool_->follower().relayed(); }
 
  private:
-  struct Read {
-    SimQuery query;
-    std::size_t oldest_allowed_state = 0;
-  };
+  void work() override { pool_->follower().work(); }
+  Settings settings();
+  SimQuery any_query();
+  void read(const SimQuery& query);
+  void write_any_row(Transaction& transaction);
+  bool is_fresh(const SimAnswer& answer, std::size_t oldest_state, std::span<const std::size_t> own_commits) const;
 
-  void connect(std::size_t server) override;
-  void send(const detail::FeedRequest& request) override { wire_->requests.send(request); }
-  void disconnect() override;
-  void warn(const std::string& message) override { note(message); }
-
-  void work() override;
-  void read_log();
-  void use_table(int table);
-  void fill(const Read& read, detail::Request request);
-  void end_fill(detail::ClassCache& cache, detail::Fill& fill, const RowList& rows, const std::string& vantage);
-  void judge(const Read& read, const RowList& rows, const char* origin);
-  void return_from_commit(std::uint64_t barrier);
-  detail::Instant hit_clock() const;
-
-  Stage& stage_;
-  detail::DatabaseCache cache_;
-  std::vector<detail::ClassCache*> classes_;
-  detail::FollowerMachine machine_;
-  Wire* wire_ = nullptr;
-  bool reading_log_ = false;
-  bool stopped_ = false;
-  Time pool_misdirected_until_ = 0;
-  std::size_t copied_state_ = 0;
-  std::map<SimQuery, std::size_t> last_own_commit_;       // of a row that the query matched, before or after
-  std::map<std::uint64_t, std::size_t> waiting_commits_;  // the state that each barrier's commit made
-  std::map<const detail::Fill*, std::vector<Read>> joined_;
+  std::shared_ptr<SimPool> pool_;
+  std::array<CacheType, table_count> caches_{};
+  Database db_;
+  bool uses_late_table_ = false;
+  std::vector<std::size_t> own_commits_;  // the states that they made
 };
 
 }  // namespace attune::test

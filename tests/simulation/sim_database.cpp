@@ -1,6 +1,7 @@
 #include "tests/simulation/sim_database.hpp"
 
 #include <absl/strings/str_join.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <iterator>
@@ -17,59 +18,50 @@ std::vector<detail::LoggedValue> logged(const SimRow& row) {
 
 }  // namespace
 
-TableName simulated_table(int table) { return {"", table == 0 ? "EARLY" : "LATE"}; }
-
-std::vector<SimQuery> queries_touched_by(const detail::Change& change) {
-  std::vector<SimQuery> queries;
-  for (const auto* side : {&change.before, &change.after}) {
-    for (const detail::LoggedValue& value : *side) {
-      queries.push_back({change.table == simulated_table(0) ? 0 : 1, value.column == "OWNER", std::stoi(*value.text)});
-    }
-  }
-  return queries;
-}
-
 SimDatabase::SimDatabase(World& world, Mode mode, Dialect dialect)
     : world_(world), dialect_(dialect), settings_{"simulated", mode, simulated_lease} {}
 
+Time SimDatabase::delay_for(const SimProcess& caller) {
+  return std::max<Time>(0, caller.cut_from_database_until - world_.now()) + world_.delay();
+}
+
 void SimDatabase::call(SimProcess& caller, std::function<std::function<void()>()> action) {
-  const auto delay = [this, &caller] {
-    return std::max<Time>(0, caller.cut_from_database_until - world_.now()) + world_.delay();
-  };
-  caller.after(delay(), [&caller, delay, action = std::move(action)] {
+  caller.after(delay_for(caller), [this, &caller, action = std::move(action)] {
     auto reply = action();
-    caller.after(delay(), std::move(reply));
+    caller.after(delay_for(caller), std::move(reply));
   });
 }
 
-std::vector<SimRow> SimDatabase::answer_in(const Tables& tables, const SimQuery& query) {
-  std::vector<SimRow> rows;
-  for (const SimRow& row : tables[query.table]) {
-    if (row.stamp != 0 && (query.by_owner ? row.owner : row.id) == query.value) {
-      rows.push_back(row);
-    }
+SimTables SimDatabase::with_random_writes() {
+  SimTables rows = history_.back().rows;
+  for (int writes = world_.one_in(3) ? 2 : 1; writes > 0; --writes) {
+    const int table = any_table();
+    const auto id = static_cast<int>(world_.below(rows_per_table));
+    SimRow& row = rows[table][id];
+    row = row.stamp != 0 && world_.one_in(5) ? SimRow() : new_version_of(id);
   }
   return rows;
 }
 
-detail::Change SimDatabase::write(std::uint64_t transaction, bool logs) {
-  State next{world_.now(), history_.back().rows};
-  const int table = world_.one_in(4) ? 1 : 0;
-  const auto id = static_cast<int>(world_.below(rows_per_table));
-  SimRow& row = next.rows[table][id];
-  detail::Change change{.table = simulated_table(table), .before = logged(row)};
-  const bool deletes = row.stamp != 0 && world_.one_in(5);
-  row = {id, static_cast<int>(world_.below(owner_count)), deletes ? 0 : ++last_stamp_};
-  change.after = logged(row);
-  history_.push_back(next);
-  if (logs) {
-    log_.push_back({static_cast<int>(history_.size()), change, current_state(), transaction});
+void SimDatabase::write(const SimTables& rows, std::uint64_t transaction, bool logs) {
+  const SimTables before = history_.back().rows;
+  history_.push_back({world_.now(), rows});
+  for (int table = 0; table < table_count; ++table) {
+    for (int id = 0; id < rows_per_table; ++id) {
+      if (rows[table][id] == before[table][id]) {
+        continue;
+      }
+      const detail::Change change{simulated_table(table), logged(before[table][id]), logged(rows[table][id])};
+      if (logs) {
+        log_.push_back({static_cast<int>(history_.size()), change, current_state(), transaction});
+      }
+      if (world_.traced()) {
+        world_.note("database",
+                    fmt::format("state {} gives row {} of {} the owner {} and the stamp {}", current_state(), id,
+                                change.table.name, rows[table][id].owner, rows[table][id].stamp));
+      }
+    }
   }
-  if (world_.traced()) {
-    world_.note("database", "state " + std::to_string(current_state()) + " changes row " + std::to_string(id) + " of " +
-                                change.table.name);
-  }
-  return change;
 }
 
 // Spelt as the real ones are, so that the real `covers` can compare them.
@@ -177,7 +169,7 @@ void SimDatabase::commit_prepared() {
   if (!prepared_.empty()) {
     const auto chosen = prepared_.begin() + world_.below(std::ssize(prepared_));
     world_.note("database", chosen->has_entry ? "commits a prepared transaction" : "commits one that lost its entry");
-    write(chosen->transaction, chosen->has_entry && triggers_enabled_);
+    write(with_random_writes(), chosen->transaction, chosen->has_entry && triggers_enabled_);
     prepared_.erase(chosen);
   }
 }
@@ -194,15 +186,6 @@ std::size_t SimDatabase::state_at(Time when) const {
     --state;
   }
   return state;
-}
-
-bool SimDatabase::ever_answered(const SimQuery& query, const std::vector<SimRow>& rows, std::size_t since_state) const {
-  for (std::size_t end = history_.size(); end > since_state; --end) {
-    if (answer_in(history_[end - 1].rows, query) == rows) {
-      return true;
-    }
-  }
-  return false;
 }
 
 }  // namespace attune::test

@@ -1,8 +1,6 @@
-// A database of two small tables with a change log. It remembers every state that it was ever in, to judge reads by.
+// A database of three small tables with a change log. It remembers every state that it was ever in, to judge reads by.
 #pragma once
 
-#include <array>
-#include <compare>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -10,31 +8,10 @@
 #include <vector>
 
 #include "core/coherence/direct_reader.hpp"
+#include "tests/simulation/sim_tables.hpp"
 #include "tests/simulation/world.hpp"
 
 namespace attune::test {
-
-inline constexpr int table_count = 2;
-inline constexpr int rows_per_table = 3;
-inline constexpr int owner_count = 2;
-
-TableName simulated_table(int table);
-
-struct SimRow {
-  int id = 0;
-  int owner = 0;
-  int stamp = 0;  // differs for each write; 0 while the row is absent
-  friend bool operator==(const SimRow&, const SimRow&) = default;
-};
-
-struct SimQuery {
-  int table = 0;
-  bool by_owner = false;  // otherwise by id
-  int value = 0;
-  friend std::strong_ordering operator<=>(const SimQuery&, const SimQuery&) = default;
-};
-
-std::vector<SimQuery> queries_touched_by(const detail::Change& change);
 
 class SimDatabase {
  public:
@@ -42,13 +19,15 @@ class SimDatabase {
 
   // Runs `action` in the database after a delay, and then what it returns in the caller after another.
   void call(SimProcess& caller, std::function<std::function<void()>()> action);
+  Time delay_for(const SimProcess& caller);  // one way
 
-  std::vector<SimRow> answer(const SimQuery& query) const { return answer_in(history_.back().rows, query); }
-  std::vector<SimRow> answer_in_copy(const SimQuery& query, std::size_t state) const {
-    return answer_in(history_[state].rows, query);
-  }
+  const SimTables& rows_at(std::size_t state) const { return history_[state].rows; }
   std::string vantage() const { return "server " + std::to_string(epoch_); }
-  detail::Change write_random_row() { return write(next_transaction_++, triggers_enabled_); }
+  SimRow new_version_of(int id) { return {id, static_cast<int>(world_.below(owner_count)), ++last_stamp_}; }
+  int last_stamp() const { return last_stamp_; }
+  int any_table() { return world_.one_in(2) ? main_table : 1 + static_cast<int>(world_.below(table_count - 1)); }
+  void write_random_rows() { commit(with_random_writes()); }
+  void commit(const SimTables& rows) { write(rows, next_transaction_++, triggers_enabled_); }
   detail::LogBatch read_log(const detail::ReadRequest& request) const;
   std::vector<detail::TableState> inspect(const std::vector<TableName>& tables) const;
   const detail::CaptureSettings& settings() const { return settings_; }
@@ -72,13 +51,11 @@ class SimDatabase {
   // States are numbered in the order that they began.
   std::size_t current_state() const { return history_.size() - 1; }
   std::size_t state_at(Time when) const;
-  bool ever_answered(const SimQuery& query, const std::vector<SimRow>& rows, std::size_t since_state) const;
 
  private:
-  using Tables = std::array<std::array<SimRow, rows_per_table>, table_count>;
   struct State {
     Time since = 0;
-    Tables rows{};
+    SimTables rows{};
   };
   struct Entry {
     int nonce = 0;
@@ -91,8 +68,8 @@ class SimDatabase {
     bool has_entry = true;
   };
 
-  static std::vector<SimRow> answer_in(const Tables& tables, const SimQuery& query);
-  detail::Change write(std::uint64_t transaction, bool logs);
+  SimTables with_random_writes();
+  void write(const SimTables& rows, std::uint64_t transaction, bool logs);
   std::string position() const;
   std::string position_of(std::size_t id) const;
   std::optional<std::vector<std::size_t>> entries_after(const detail::LogCursor& cursor) const;  // none if it is lost

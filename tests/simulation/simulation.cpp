@@ -69,22 +69,20 @@ class Cluster {
 
   void read_somewhere() {
     SimClient* client = any_client();
-    client->after(0, [client] {
-      for (int i = 0; i < 3; ++i) {
-        client->read();
-      }
-    });
+    for (int i = 0; i < 5; ++i) {
+      client->read();
+    }
   }
 
   void use_database() {
     SimClient* client = any_client();
     read_somewhere();
     if (world_.one_in(7)) {
-      client->after(0, [client] { client->commit(); });
+      client->commit();
     } else if (world_.one_in(20)) {
-      database_.write_random_row();
+      database_.write_random_rows();
     } else if (world_.one_in(30)) {
-      client->after(0, [client] { client->use_late_table(); });
+      client->use_late_table();
     } else if (world_.one_in(20)) {
       database_.prepare_transaction();
     } else if (world_.one_in(25)) {
@@ -159,7 +157,7 @@ class Cluster {
       default:
         fault("a row changes while the triggers are off");
         database_.toggle_triggers();
-        database_.write_random_row();
+        database_.write_random_rows();
         return world_.after(world_.below(lease_time / 2), [this] { database_.enable_triggers(); });
     }
   }

@@ -23,6 +23,7 @@ struct RunResult {
   bool recovered = false;  // once the faults ended, every client came to hold a server's lease
   std::uint64_t reads = 0;
   std::uint64_t hits = 0;
+  std::uint64_t commits = 0;
   std::uint64_t barriers_passed = 0;
   std::uint64_t barriers_timed_out = 0;
   std::uint64_t take_overs = 0;

@@ -27,15 +27,16 @@ RunResult expect_promise_kept(Mode mode) {
     std::cout << run.trace;
     EXPECT_EQ(run.violation, "") << "replay with ATTUNE_SIMULATION_SEED=" << seed;
     EXPECT_TRUE(run.recovered || !run.violation.empty()) << "replay with ATTUNE_SIMULATION_SEED=" << seed;
-    for (const auto sum :
-         {&RunResult::reads, &RunResult::hits, &RunResult::barriers_passed, &RunResult::barriers_timed_out,
-          &RunResult::take_overs, &RunResult::overflows, &RunResult::fills_from_copies}) {
+    for (const auto sum : {&RunResult::reads, &RunResult::hits, &RunResult::commits, &RunResult::barriers_passed,
+                           &RunResult::barriers_timed_out, &RunResult::take_overs, &RunResult::overflows,
+                           &RunResult::fills_from_copies}) {
       sums.*sum += run.*sum;
     }
   }
   // A cache that never answers keeps any promise.
   if (count >= 100 && !::testing::Test::HasFailure()) {
     EXPECT_GT(sums.hits, sums.reads / 5);
+    EXPECT_GT(sums.commits, count * 5);
     EXPECT_GT(sums.take_overs, count * 3 / 2);
     EXPECT_GT(sums.overflows, 0U);
     EXPECT_GT(sums.fills_from_copies, count);
@@ -55,8 +56,8 @@ std::optional<RunSettings> first_violation(Mode mode, Sabotage sabotage) {
 }
 
 void report(const RunResult& sums) {
-  std::cout << sums.reads << " reads, " << sums.hits << " hits, " << sums.take_overs << " take-overs, "
-            << sums.overflows << " overflows, " << sums.barriers_passed << " barriers passed and "
+  std::cout << sums.reads << " reads, " << sums.hits << " hits, " << sums.commits << " commits, " << sums.take_overs
+            << " take-overs, " << sums.overflows << " overflows, " << sums.barriers_passed << " barriers passed and "
             << sums.barriers_timed_out << " timed out\n";
 }
 

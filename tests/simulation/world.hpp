@@ -17,6 +17,7 @@ using Time = std::int64_t;  // true time in microseconds, which no simulated pro
 inline constexpr Time millisecond = 1000;
 inline constexpr Time lease_time = 1000 * millisecond;
 inline constexpr std::chrono::milliseconds simulated_lease(lease_time / millisecond);
+inline constexpr std::chrono::milliseconds clock_tick(4);  // of the coarse clock that hits read
 
 class World {
  public:

@@ -238,12 +238,11 @@ TEST_F(TypedOnce, BorrowingLeavesTheReferenceCountAlone) {
   EXPECT_EQ(references.load(), before);
 }
 
-TEST(TypedConditions, KeepALoneEqualityInlineAndOwnItsText) {
+TEST(TypedConditions, OwnTheirText) {
   std::string name = "savings";
   const Condition<Account> condition = AccountFinder::name == name;
   name = "changed";
-  ASSERT_TRUE(condition.predicate().is_lone_equality());
-  EXPECT_EQ(Value(Condition<Account>(condition).predicate().value()), Value("savings"));
+  EXPECT_EQ(Condition<Account>(condition).filter()->operands.at(1)->value, Value("savings"));
   EXPECT_THROW((void)(AccountFinder::account_id == UINT64_MAX), Invalid);
   EXPECT_THROW((void)AccountFinder::name.matches("it'"), Invalid);
 }

@@ -67,9 +67,9 @@ ParameterCode parameter_code(const ClassNames& names, const Relationship& relati
     const std::string name = scope.claim(snake_case(parameter.name));
     code.declared += fmt::format("{}const {}<{}>& {}", comma, parameter.is_set ? "std::vector" : "attune::typed::Input",
                                  plain_type(parameter.type), name);
-    code.arguments += fmt::format("{}attune::typed::argument({})", comma, name);
+    code.arguments += comma + name;
   }
-  code.arguments = "attune::Arguments{" + code.arguments + "}";
+  code.arguments = "attune::typed::arguments(" + code.arguments + ")";
   return code;
 }
 
@@ -98,10 +98,12 @@ void write_relationship_definitions(Code& code, const ModelNames& all, const Cla
   const std::string owner = all[mapped].space + "::" + all[mapped].object + "::";
   for (std::size_t index = 0; index < mapped.relationships.size(); ++index) {
     const Relationship& relationship = mapped.relationships[index];
+    const std::string arguments =
+        relationship.parameters.empty() ? "" : ", " + parameter_code(all[mapped], relationship).arguments + ".words()";
     code.blank();
     code.line("{} {{", relationship_signature(all, mapped, index, owner));
-    code.line("  return attune::typed::follow<{}, {}>(session, *this, {}, {});", all.object_type(relationship.target()),
-              relationship.to_many(), index, parameter_code(all[mapped], relationship).arguments);
+    code.line("  return attune::typed::follow<{}, {}>(session, *this, {}{});", all.object_type(relationship.target()),
+              relationship.to_many(), index, arguments);
     code.line("}}");
   }
 }

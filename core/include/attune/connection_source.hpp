@@ -2,6 +2,7 @@
 // Implementations are called from many threads at once.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -62,6 +63,9 @@ class Router {
   virtual Route route(const Value& source) = 0;
   // At least one source value of this type for every route that has any.
   virtual std::vector<Value> sources(Type type) = 0;
+  // A number that changes once `sources` would give something else. Without one, each query for all sources has to ask
+  // for them again, and then to put the shards' cached results together.
+  virtual const std::atomic<std::uint64_t>* sources_version() const { return nullptr; }
 };
 
 }  // namespace attune

@@ -17,7 +17,9 @@
 namespace attune {
 
 namespace detail {
+class Answers;
 class Engine;
+class RelationshipLinks;
 }  // namespace detail
 
 class Database final : public Session, public detail::TypedCaches<Database> {
@@ -29,10 +31,17 @@ class Database final : public Session, public detail::TypedCaches<Database> {
 
   Row find_row(const Class& mapped, KeyView key, AsOf& dates) override;
   Row find_by_integer(std::size_t class_index, std::int64_t key) override;
-  Rows rows_equal(const Class& mapped, std::size_t attribute, const ValueView& value) override;
-  Rows related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
-                    const Arguments& arguments) override;
-  Row related_row(const Row& owner, const Relationship& relationship, AsOf& dates, const Arguments& arguments) override;
+  Rows list_rows(const Query& query) override;
+  std::uint64_t count_rows(const Query& query) override;
+  std::vector<Tuple> project(const Projection& projection, std::span<const SetStep> then = {}) override;
+  Rows read_rows(detail::CodeView code) override;
+  Row read_row(detail::Wanted wanted, detail::CodeView code, AsOf& dates) override;
+  std::uint64_t read_count(detail::Wanted wanted, detail::CodeView code) override;
+  detail::Handle<detail::SharedTuples> read_tuples(detail::CodeView code) override;
+  Rows follow_to_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
+                      detail::CodeView arguments) override;
+  Row follow_to_row(const Row& owner, const Relationship& relationship, AsOf& dates,
+                    detail::CodeView arguments) override;
   detail::Reader& reader() override;
 
   ReadScope borrow() { return ReadScope(*this); }
@@ -72,6 +81,8 @@ class Database final : public Session, public detail::TypedCaches<Database> {
   // Parts of that. The reads see no more of it.
   detail::Engine* engine_;
   const detail::CacheDirectory* directory_;
+  const detail::Answers* answers_;
+  const detail::RelationshipLinks* links_;
 };
 
 }  // namespace attune

@@ -14,6 +14,14 @@ using Pin = std::uint16_t;
 using Pins = std::array<std::atomic<const void*>, 65'536>;
 extern constinit Pins all_pins;
 
+// The base of what a Handle holds, other than rows and lists.
+struct Shared {
+  mutable std::atomic<std::uint32_t> references{1};
+  virtual ~Shared() = default;
+};
+
+void let_go(const Shared* shared) noexcept;
+
 // A T has `references`, and let_go(const T*) takes one away.
 template <class T>
 class Handle {
@@ -53,9 +61,10 @@ class Handle {
 
   // For a handle that was made from a pointer that it never owned.
   void forget() noexcept { word_ = 0; }
+  bool is_pinned() const { return word_ >> pointer_bits != 0; }
   // Trades a pin for a reference. A thread has few pins, so what may be kept for long should not have one.
   void unpin() noexcept {
-    if (word_ >> pointer_bits != 0) {
+    if (is_pinned()) {
       *this = share(get());
     }
   }

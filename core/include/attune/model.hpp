@@ -211,6 +211,7 @@ namespace detail {
 // One value for each attribute, of its type or null.
 Row make_row(const Class& mapped, std::span<const ValueView> values, Row::Fidelity fidelity = Row::Fidelity::verbatim);
 Row make_row(const Class& mapped, std::span<const Value> values);
+Row only_row(const Model& model, const RowList& rows);  // or no row; throws Invalid if there are several
 std::string describe_identity(const Class& mapped, std::span<const Value> identity);  // "Account(desk=NYC, id=7)"
 
 }  // namespace detail

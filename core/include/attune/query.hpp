@@ -43,14 +43,10 @@ struct Query {
   std::vector<Fetch> fetch{};
 };
 
-namespace detail {
-class Fetched;
-}
-
 struct Rows {
   RowList list;
   AsOf dates;  // that the rows were read at; their relationships keep them
-  std::shared_ptr<const detail::Fetched> fetched;
+  detail::Handle<detail::Shared> fetched;
 
   // What the query fetched for one of these rows, as it was read then. Throws Invalid if it did not fetch that.
   Rows fetched_for(const Row& owner, const Relationship& relationship) const;
@@ -68,6 +64,12 @@ struct Projection {
 };
 
 using Tuple = std::vector<Value>;
+
+namespace detail {
+struct SharedTuples final : Shared {
+  std::vector<Tuple> tuples;
+};
+}  // namespace detail
 
 struct SetStep {
   SetOperation operation = SetOperation::union_distinct;

@@ -101,6 +101,7 @@ class Row {
   const detail::RowData* release() noexcept { return data_.release(); }
   void forget() noexcept { data_.forget(); }
   void unpin() noexcept { data_.unpin(); }
+  bool is_pinned() const { return data_.is_pinned(); }
   const detail::RowData* data() const { return data_.get(); }
 
  private:

@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "attune/code.hpp"
 #include "attune/model.hpp"
 #include "attune/query.hpp"
 #include "attune/typed/reads.hpp"
@@ -28,17 +29,25 @@ class Session : public detail::TypedReads<Session> {
   // The same for an undated class with one integer as its identity, by its position in the model.
   virtual Row find_by_integer(std::size_t class_index, std::int64_t key);
 
-  // Short for a query whose whole filter is `attribute = value`. A hit plans nothing and allocates nothing.
-  virtual Rows rows_equal(const Class& mapped, std::size_t attribute, const ValueView& value);
-  Rows list_rows(const Query& query);
-  std::uint64_t count_rows(const Query& query);
-  std::vector<Tuple> project(const Projection& projection, std::span<const SetStep> then = {});
+  virtual Rows list_rows(const Query& query);
+  Rows rows_equal(const Class& mapped, std::size_t attribute, const ValueView& value);  // for `attribute = value`
+  virtual std::uint64_t count_rows(const Query& query);
+  virtual std::vector<Tuple> project(const Projection& projection, std::span<const SetStep> then = {});
   std::unique_ptr<RowCursor> stream_rows(const Query& query);
 
-  virtual Rows related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
-                            const Arguments& arguments);
+  Rows related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates, const Arguments& arguments);
   // For a to-one relationship: no row if there is none. `dates` become those that the row was read at.
-  virtual Row related_row(const Row& owner, const Relationship& relationship, AsOf& dates, const Arguments& arguments);
+  Row related_row(const Row& owner, const Relationship& relationship, AsOf& dates, const Arguments& arguments);
+
+  // The same reads for typed code, which has them as codes.
+  virtual Rows read_rows(detail::CodeView code);
+  virtual Row read_row(detail::Wanted wanted, detail::CodeView code, AsOf& dates);
+  virtual std::uint64_t read_count(detail::Wanted wanted, detail::CodeView code);
+  virtual detail::Handle<detail::SharedTuples> read_tuples(detail::CodeView code);
+  virtual Rows follow_to_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
+                              detail::CodeView arguments);
+  virtual Row follow_to_row(const Row& owner, const Relationship& relationship, AsOf& dates,
+                            detail::CodeView arguments);
 
   virtual detail::Reader& reader() = 0;
 

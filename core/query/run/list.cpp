@@ -49,9 +49,13 @@ PartRows select_with_sort_keys(Reader& reader, const PlannedSelection& part) {
   const RowSelect select(*part.placement, part.selection, part.merge_order);
   std::vector<Row> rows;
   std::vector<Value> keys;
-  reader.connection(*part.placement)->query(select.statement(), [&](const ResultRow& result) {
-    rows.push_back(select.row(result));
-    std::ranges::move(select.sort_key(result), std::back_inserter(keys));
+  reader.compute(*part.placement, part.selection, [&](Connection& connection) {
+    rows.clear();
+    keys.clear();
+    connection.query(select.statement(), [&](const ResultRow& result) {
+      rows.push_back(select.row(result));
+      std::ranges::move(select.sort_key(result), std::back_inserter(keys));
+    });
   });
   return {RowList(std::move(rows)), std::move(keys)};
 }

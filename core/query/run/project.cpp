@@ -9,6 +9,7 @@
 #include "core/query/run/fan_out.hpp"
 #include "core/query/run/groups.hpp"
 #include "core/query/run/plan_projection.hpp"
+#include "core/query/select.hpp"
 #include "core/query/sorting.hpp"
 #include "core/value/value_order.hpp"
 
@@ -33,8 +34,7 @@ std::optional<RowList> rows_in_memory(Reader& reader, const PlannedTuples& part)
 
 std::vector<Tuple> ask_database(Reader& reader, const PlannedTuples& part, const TupleSelection& selection) {
   std::vector<Tuple> tuples;
-  naming_shard(*part.placement, part.source,
-               [&] { tuples = select_tuples(*reader.connection(*part.placement), *part.placement, selection); });
+  naming_shard(*part.placement, part.source, [&] { tuples = compute_tuples(reader, *part.placement, selection); });
   return tuples;
 }
 
@@ -87,7 +87,7 @@ std::vector<Tuple> final_page(std::vector<Tuple> tuples, const TupleSelection& s
 
 // With no source there are no rows, but an aggregate of all rows still has its one tuple. Any shard can tell its types.
 std::vector<Tuple> of_no_rows(Reader& reader, Projection projection) {
-  const std::vector<const Placement*> any = reader.topology().placements(*projection.from.mapped);
+  const std::vector<const Placement*> any = reader.all_placements(*projection.from.mapped);
   if (any.empty() || !projection.group_by.empty() || !has_aggregates_or_groups(projection)) {
     return {};
   }

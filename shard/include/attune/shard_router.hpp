@@ -33,6 +33,7 @@ class ShardRouter : public Router {
 
   Route route(const Value& source) override;
   std::vector<Value> sources(Type type) override;
+  const std::atomic<std::uint64_t>* sources_version() const override;
 
   // While the Database runs. Throws Invalid if that would move a source that already has a shard.
   void add(const std::string& source, const Shard& shard);

@@ -32,7 +32,8 @@ class LateFill : public ::testing::TestWithParam<std::size_t> {
       <Attribute name="id" javaType="int" columnName="ID" primaryKey="true"/>
       <Attribute name="owner" javaType="int" columnName="OWNER" nullable="false"/>)"}});
   detail::Topology topology{model, make_settings(options_for("sqlite:never-opened.db"), *model)};
-  detail::ClassCache cache{topology.place((*model)[0], {})};
+  detail::Answers answers;
+  detail::ClassCache cache{topology.place((*model)[0], {}), answers};
 };
 INSTANTIATE_TEST_SUITE_P(By, LateFill, ::testing::Values(0U, 1U),
                          [](const auto& asked) { return asked.param == 0 ? "key" : "owner"; });

@@ -69,7 +69,8 @@ TEST_P(Watching, SaysWhenKeysWereMissed) {
 
 TEST_P(Watching, TellsASlowListenerThatItMissedSome) {
   detail::Topology topology(model, make_settings(options, *model));
-  const detail::ClassCache cache(topology.place(account, {}));
+  detail::Answers answers;
+  const detail::ClassCache cache(topology.place(account, {}), answers);
   detail::Subscriptions subscriptions(detail::Log::notify({}));
   std::promise<void> go_on;
   const auto waited = go_on.get_future();

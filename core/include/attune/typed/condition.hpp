@@ -1,16 +1,13 @@
 // A filter that knows which class it is about. A plain value, which threads may share.
 #pragma once
 
-#include <array>
 #include <concepts>
 #include <cstddef>
-#include <cstdint>
-#include <cstring>
-#include <string_view>
 #include <type_traits>
-#include <utility>
 
+#include "attune/code.hpp"
 #include "attune/filter.hpp"
+#include "attune/typed/values.hpp"
 #include "attune/value.hpp"
 
 namespace attune {
@@ -32,99 +29,83 @@ struct Narrower : std::conditional<applies_to<Left, Right>, Right, Left> {
                 "These attributes belong to different classes; go through a relationship.");
 };
 
-// A Filter, except that a lone `attribute == value` stays inline, so that a cached query allocates nothing.
-class Predicate {
- public:
-  // NOLINTBEGIN(cppcoreguidelines-pro-type-member-init, modernize-use-equals-default): `other_` is set only where it
-  // is used, since clearing and copying it would take longer than a hit
-  Predicate() noexcept {}
-  explicit Predicate(Filter filter) : filter_(std::move(filter)) {}
-  Predicate(std::size_t attribute, const ValueView& value) : attribute_(attribute) {
-    if (const auto* integer = value.get_if<std::int64_t>()) {
-      form_ = Form::integer;
-      integer_ = *integer;
-    } else {
-      hold(value);
-    }
+using detail::Code;
+using detail::Instruction;
+using detail::pair_of;
+
+template <class V>
+void add_value(Code& code, const V& value) {
+  if constexpr (kind_of<V> == Kind::integer && !is_optional<V>) {
+    code.add_integer(widen(value));
+  } else if constexpr (kind_of<V> == Kind::text && !is_optional<V> && std::is_class_v<V>) {
+    code.add_text(value);
+  } else {
+    code.add_value(view_of(value));
   }
-  Predicate(const Predicate& other)
-      : filter_(other.filter_), attribute_(other.attribute_), integer_(other.integer_), form_(other.form_) {
-    copy_other(other);
-  }
-  // NOLINTEND(cppcoreguidelines-pro-type-member-init, modernize-use-equals-default)
-  Predicate& operator=(const Predicate& other) {
-    if (this != &other) {
-      filter_ = other.filter_;
-      attribute_ = other.attribute_;
-      integer_ = other.integer_;
-      form_ = other.form_;
-      copy_other(other);
-    }
-    return *this;
-  }
-  ~Predicate() = default;
+}
 
-  bool matches_all() const { return filter_.empty() && !is_lone_equality(); }
-  bool is_lone_equality() const { return form_ != Form::filter; }
-  std::size_t attribute() const { return attribute_; }
-  ValueView value() const { return form_ == Form::integer ? ValueView(integer_) : other_value(); }
-  Filter filter() const;
-
- private:
-  enum class Form { filter, integer, text, plain };
-
-  void hold(const ValueView& value);
-  ValueView other_value() const;
-  void copy_other(const Predicate& other) {
-    if (form_ > Form::integer) {
-      std::memcpy(other_.data(), other.other_.data(), other_.size());
-    }
-  }
-
-  Filter filter_;
-  std::size_t attribute_ = 0;
-  std::int64_t integer_ = 0;  // or the length of the text
-  Form form_ = Form::filter;
-  std::array<char, sizeof(ValueView)> other_;  // the characters of a short text, or a ValueView that points at nothing
-};
-
-Predicate both(const Predicate& left, const Predicate& right);
-Predicate either(const Predicate& left, const Predicate& right);
+// Marks the constructors that call a function for their contents, which are then made in their final place.
+struct Writing {};
+inline constexpr Writing writing;
 
 }  // namespace typed
 
 template <class T>
 class [[nodiscard]] Condition {
  public:
-  Condition() = default;  // matches every row
+  Condition() : code_(typed::Instruction::everything) {}  // matches every row
   // The filter has to be about T, like one that parse_filter made for it.
-  explicit Condition(Filter filter) : predicate_(std::move(filter)) {}
-  explicit Condition(const typed::Predicate& predicate) : predicate_(predicate) {}
-  Condition(std::size_t attribute, const ValueView& value) : predicate_(attribute, value) {}
+  explicit Condition(const Filter& filter) { code_.add_expression(filter); }
+  Condition(std::size_t attribute, const ValueView& value) {
+    code_.add_value(value);
+    code_.add(typed::Instruction::test, typed::pair_of(Op::equal, attribute));
+  }
+  template <class Write>
+  Condition(typed::Writing /*tag*/, const Write& write) {
+    write(code_);
+  }
   template <class Owner>
-  Condition(const Condition<Owner>& other) : predicate_(other.predicate()) {
+  Condition(const Condition<Owner>& other) : code_(other.code()) {
     typed::check_owners<T, Owner>();
   }
 
-  static Condition none() { return Condition(expr::any_of({})); }
+  static Condition none() {
+    return {typed::writing, [](typed::Code& code) { code.add(typed::Instruction::any_of, 0); }};
+  }
 
-  Condition operator!() const { return Condition(expr::negation(filter())); }
+  Condition operator!() const {
+    Condition negated = *this;
+    negated.code_.add(typed::Instruction::negation);
+    return negated;
+  }
   template <class Owner>
   auto operator&&(const Condition<Owner>& other) const {
-    return Condition<typename typed::Narrower<T, Owner>::type>(both(predicate_, other.predicate()));
+    Condition<typename typed::Narrower<T, Owner>::type> both = *this;
+    both.connect(typed::Instruction::all_of, other.code());
+    return both;
   }
   template <class Owner>
   auto operator||(const Condition<Owner>& other) const {
-    return Condition<typename typed::Narrower<T, Owner>::type>(either(predicate_, other.predicate()));
+    Condition<typename typed::Narrower<T, Owner>::type> either = *this;
+    either.connect(typed::Instruction::any_of, other.code());
+    return either;
   }
-  void operator&=(const Condition& other) { predicate_ = both(predicate_, other.predicate_); }
-  void operator|=(const Condition& other) { predicate_ = either(predicate_, other.predicate_); }
+  void operator&=(const Condition& other) { connect(typed::Instruction::all_of, other.code_); }
+  void operator|=(const Condition& other) { connect(typed::Instruction::any_of, other.code_); }
 
-  Filter filter() const { return predicate_.filter(); }
-  const typed::Predicate& predicate() const { return predicate_; }
+  Filter filter() const { return detail::expression_of(code_.words()); }
+  const typed::Code& code() const { return code_; }
 
  private:
-  typed::Predicate predicate_;
+  template <class Other>
+  friend class Condition;
+
+  void connect(typed::Instruction connective, const typed::Code& other) {
+    code_.append(other);
+    code_.add(connective, 2);
+  }
+
+  typed::Code code_;
 };
 
 }  // namespace attune

@@ -8,8 +8,8 @@
 
 namespace attune::typed {
 
-Filter axis_at_infinity(const Class& mapped, std::size_t axis);
-Filter axis_overlaps(const Class& mapped, std::size_t axis, Timestamp start, Timestamp end);
+void write_at_infinity(Code& code, const Class& mapped, std::size_t axis);
+void write_overlap(Code& code, const Class& mapped, std::size_t axis, Timestamp start, Timestamp end);
 
 template <class Owner>
 class DateAxis {
@@ -17,13 +17,22 @@ class DateAxis {
   constexpr explicit DateAxis(std::size_t index) : index_(index) {}
 
   Condition<Owner> operator==(AnyTime date) const {
-    return Condition<Owner>(expr::as_of(index_, expr::constant(date.timestamp())));
+    return {writing, [&](Code& code) {
+              code.add_value(date.timestamp());
+              code.add(Instruction::constant);
+              code.add(Instruction::as_of, index_);
+            }};
   }
-  Condition<Owner> at_infinity() const { return Condition<Owner>(axis_at_infinity(class_of<Owner>(), index_)); }
-  Condition<Owner> all_versions() const { return Condition<Owner>(expr::all_versions(index_)); }
+  Condition<Owner> at_infinity() const {
+    return {writing, [&](Code& code) { write_at_infinity(code, class_of<Owner>(), index_); }};
+  }
+  Condition<Owner> all_versions() const {
+    return {writing, [&](Code& code) { code.add(Instruction::all_versions, index_); }};
+  }
   // The versions that hold at some time from `start` up to, but without, `end`.
   Condition<Owner> overlaps(AnyTime start, AnyTime end) const {
-    return Condition<Owner>(axis_overlaps(class_of<Owner>(), index_, start.timestamp(), end.timestamp()));
+    return {writing,
+            [&](Code& code) { write_overlap(code, class_of<Owner>(), index_, start.timestamp(), end.timestamp()); }};
   }
 
  private:

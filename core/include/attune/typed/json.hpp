@@ -26,7 +26,7 @@ template <class T, class... Paths>
 std::vector<Fetch> fetches_in([[maybe_unused]] Session& session, const Paths&... paths) {
   check_model<T>(session.model());
   std::vector<Fetch> fetches;
-  (add_fetch_for<T>(fetches, paths), ...);
+  (add_fetch(fetches, fetchable<T>(paths).steps()), ...);
   return fetches;
 }
 

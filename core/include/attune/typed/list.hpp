@@ -6,7 +6,6 @@
 #include <cstddef>
 #include <iterator>
 #include <optional>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -22,9 +21,7 @@ class List;
 namespace typed {
 
 [[noreturn]] void throw_past_end(std::size_t position, std::size_t size);
-// The row, or no row. Throws Invalid if there are several.
-Row only_row(const Model& model, const RowList& rows);
-Rows fetched_along(const Rows& rows, const Row& owner, std::span<const Step> steps);
+Rows fetched_along(const Rows& rows, const Row& owner, const Code& path);
 
 // A List for a to-many relationship, and otherwise a std::optional.
 template <class Target, bool to_many>
@@ -32,23 +29,27 @@ auto related_objects(Rows&& rows) {
   if constexpr (to_many) {
     return List<Target>(std::move(rows));
   } else {
-    return optional_object<Target>(only_row(Traits<Target>::model(), rows.list), rows.dates);
+    return optional_object<Target>(detail::only_row(Traits<Target>::model(), rows.list), rows.dates);
   }
 }
 
 // The owner's own class gives the relationship, since a subclass may have declared it anew.
 template <class Target, bool to_many, class Owner>
-auto follow(Session& session, const Owner& owner, std::size_t relationship, const Arguments& arguments = {}) {
+auto follow(Session& session, const Owner& owner, std::size_t relationship, detail::CodeView given = {}) {
   const Model& model = session.model();
   check_model<Owner>(model);
   const Relationship& declared = model.class_of(owner.row()).relationships[relationship];
   if constexpr (to_many) {
-    return List<Target>(session.related_rows(owner.row(), declared, owner.dates(), arguments));
+    return List<Target>(writing, [&] { return session.follow_to_rows(owner.row(), declared, owner.dates(), given); });
   } else {
     AsOf dates = owner.dates();
-    Row row = session.related_row(owner.row(), declared, dates, arguments);
+    Row row = session.follow_to_row(owner.row(), declared, dates, given);
     return optional_object<Target>(std::move(row), dates);
   }
+}
+template <class Target, bool to_many, class Owner>
+auto follow(Session& session, const Owner& owner, std::size_t relationship, const Arguments& given) {
+  return follow<Target, to_many>(session, owner, relationship, code_of(given).words());
 }
 
 template <class T>
@@ -107,10 +108,12 @@ class List {
 
   List() = default;
   explicit List(Rows rows) : rows_(std::move(rows)) {}  // which have to be of T, in its own model
+  template <class Read>
+  List(typed::Writing /*tag*/, const Read& read) : rows_(read()) {}
   // A list that is moved is on its way to being kept.
-  List(List&& other) noexcept : rows_(std::move(other.rows_)) { rows_.list.unpin(); }
+  List(List&& other) noexcept : rows_(std::move(other.rows_)) { unpin(); }
   List& operator=(List&& other) noexcept {
-    other.rows_.list.unpin();
+    other.unpin();
     rows_ = std::move(other.rows_);
     return *this;
   }
@@ -146,6 +149,11 @@ class List {
   const Rows& rows() const { return rows_; }
 
  private:
+  void unpin() noexcept {
+    rows_.list.unpin();
+    rows_.fetched.unpin();
+  }
+
   Rows rows_;
 };
 

@@ -7,7 +7,6 @@
 #include <string>
 #include <tuple>
 #include <utility>
-#include <vector>
 
 #include "attune/typed/term.hpp"
 
@@ -20,28 +19,36 @@ concept HasTerm = Operand<Left>::is_term || Operand<Right>::is_term;
 template <class Left, class Right>
 using CommonOwner = typename Narrower<OwnerOf<Left>, OwnerOf<Right>>::type;
 
-// Equality with a null value is a test for null.
-Filter equality(Expr left, Expr right);
+template <class Left, class Right>
+auto compared(Op op, const Left& left, const Right& right) {
+  return Condition<CommonOwner<Left, Right>>(writing, [&](Code& code) {
+    if constexpr (std::same_as<Left, Column<OwnerOf<Left>, TypeOf<Left>>> && !Operand<Right>::is_term) {
+      add_value(code, right);
+      code.add(Instruction::test, pair_of(op, left.node()));
+    } else {
+      Operand<Left>::write(code, left);
+      Operand<Right>::write(code, right);
+      code.add(op == Op::equal ? Instruction::equality : Instruction::apply, pair_of(op, 2));
+    }
+  });
+}
 
 template <class Left, class Right>
 auto ordered(Op op, const Left& left, const Right& right) {
   check_alike<TypeOf<Left>, TypeOf<Right>>();
   static_assert(kind_of<TypeOf<Left>> != Kind::boolean && kind_of<TypeOf<Left>> != Kind::bytes,
                 "Booleans and bytes can only be tested for equality.");
-  return Condition<CommonOwner<Left, Right>>(expr::apply(op, {Operand<Left>::expr(left), Operand<Right>::expr(right)}));
+  return compared(op, left, right);
 }
 
+// Equality with a null value is a test for null.
 template <class Left, class Right>
   requires HasTerm<Left, Right>
 auto operator==(const Left& left, const Right& right) {
   if constexpr (kind_of<Left> != Kind::null && kind_of<Right> != Kind::null) {
     check_alike<TypeOf<Left>, TypeOf<Right>>();
   }
-  if constexpr (std::same_as<Left, Column<OwnerOf<Left>, TypeOf<Left>>> && kind_of<TypeOf<Left>> == kind_of<Right>) {
-    return Condition<OwnerOf<Left>>(left.node(), view_of(right));
-  } else {
-    return Condition<CommonOwner<Left, Right>>(equality(Operand<Left>::expr(left), Operand<Right>::expr(right)));
-  }
+  return compared(Op::equal, left, right);
 }
 template <class Left, class Right>
   requires HasTerm<Left, Right>
@@ -83,8 +90,11 @@ auto computed(const Left& left, const Right& right) {
                                     std::conditional_t<either_is(Kind::decimal), Decimal, std::int64_t>>;
   constexpr bool nullable = is_optional<TypeOf<Left>> || is_optional<TypeOf<Right>>;
   using Result = OptionalIf<std::conditional_t<op == Op::concat, std::string, Number>, nullable>;
-  return Term<CommonOwner<Left, Right>, Result>(
-      expr::apply(op, {Operand<Left>::expr(left), Operand<Right>::expr(right)}));
+  return Term<CommonOwner<Left, Right>, Result>(writing, [&](Code& code) {
+    Operand<Left>::write(code, left);
+    Operand<Right>::write(code, right);
+    code.add(Instruction::apply, pair_of(op, 2));
+  });
 }
 
 // Adds numbers, or joins text.
@@ -122,25 +132,32 @@ auto operator-(const Term<Owner, T, Node>& term) {
 template <class Owner, class... Types>
 class [[nodiscard]] TermTuple {
  public:
-  explicit TermTuple(std::vector<Expr> terms) : terms_(std::move(terms)) {}
+  template <class... Terms>
+  explicit TermTuple(Writing /*tag*/, const Terms&... terms) {
+    (terms.write(terms_), ...);
+  }
 
   // Takes a range of tuples or pairs.
   template <class Range = std::initializer_list<std::tuple<Types...>>>
   Condition<Owner> in(const Range& tuples) const {
-    std::vector<Value> values;
-    const auto add = [&]<class... Parts>(const Parts&... parts) {
-      static_assert(sizeof...(Parts) == sizeof...(Types), "Each tuple needs one value for each attribute.");
-      (check_alike<Types, Parts>(), ...);
-      (values.emplace_back(view_of(parts)), ...);
-    };
-    for (const auto& tuple : tuples) {
-      std::apply(add, tuple);
-    }
-    return Condition<Owner>(expr::in(terms_, std::move(values)));
+    return {writing, [&](Code& code) {
+              std::size_t count = 0;
+              const auto add = [&]<class... Parts>(const Parts&... parts) {
+                static_assert(sizeof...(Parts) == sizeof...(Types), "Each tuple needs one value for each attribute.");
+                (check_alike<Types, Parts>(), ...);
+                (add_value(code, parts), ...);
+                count += sizeof...(Parts);
+              };
+              code.append(terms_);
+              for (const auto& tuple : tuples) {
+                std::apply(add, tuple);
+              }
+              code.add(Instruction::in, pair_of(sizeof...(Types), count));
+            }};
   }
 
  private:
-  std::vector<Expr> terms_;
+  Code terms_;
 };
 
 template <class Owner, class... Others>
@@ -153,10 +170,12 @@ struct Narrowest<Owner, Next, Others...> : Narrowest<typename Narrower<Owner, Ne
 // tuple_of(LineFinder::order_id, LineFinder::number).in({{1, 2}, {3, 1}})
 template <class... Owners, class... Types, class... Nodes>
 auto tuple_of(const typed::Term<Owners, Types, Nodes>&... terms) {
-  return typed::TermTuple<typename typed::Narrowest<Owners...>::type, Types...>({terms.expr()...});
+  return typed::TermTuple<typename typed::Narrowest<Owners...>::type, Types...>(typed::writing, terms...);
 }
 
 // The number of rows, as an aggregate.
-inline typed::Term<void, std::int64_t> count() { return typed::Term<void, std::int64_t>(expr::apply(Op::count, {})); }
+inline typed::Term<void, std::int64_t> count() {
+  return {typed::writing, [](typed::Code& code) { code.add(typed::Instruction::apply, typed::pair_of(Op::count, 0)); }};
+}
 
 }  // namespace attune

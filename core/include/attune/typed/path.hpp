@@ -4,7 +4,6 @@
 #include <concepts>
 #include <cstddef>
 #include <optional>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -14,61 +13,72 @@
 
 namespace attune::typed {
 
-struct Step {
-  const Relationship* relationship = nullptr;
-  Arguments arguments;
-};
-
-using Steps = std::vector<Step>;
-
-Filter any_along(std::span<const Step> steps, Filter condition);
-Expr value_along(std::span<const Step> steps, Expr value);
-// Paths that begin alike share those levels.
-void add_fetch(std::vector<Fetch>& fetches, std::span<const Step> steps);
+// Adds the path's levels to those that `fetches` has.
+void add_fetch(std::vector<Fetch>& fetches, const Code& path);
 
 // The value, or the set of values, of one parameter of a relationship.
 template <class V>
-std::vector<Value> argument(const Input<V>& value) {
-  return {Value(value.view())};
+void add_argument(Code& code, const Input<V>& value) {
+  code.add_value(value.view());
+  code.add(Instruction::argument, 1);
 }
 template <class V>
-std::vector<Value> argument(const std::vector<V>& set) {
-  std::vector<Value> values;
-  values.reserve(set.size());
+void add_argument(Code& code, const std::vector<V>& set) {
   for (const V& value : set) {
-    values.emplace_back(view_of(value));
+    add_value(code, value);
   }
-  return values;
+  code.add(Instruction::argument, set.size());
 }
 
-template <class Owner, class Target, bool to_many, class Node = Steps>
+template <class... Parameters>
+Code arguments(const Parameters&... parameters) {
+  Code code;
+  (add_argument(code, parameters), ...);
+  return code;
+}
+
+// Code that 0.1.0 generated passes Arguments{argument(...), ...} in place of the above.
+Code code_of(const Arguments& given);
+template <class Parameter>
+std::vector<Value> argument(const Parameter& parameter) {
+  return detail::arguments_of(arguments(parameter).words()).front();
+}
+
+template <class Owner, class Target, bool to_many, class Node = Code>
 class [[nodiscard]] Path {
  public:
   constexpr explicit Path(Node node) : node_(std::move(node)) {}
-  Path(std::size_t relationship, Arguments arguments)
-      : node_{{&class_of<Owner>().relationships[relationship], std::move(arguments)}} {}
+  Path(std::size_t relationship, Code given) : node_(std::move(given)) { add_step(node_, relationship); }
+  Path(std::size_t relationship, const Arguments& given) : Path(relationship, code_of(given)) {}
 
-  Steps steps() const {
-    if constexpr (std::same_as<Node, Steps>) {
-      return node_;
+  void write(Code& code) const {
+    if constexpr (std::same_as<Node, Code>) {
+      code.append(node_);
     } else {
-      return {{&class_of<Owner>().relationships[node_], {}}};
+      add_step(code, node_);
     }
+  }
+  Code steps() const {
+    Code code;
+    write(code);
+    return code;
   }
 
   // Whether a related object meets the condition. However many do, the owner is found once.
   Condition<Owner> any(const Condition<Target>& condition = {}) const {
-    return Condition<Owner>(any_along(steps(), condition.filter()));
+    return {writing, [&](Code& code) {
+              code.append(condition.code());
+              write(code);
+              code.add(Instruction::any_along);
+            }};
   }
   Condition<Owner> none(const Condition<Target>& condition = {}) const { return !any(condition); }
 
   template <class NextOwner, class NextTarget, bool next_to_many, class NextNode>
   auto then(const Path<NextOwner, NextTarget, next_to_many, NextNode>& next) const {
     check_owners<Target, NextOwner>();
-    Steps chain = steps();
-    for (Step& step : next.steps()) {
-      chain.push_back(std::move(step));
-    }
+    Code chain = steps();
+    next.write(chain);
     return Path<Owner, NextTarget, (to_many || next_to_many)>(std::move(chain));
   }
 
@@ -77,10 +87,18 @@ class [[nodiscard]] Path {
   auto operator[](const Term<TermOwner, T, TermNode>& term) const {
     static_assert(!to_many, "A to-many relationship has no single value; use any() or none().");
     check_owners<Target, TermOwner>();
-    return Term<Owner, std::optional<Plain<T>>>(value_along(steps(), term.expr()));
+    return Term<Owner, std::optional<Plain<T>>>(writing, [&](Code& code) {
+      term.write(code);
+      write(code);
+      code.add(Instruction::value_along);
+    });
   }
 
  private:
+  static void add_step(Code& code, std::size_t relationship) {
+    code.add_step(class_of<Owner>().relationships[relationship]);
+  }
+
   Node node_;
 };
 
@@ -97,9 +115,9 @@ consteval void check_fetchable() {
 }
 
 template <class T, class Owner, class Target, bool to_many, class Node>
-void add_fetch_for(std::vector<Fetch>& fetches, const Path<Owner, Target, to_many, Node>& path) {
+const auto& fetchable(const Path<Owner, Target, to_many, Node>& path) {
   check_fetchable<T, Owner>();
-  add_fetch(fetches, path.steps());
+  return path;
 }
 
 }  // namespace attune::typed

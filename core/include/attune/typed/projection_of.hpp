@@ -22,79 +22,77 @@ using ResultOf =
 void check_column_count(std::size_t found, std::size_t expected);
 void check_one_result(std::size_t count);
 
+// These throw Invalid. The order is the end of the code, from `start`.
+void check_orders_by_column(const Code& code, std::size_t start);
+[[noreturn]] void refuse_grouping_after_set_operation();
+[[noreturn]] void refuse_set_operation();
+
+template <class Result, class... Types>
+Result result_from(const Tuple& tuple) {
+  check_column_count(tuple.size(), sizeof...(Types));
+  return [&]<std::size_t... column>(std::index_sequence<column...>) {
+    return Result{from_value<Types>(tuple[column])...};
+  }(std::index_sequence_for<Types...>());
+}
+
 template <class Result, class... Types>
 std::vector<Result> results_from(const std::vector<Tuple>& tuples) {
   std::vector<Result> results;
   results.reserve(tuples.size());
   for (const Tuple& tuple : tuples) {
-    check_column_count(tuple.size(), sizeof...(Types));
-    [&]<std::size_t... column>(std::index_sequence<column...>) {
-      results.push_back(Result{from_value<Types>(tuple[column])...});
-    }(std::index_sequence_for<Types...>());
+    results.push_back(result_from<Result, Types...>(tuple));
   }
   return results;
 }
 
-// The part of a projection that is the same for all types.
-class ValueQuery {
- public:
-  ValueQuery(Session& session, Query from, std::vector<Expr> columns);
-
-  Projection& grouping();
-  void order_by(Order order);
-  void limit(std::size_t count);
-  void offset(std::size_t count);
-  void combine(SetOperation operation, const ValueQuery& other);
-  std::vector<Tuple> tuples() const;
-
- private:
-  struct ColumnOrder {
-    std::size_t column;
-    bool descending;
-  };
-
-  Session* session_;
-  Projection first_;
-  std::vector<SetStep> steps_;
-  // Of the result of the set operations.
-  std::vector<ColumnOrder> order_;
-  std::optional<std::size_t> limit_;
-  std::size_t offset_ = 0;
-};
+// How far a projection has come. Each stage rules out some clauses.
+enum class Stage { one_side, combined, arranged };
 
 }  // namespace typed
+
+template <class T>
+class QueryOf;
 
 template <class T, class... Types>
 class [[nodiscard]] ProjectionOf {
  public:
   using Result = typed::ResultOf<Types...>;
 
-  explicit ProjectionOf(typed::ValueQuery query) : query_(std::move(query)) {}
-
   ProjectionOf distinct() const {
-    return with([](typed::ValueQuery& query) { query.grouping().distinct = true; });
+    ProjectionOf next = grouping();
+    next.code_.add(typed::Instruction::distinct);
+    return next;
   }
   template <class... Owners, class... GroupTypes, class... Nodes>
   ProjectionOf group_by(const typed::Term<Owners, GroupTypes, Nodes>&... terms) const {
     typed::check_owners<T, Owners...>();
-    return with([&](typed::ValueQuery& query) { (query.grouping().group_by.push_back(terms.expr()), ...); });
+    ProjectionOf next = grouping();
+    ((terms.write(next.code_), next.code_.add(typed::Instruction::group_by)), ...);
+    return next;
   }
   ProjectionOf having(const Condition<T>& condition) const {
-    return with([&](typed::ValueQuery& query) {
-      query.grouping().having = expr::all_of({query.grouping().having, condition.filter()});
-    });
+    ProjectionOf next = grouping();
+    next.code_.append(condition.code());
+    next.code_.add(typed::Instruction::having);
+    return next;
   }
 
   // Before a set operation these three apply to their own side, and after it to the result.
   template <class... Orders>
   ProjectionOf order_by(const Orders&... orders) const {
-    return with([&](typed::ValueQuery& query) { (query.order_by(typed::order_for<T>(orders)), ...); });
+    ProjectionOf next = arranging();
+    (next.add_order(orders), ...);
+    return next;
   }
   ProjectionOf limit(std::size_t count) const {
-    return with([&](typed::ValueQuery& query) { query.limit(count); });
+    ProjectionOf next = arranging();
+    next.code_.add_count(typed::Instruction::limit, count);
+    return next;
   }
   ProjectionOf offset(std::size_t count) const {
-    return with([&](typed::ValueQuery& query) { query.offset(count); });
+    ProjectionOf next = count == 0 ? *this : arranging();
+    next.code_.add_count(typed::Instruction::offset, count);
+    return next;
   }
 
   // Set operations apply from left to right.
@@ -118,25 +116,41 @@ class [[nodiscard]] ProjectionOf {
   // `As` may be any type that braces make from the columns, such as a struct.
   template <class As = Result>
   [[nodiscard]] std::vector<As> list() const {
-    return typed::results_from<As, Types...>(query_.tuples());
+    return typed::results_from<As, Types...>(session_->read_tuples(code_.words())->tuples);
   }
   // For aggregates without groups. Throws NotFound if there is no result, and Invalid if there are several.
   template <class As = Result>
   [[nodiscard]] As one() const {
-    std::vector<As> results = list<As>();
-    typed::check_one_result(results.size());
-    return std::move(results.front());
+    const auto found = session_->read_tuples(code_.words());
+    typed::check_one_result(found->tuples.size());
+    return typed::result_from<As, Types...>(found->tuples.front());
   }
 
  private:
   template <class OtherT, class... OtherTypes>
   friend class ProjectionOf;
+  friend class QueryOf<T>;
 
-  template <class Change>
-  ProjectionOf with(Change change) const {
-    ProjectionOf changed = *this;
-    change(changed.query_);
-    return changed;
+  ProjectionOf(Session& session, const typed::Code& code) : session_(&session) { code_.append(code); }
+
+  const ProjectionOf& grouping() const {
+    if (stage_ != typed::Stage::one_side) {
+      typed::refuse_grouping_after_set_operation();
+    }
+    return *this;
+  }
+  template <class Order>
+  void add_order(const Order& order) {
+    const std::size_t start = code_.words().size();
+    typed::add_order<T>(code_, order);
+    if (stage_ != typed::Stage::one_side) {
+      typed::check_orders_by_column(code_, start);
+    }
+  }
+  ProjectionOf arranging() const {
+    ProjectionOf next = *this;
+    next.stage_ = stage_ == typed::Stage::one_side ? stage_ : typed::Stage::arranged;
+    return next;
   }
 
   template <class OtherT, class... OtherTypes>
@@ -146,13 +160,21 @@ class [[nodiscard]] ProjectionOf {
     static_assert(sizeof...(Types) == sizeof...(OtherTypes), "Both sides need the same number of columns.");
     static_assert(((typed::kind_of<Types> == typed::kind_of<OtherTypes>) && ...),
                   "Both sides need columns of the same types.");
-    typed::ValueQuery query = query_;
-    query.combine(operation, other.query_);
-    return ProjectionOf<T, typed::OptionalIf<std::common_type_t<Plain<Types>, Plain<OtherTypes>>,
-                                             is_optional<Types> || is_optional<OtherTypes>>...>(std::move(query));
+    if (other.stage_ != typed::Stage::one_side || stage_ == typed::Stage::arranged) {
+      typed::refuse_set_operation();
+    }
+    ProjectionOf<T, typed::OptionalIf<std::common_type_t<Plain<Types>, Plain<OtherTypes>>,
+                                      is_optional<Types> || is_optional<OtherTypes>>...>
+        both(*session_, code_);
+    both.code_.append(other.code_);
+    both.code_.add(typed::Instruction::combine, static_cast<detail::Word>(operation));
+    both.stage_ = typed::Stage::combined;
+    return both;
   }
 
-  typed::ValueQuery query_;
+  Session* session_;
+  typed::Stage stage_ = typed::Stage::one_side;
+  typed::Code code_;
 };
 
 }  // namespace attune

@@ -5,13 +5,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <initializer_list>
-#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
-#include <vector>
 
-#include "attune/function_ref.hpp"
 #include "attune/session.hpp"
 #include "attune/typed/cursor.hpp"
 #include "attune/typed/key.hpp"
@@ -22,45 +19,33 @@
 namespace attune {
 namespace typed {
 
-// The part of a query that is the same for every class.
-struct QueryState {
-  QueryState(Session& reading, const Class& of) : session(&reading), mapped(&of) {}
-  QueryState(const QueryState& other, const Predicate& instead)
-      : session(other.session), mapped(other.mapped), where(instead), clauses(other.clauses) {}
+Query untyped_query(const Model& model, const Code& code);
+std::string query_json(Session& session, const Code& code);
+void write_after(Code& code, const Model& model, const Row& row);
 
-  Session* session = nullptr;
-  const Class* mapped = nullptr;
-  Predicate where;
-  std::shared_ptr<const Query> clauses;  // all but `where`; null while there are none
-
-  Query query() const;
-  QueryState with(FunctionRef<void(Query&)> change) const;
-  QueryState with_dates(const AsOf& dates) const;
-
-  Rows rows() const {
-    if (clauses == nullptr && where.is_lone_equality()) {
-      return session->rows_equal(*mapped, where.attribute(), where.value());
-    }
-    return session->list_rows(query());
-  }
-  Rows rows_up_to(std::size_t limit) const;
-  bool exists() const;
-  std::string json() const;
-};
+template <class T>
+std::optional<T> read_object(Session& session, detail::Wanted wanted, const Code& code) {
+  AsOf dates;
+  Row row = session.read_row(wanted, code.words(), dates);
+  return optional_object<T>(std::move(row), dates);
+}
 
 }  // namespace typed
 
 template <class T>
 class [[nodiscard]] QueryOf {
  public:
-  explicit QueryOf(Session& session) : state_(session, typed::class_in<T>(session.model())) {}
+  explicit QueryOf(Session& session) : session_(&session) {
+    typed::check_model<T>(session.model());
+    code_.add(typed::Instruction::from, typed::Traits<T>::index);
+  }
 
   // A second condition narrows the first.
   QueryOf where(const Condition<T>& condition) const {
-    if (state_.where.matches_all()) {
-      return QueryOf(state_, condition.predicate());
-    }
-    return QueryOf(state_, both(state_.where, condition.predicate()));
+    QueryOf next = *this;
+    next.code_.append(condition.code());
+    next.code_.add(typed::Instruction::where);
+    return next;
   }
 
   template <class V>
@@ -76,13 +61,17 @@ class [[nodiscard]] QueryOf {
     return where(source_attribute().in(values));
   }
   QueryOf all_sources() const {
-    return with([](Query& query) { query.all_sources = true; });
+    QueryOf next = *this;
+    next.code_.add(typed::Instruction::all_sources);
+    return next;
   }
 
   // Each of these leaves an axis that it does not name as it was.
   QueryOf at(const AsOf& dates) const {
     static_assert(typed::Traits<T>::dated, "This class has no as-of attribute, so it takes no dates.");
-    return QueryOf(state_.with_dates(dates));
+    QueryOf next = *this;
+    next.code_.add_dates(dates);
+    return next;
   }
   QueryOf as_of(AnyTime business) const { return at(attune::as_of(business)); }
   QueryOf known_at(AnyTime processing) const { return at(attune::known_at(processing)); }
@@ -90,58 +79,74 @@ class [[nodiscard]] QueryOf {
 
   template <class... Orders>
   QueryOf order_by(const Orders&... orders) const {
-    return with([&](Query& query) { (query.order.push_back(typed::order_for<T>(orders)), ...); });
+    QueryOf next = *this;
+    (typed::add_order<T>(next.code_, orders), ...);
+    return next;
   }
   QueryOf limit(std::size_t count) const {
-    return with([&](Query& query) { query.limit = count; });
+    QueryOf next = *this;
+    next.code_.add_count(typed::Instruction::limit, count);
+    return next;
   }
   QueryOf offset(std::size_t count) const {
-    return with([&](Query& query) { query.offset = count; });
+    QueryOf next = *this;
+    next.code_.add_count(typed::Instruction::offset, count);
+    return next;
   }
   // Keyset paging: only the objects that follow this one in the order.
   QueryOf after(const T& last) const {
-    return with([&](Query& query) { query.after = last.row(); });
+    QueryOf next = *this;
+    typed::write_after(next.code_, session_->model(), last.row());
+    return next;
   }
   // Loads relationships along with the objects, at one query for each level.
   template <class... Paths>
   QueryOf fetch(const Paths&... paths) const {
-    return with([&](Query& query) { (typed::add_fetch_for<T>(query.fetch, paths), ...); });
+    QueryOf next = *this;
+    ((typed::fetchable<T>(paths).write(next.code_), next.code_.add(typed::Instruction::fetch)), ...);
+    return next;
   }
   QueryOf bypass_cache() const {
-    return with([](Query& query) { query.bypass_cache = true; });
+    QueryOf next = *this;
+    next.code_.add(typed::Instruction::bypass_cache);
+    return next;
   }
 
-  [[nodiscard]] List<T> list() const { return List<T>(state_.rows()); }
+  [[nodiscard]] List<T> list() const {
+    return {typed::writing, [this] { return session_->read_rows(code_.words()); }};
+  }
   // Throws Invalid if there are several.
-  [[nodiscard]] std::optional<T> one() const { return typed::related_objects<T, false>(state_.rows_up_to(2)); }
-  [[nodiscard]] std::optional<T> first() const { return typed::related_objects<T, false>(state_.rows_up_to(1)); }
-  [[nodiscard]] bool exists() const { return state_.exists(); }
-  [[nodiscard]] std::uint64_t count() const { return state_.session->count_rows(untyped()); }
-  [[nodiscard]] Cursor<T> cursor() const { return Cursor<T>(state_.session->stream_rows(untyped())); }
+  [[nodiscard]] std::optional<T> one() const { return typed::read_object<T>(*session_, detail::Wanted::only, code_); }
+  [[nodiscard]] std::optional<T> first() const {
+    return typed::read_object<T>(*session_, detail::Wanted::first, code_);
+  }
+  [[nodiscard]] bool exists() const { return session_->read_count(detail::Wanted::exists, code_.words()) != 0; }
+  [[nodiscard]] std::uint64_t count() const { return session_->read_count(detail::Wanted::count, code_.words()); }
+  [[nodiscard]] Cursor<T> cursor() const { return Cursor<T>(session_->stream_rows(untyped())); }
   // An array of the objects, each with what fetch named.
-  [[nodiscard]] std::string to_json() const { return state_.json(); }
+  [[nodiscard]] std::string to_json() const { return typed::query_json(*session_, code_); }
 
   // Values in place of objects.
   template <class... Owners, class... Types, class... Nodes>
   ProjectionOf<T, Types...> select(const typed::Term<Owners, Types, Nodes>&... terms) const {
     typed::check_owners<T, Owners...>();
-    return ProjectionOf<T, Types...>(typed::ValueQuery(*state_.session, untyped(), {terms.expr()...}));
+    ProjectionOf<T, Types...> projection(*session_, code_);
+    ((terms.write(projection.code_), projection.code_.add(typed::Instruction::column)), ...);
+    return projection;
   }
 
-  Query untyped() const { return state_.query(); }
+  Query untyped() const { return typed::untyped_query(session_->model(), code_); }
 
  private:
-  explicit QueryOf(typed::QueryState state) : state_(std::move(state)) {}
-  QueryOf(const typed::QueryState& state, const typed::Predicate& where) : state_(state, where) {}
-
-  QueryOf with(FunctionRef<void(Query&)> change) const { return QueryOf(state_.with(change)); }
-  auto source_attribute() const {
+  static auto source_attribute() {
     using Source = typename typed::Traits<T>::SourceType;
     static_assert(!std::is_void_v<Source>, "This class has no source attribute.");
-    return typed::Column<T, std::conditional_t<std::is_void_v<Source>, std::string, Source>>(*state_.mapped->source);
+    using Held = std::conditional_t<std::is_void_v<Source>, std::string, Source>;
+    return typed::Column<T, Held>(*typed::class_of<T>().source);
   }
 
-  typed::QueryState state_;
+  Session* session_;
+  typed::Code code_;
 };
 
 }  // namespace attune

@@ -3,7 +3,6 @@
 
 #include <cstddef>
 #include <optional>
-#include <span>
 #include <utility>
 
 #include "attune/database.hpp"
@@ -14,8 +13,6 @@
 namespace attune::typed {
 
 [[noreturn]] void throw_not_found(const Class& mapped, KeyView key);
-Rows rows_by_index(Session& session, const Class& mapped, std::span<const std::size_t> attributes, KeyView values,
-                   const AsOf& dates);
 
 template <class T>
 struct Reads {
@@ -70,7 +67,20 @@ struct Reads {
   static std::optional<T> find_unique(Session& session, const UniqueIndex<T, Parts...>& index,
                                       const Arguments&... arguments) {
     const auto key = make_key<Traits<T>::dated>(TypeList<Parts...>(), arguments...);
-    return related_objects<T, false>(rows_by_index(session, mapped(session), index.attributes, key.values, key.dates));
+    check_model<T>(session.model());
+    Code code(Instruction::from, Traits<T>::index);
+    for (std::size_t part = 0; part < sizeof...(Parts); ++part) {
+      if (key.values[part].is_null()) {
+        return std::nullopt;  // any number of rows may have a null in a unique index, so it names none
+      }
+      code.add_value(key.values[part]);
+      code.add(Instruction::test, pair_of(Op::equal, index.attributes[part]));
+      code.add(Instruction::where);
+    }
+    if constexpr (Traits<T>::dated) {
+      code.add_dates(key.dates);
+    }
+    return read_object<T>(session, detail::Wanted::unique, code);
   }
 
   static QueryOf<T> query(Session& session) { return QueryOf<T>(session); }

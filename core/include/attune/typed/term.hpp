@@ -10,7 +10,6 @@
 #include <string>
 #include <string_view>
 #include <utility>
-#include <vector>
 
 #include "attune/filter.hpp"
 #include "attune/transaction.hpp"
@@ -20,7 +19,7 @@
 namespace attune::typed {
 
 // T is the C++ type of its values, a std::optional if they can be null.
-template <class Owner, class T, class Node = Expr>
+template <class Owner, class T, class Node = Code>
 class Term;
 
 // An attribute is only its position, so that a finder is a set of constants.
@@ -33,14 +32,17 @@ struct Operand {
   using Owner = void;
   using Type = V;
   static constexpr bool is_term = false;
-  static Expr expr(const V& value) { return expr::constant(view_of(value)); }
+  static void write(Code& code, const V& value) {
+    add_value(code, value);
+    code.add(Instruction::constant);
+  }
 };
 template <class TermOwner, class T, class Node>
 struct Operand<Term<TermOwner, T, Node>> {
   using Owner = TermOwner;
   using Type = T;
   static constexpr bool is_term = true;
-  static Expr expr(const Term<TermOwner, T, Node>& term) { return term.expr(); }
+  static void write(Code& code, const Term<TermOwner, T, Node>& term) { term.write(code); }
 };
 
 template <class V>
@@ -55,16 +57,16 @@ consteval void check_alike() {
 
 template <class Owner>
 struct Ordering {
-  Order order;
+  Code code;
 };
+
+// Throws Invalid if they end in the escape character.
+void check_wildcards(std::string_view wildcards);
 
 template <class Owner>
 struct Assigning {
   Assignment assignment;
 };
-
-// The LIKE pattern for one with * and ?, in which ' escapes the next character.
-std::string like_pattern(std::string_view wildcards);
 
 template <class Owner, class T, class Node>
 class [[nodiscard]] Term {
@@ -78,28 +80,39 @@ class [[nodiscard]] Term {
 
  public:
   constexpr explicit Term(Node node) : node_(std::move(node)) {}
-
-  const Node& node() const { return node_; }
-  Expr expr() const {
-    if constexpr (std::same_as<Node, Expr>) {
-      return node_;
-    } else {
-      return expr::attribute(node_);
-    }
+  template <class Write>
+  Term(Writing /*tag*/, const Write& write_code) {
+    write_code(node_);
   }
 
-  Ordering<Owner> asc() const { return {{expr(), false}}; }
-  Ordering<Owner> desc() const { return {{expr(), true}}; }
+  const Node& node() const { return node_; }
+  void write(Code& code) const {
+    if constexpr (std::same_as<Node, Code>) {
+      code.append(node_);
+    } else {
+      code.add(Instruction::attribute, node_);
+    }
+  }
+  Expr expr() const {
+    Code code;
+    write(code);
+    return detail::expression_of(code.words());
+  }
+
+  Ordering<Owner> asc() const { return ordering(false); }
+  Ordering<Owner> desc() const { return ordering(true); }
 
   // For Transaction::update_all.
   template <class V>
   auto to(const V& value) const {
     static_assert(std::same_as<Node, std::size_t>, "Only an attribute can be given a value.");
     static_assert(accepts<T, TypeOf<V>>, "This value does not suit the attribute's type.");
-    return Assigning<typename Narrower<Owner, OwnerOf<V>>::type>{{node_, Operand<V>::expr(value)}};
+    Code code;
+    Operand<V>::write(code, value);
+    return Assigning<typename Narrower<Owner, OwnerOf<V>>::type>{{node_, detail::expression_of(code.words())}};
   }
 
-  Test is_null() const { return Test(expr::apply(Op::is_null, {expr()})); }
+  Test is_null() const { return applied<Test>(Op::is_null); }
   Test is_not_null() const { return !is_null(); }
   template <class Low, class High>
   auto between(const Low& low, const High& high) const {
@@ -107,12 +120,16 @@ class [[nodiscard]] Term {
   }
   template <class Range>
   Test in(Range&& range) const {
-    std::vector<Value> values;
-    for (const auto& value : range) {
-      check_alike<T, decltype(value)>();
-      values.emplace_back(view_of(value));
-    }
-    return Test(expr::in({expr()}, std::move(values)));
+    return {writing, [&](Code& code) {
+              write(code);
+              std::size_t count = 0;
+              for (const auto& value : range) {
+                check_alike<T, decltype(value)>();
+                add_value(code, value);
+                ++count;
+              }
+              code.add(Instruction::in, pair_of(1, count));
+            }};
   }
   template <class V>
   Test in(std::initializer_list<V> values) const {
@@ -128,51 +145,54 @@ class [[nodiscard]] Term {
   }
 
   // In these three, every character means itself.
-  Test starts_with(std::string_view prefix) const { return like(expr::escape_like(prefix) + "%"); }
-  Test ends_with(std::string_view suffix) const { return like("%" + expr::escape_like(suffix)); }
-  Test contains(std::string_view part) const { return like("%" + expr::escape_like(part) + "%"); }
-  Test like(std::string_view pattern) const { return Test(expr::like(text(), std::string(pattern))); }
-  Test matches(std::string_view wildcards) const { return like(like_pattern(wildcards)); }
+  Test starts_with(std::string_view prefix) const { return matching(detail::Pattern::prefix, prefix); }
+  Test ends_with(std::string_view suffix) const { return matching(detail::Pattern::suffix, suffix); }
+  Test contains(std::string_view part) const { return matching(detail::Pattern::part, part); }
+  Test like(std::string_view pattern) const { return matching(detail::Pattern::like, pattern); }
+  Test matches(std::string_view wildcards) const {
+    check_wildcards(wildcards);
+    return matching(detail::Pattern::wildcards, wildcards);
+  }
   template <class Range = std::initializer_list<std::string_view>>
   Test matches_any(const Range& patterns) const {
-    std::vector<Filter> each;
-    each.reserve(std::size(patterns));
-    for (const auto& pattern : patterns) {
-      each.push_back(matches(pattern).filter());
-    }
-    return Test(expr::any_of(std::move(each)));
+    return {writing, [&](Code& code) {
+              for (const auto& pattern : patterns) {
+                code.append(matches(pattern).code());
+              }
+              code.add(Instruction::any_of, std::size(patterns));
+            }};
   }
 
-  Text lower() const { return Text(expr::apply(Op::lower, {text()})); }
-  Text upper() const { return Text(expr::apply(Op::upper, {text()})); }
+  Text lower() const { return text().template applied<Text>(Op::lower); }
+  Text upper() const { return text().template applied<Text>(Op::upper); }
   // Characters count from 0, and the one at `end` is left out.
-  Text substring(std::int64_t first) const { return Text(expr::apply(Op::substring, {text(), expr::constant(first)})); }
+  Text substring(std::int64_t first) const { return text().template applied<Text>(Op::substring, first); }
   Text substring(std::int64_t first, std::int64_t end) const {
-    return Text(expr::apply(Op::substring, {text(), expr::constant(first), expr::constant(end)}));
+    return text().template applied<Text>(Op::substring, first, end);
   }
   auto to_integer() const {
-    return Term<Owner, std::optional<std::int64_t>>(expr::apply(Op::text_to_integer, {text()}));
+    return text().template applied<Term<Owner, std::optional<std::int64_t>>>(Op::text_to_integer);
   }
   Text to_text() const {
     static_assert(kind == Kind::integer, "This operation needs an integer.");
-    return Text(expr::apply(Op::integer_to_text, {expr()}));
+    return applied<Text>(Op::integer_to_text);
   }
 
-  auto abs() const { return Term<Owner, OptionalIf<Wide, is_optional<T>>>(expr::apply(Op::absolute, {number()})); }
+  auto abs() const { return number().template applied<Term<Owner, OptionalIf<Wide, is_optional<T>>>>(Op::absolute); }
 
   Integer year() const { return date_part(Op::year); }
   Integer month() const { return date_part(Op::month); }
   Integer day() const { return date_part(Op::day); }
 
   // Aggregates pass over nulls. All but the counts are null where there is no value.
-  auto count() const { return Term<Owner, std::int64_t>(expr::apply(Op::count, {expr()})); }
-  auto count_distinct() const { return Term<Owner, std::int64_t>(expr::apply(Op::count_distinct, {expr()})); }
-  auto min() const { return Term<Owner, std::optional<Plain<T>>>(expr::apply(Op::min, {expr()})); }
-  auto max() const { return Term<Owner, std::optional<Plain<T>>>(expr::apply(Op::max, {expr()})); }
-  auto sum() const { return Term<Owner, std::optional<Wide>>(expr::apply(Op::sum, {number()})); }
+  auto count() const { return applied<Term<Owner, std::int64_t>>(Op::count); }
+  auto count_distinct() const { return applied<Term<Owner, std::int64_t>>(Op::count_distinct); }
+  auto min() const { return applied<Term<Owner, std::optional<Plain<T>>>>(Op::min); }
+  auto max() const { return applied<Term<Owner, std::optional<Plain<T>>>>(Op::max); }
+  auto sum() const { return number().template applied<Term<Owner, std::optional<Wide>>>(Op::sum); }
   auto average() const {
     using Mean = std::conditional_t<kind == Kind::decimal, Decimal, double>;
-    return Term<Owner, std::optional<Mean>>(expr::apply(Op::average, {number()}));
+    return number().template applied<Term<Owner, std::optional<Mean>>>(Op::average);
   }
   Statistic sample_variance() const { return statistic(Op::sample_variance); }
   Statistic population_variance() const { return statistic(Op::population_variance); }
@@ -180,32 +200,53 @@ class [[nodiscard]] Term {
   Statistic population_deviation() const { return statistic(Op::population_deviation); }
 
  private:
-  Expr text() const {
-    static_assert(kind == Kind::text, "This operation needs text.");
-    return expr();
+  template <class Result, class... More>
+  Result applied(Op op, const More&... more) const {
+    return {writing, [&](Code& code) {
+              write(code);
+              (Operand<More>::write(code, more), ...);
+              code.add(Instruction::apply, pair_of(op, 1 + sizeof...(More)));
+            }};
   }
-  Expr number() const {
+  Ordering<Owner> ordering(bool descending) const {
+    Ordering<Owner> made;
+    write(made.code);
+    made.code.add(Instruction::order, descending ? 1 : 0);
+    return made;
+  }
+  Test matching(detail::Pattern how, std::string_view pattern) const {
+    return {writing, [&](Code& code) {
+              text().write(code);
+              code.add_text(pattern);
+              code.add(Instruction::like, static_cast<detail::Word>(how));
+            }};
+  }
+  const Term& text() const {
+    static_assert(kind == Kind::text, "This operation needs text.");
+    return *this;
+  }
+  const Term& number() const {
     static_assert(is_numeric(kind), "This operation needs a number.");
-    return expr();
+    return *this;
   }
   Integer date_part(Op op) const {
     static_assert(is_moment(kind), "This operation needs a date or a timestamp.");
-    return Integer(expr::apply(op, {expr()}));
+    return applied<Integer>(op);
   }
-  Statistic statistic(Op op) const { return Statistic(expr::apply(op, {number()})); }
+  Statistic statistic(Op op) const { return number().template applied<Statistic>(op); }
 
   Node node_;
 };
 
 // An argument of order_by. A bare term is ascending.
 template <class T, class Owner>
-Order order_for(const Ordering<Owner>& ordering) {
+void add_order(Code& code, const Ordering<Owner>& ordering) {
   check_owners<T, Owner>();
-  return ordering.order;
+  code.append(ordering.code);
 }
 template <class T, class Owner, class V, class Node>
-Order order_for(const Term<Owner, V, Node>& term) {
-  return order_for<T>(term.asc());
+void add_order(Code& code, const Term<Owner, V, Node>& term) {
+  add_order<T>(code, term.asc());
 }
 
 }  // namespace attune::typed

@@ -1,0 +1,35 @@
+// An answer while it is being read. The threads of that one read may share it.
+#pragma once
+
+#include <atomic>
+#include <memory>
+
+#include "core/cache/answers.hpp"
+#include "core/cache/class_cache.hpp"
+#include "core/topology/topology.hpp"
+
+namespace attune::detail {
+
+class AnswerDraft {
+ public:
+  explicit AnswerDraft(Answers& answers) : answers_(answers), answer_(std::make_unique<Answer>()) {}
+  AnswerDraft(const AnswerDraft&) = delete;
+  AnswerDraft& operator=(const AnswerDraft&) = delete;
+  ~AnswerDraft();
+
+  // Each comes before the reading that it stands for.
+  void depend(ClassCache& cache, const Request& request, const JoinedTables& joined);
+  void depend_on_sources(const Router& router);
+
+  void spoil() { spoiled_ = true; }  // something was read whose changes would go unnoticed
+  bool is_spoiled() const { return spoiled_ || answer_->ended; }
+
+  void publish(const Topology& topology, Wanted wanted, CodeView code, const Outcome& outcome);
+
+ private:
+  Answers& answers_;
+  std::unique_ptr<Answer> answer_;
+  std::atomic<bool> spoiled_{false};
+};
+
+}  // namespace attune::detail

@@ -1,0 +1,183 @@
+// A read, or a part of one, as a flat run of words. Typed queries are built in this form, without allocating, and it is
+// the key under which their answers are kept. It becomes a tree only on a miss. A plain value.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "attune/as_of.hpp"
+#include "attune/filter.hpp"
+#include "attune/model.hpp"
+#include "attune/query.hpp"
+#include "attune/value.hpp"
+
+namespace attune::detail {
+
+using Word = std::uint64_t;
+using CodeView = std::span<const Word>;
+
+// A code is a program for a machine with stacks of values, expressions, arguments, steps and queries. An instruction is
+// the low byte of a word, and the rest of that word is its number. Some are followed by words of data.
+enum class Instruction : std::uint8_t {
+  // These push a value.
+  null,
+  boolean,
+  small_integer,
+  integer,
+  real,
+  decimal,  // its scale; two words follow
+  text,     // its length; the bytes follow
+  bytes,
+  date,
+  time,
+  timestamp,
+  // These push an expression.
+  everything,
+  constant,
+  java_constant,
+  attribute,
+  test,   // an Op and an attribute: compares that with a value
+  apply,  // an Op and how many operands it takes
+  equality,
+  all_of,
+  any_of,
+  negation,
+  in,    // the width of a tuple and the number of values
+  like,  // a Pattern
+  as_of,
+  all_versions,
+  node,  // an Op; the rest of an ExprNode follows
+  // Relationships.
+  argument,   // of so many values
+  step,       // takes all the arguments; the address of a Relationship follows
+  any_along,  // these two take all the steps, like `fetch`
+  value_along,
+  // `from` pushes a query, and the others change the top one.
+  from,
+  where,
+  order,
+  limit,
+  offset,
+  after,
+  dates,
+  all_sources,
+  bypass_cache,
+  fetch,
+  column,
+  distinct,
+  group_by,
+  having,
+  combine,  // a SetOperation
+};
+
+enum class Pattern : std::uint8_t { like, prefix, suffix, part, wildcards };
+
+// A small number and a large one, as the number of one instruction.
+template <class Small>
+constexpr Word pair_of(Small small, std::size_t large) {
+  return static_cast<Word>(small) | Word{large} << 8U;
+}
+
+class Code {
+ public:
+  // NOLINTBEGIN(cppcoreguidelines-pro-type-member-init, modernize-use-equals-default): clearing the words would take
+  // longer than a hit
+  Code() noexcept {}
+  explicit Code(Instruction instruction, Word number = 0) { add(instruction, number); }
+  Code(const Code& other) { append(other); }
+  Code(Code&& other) noexcept { take(other); }
+  // NOLINTEND(cppcoreguidelines-pro-type-member-init, modernize-use-equals-default)
+  Code& operator=(const Code& other);
+  Code& operator=(Code&& other) noexcept;
+  [[gnu::always_inline]] ~Code() {
+    if (spilled_ != nullptr) [[unlikely]] {
+      give_back(spilled_, capacity_);
+    }
+  }
+
+  CodeView words() const { return {spilled_ != nullptr ? spilled_ : inline_.data(), size_}; }
+
+  void add(Instruction instruction, Word number = 0) { add_word(static_cast<Word>(instruction) | number << 8U); }
+  void add_word(Word word) { *extend(1) = word; }
+  void append(const Code& other) {
+    const std::size_t count = other.size_;
+    Word* to = extend(count);
+    copy(other.words().data(), count, to);
+  }
+  void append(CodeView other) { copy(other.data(), other.size(), extend(other.size())); }
+
+  void add_integer(std::int64_t value) {
+    if (const auto word = static_cast<Word>(value); word < largest_number) [[likely]] {
+      add(Instruction::small_integer, word);
+    } else {
+      add_value(value);
+    }
+  }
+  void add_text(std::string_view text, Instruction kind = Instruction::text);
+  void add_value(const ValueView& value);
+  void add_dates(const AsOf& dates);
+  void add_expression(const Expr& expression);
+  void add_step(const Relationship& relationship) {  // after its arguments
+    add(Instruction::step);
+    add_word(reinterpret_cast<std::uintptr_t>(&relationship));
+  }
+  // For a limit or an offset, of which any that is too large for an instruction is as good as endless.
+  void add_count(Instruction instruction, std::size_t count) {
+    add(instruction, count < largest_number ? count : largest_number);
+  }
+
+  static constexpr Word largest_number = (Word{1} << 56U) - 1;
+
+ private:
+  static constexpr std::uint32_t inline_words = 32;
+
+  // One at a time, as they were just written: a wider load would have to wait until those stores had landed.
+  static void copy(const Word* from, std::size_t count, Word* to) {
+    for (std::size_t at = 0; at < count; ++at) {
+      Word word = from[at];
+      __asm__("" : "+r"(word));
+      to[at] = word;
+    }
+  }
+  static void give_back(Word* block, std::size_t capacity) noexcept;
+
+  Word* extend(std::size_t count) {
+    const std::size_t size = size_;
+    if (size + count > capacity_) [[unlikely]] {
+      grow(size + count);
+    }
+    size_ = static_cast<std::uint32_t>(size + count);
+    return (spilled_ != nullptr ? spilled_ : inline_.data()) + size;
+  }
+  void take(Code& other) noexcept {
+    spilled_ = other.spilled_;
+    size_ = other.size_;
+    capacity_ = other.capacity_;
+    if (spilled_ == nullptr) [[likely]] {
+      copy(other.inline_.data(), size_, inline_.data());
+    } else {
+      other.spilled_ = nullptr;
+      other.size_ = 0;
+      other.capacity_ = inline_words;
+    }
+  }
+  [[gnu::cold]] void grow(std::size_t needed);
+
+  Word* spilled_ = nullptr;  // a block that the thread keeps for its next long code
+  std::uint32_t size_ = 0;
+  std::uint32_t capacity_ = inline_words;
+  std::array<Word, inline_words> inline_;
+};
+
+// Throws Invalid where building the tree does.
+Expr expression_of(CodeView code);
+Arguments arguments_of(CodeView code);
+
+// What is asked of a code. `first` and `only` read at most one row and two. `unique` is `only` for a unique index or a
+// key, which needs no limit.
+enum class Wanted : std::uint8_t { list, first, only, unique, exists, count, tuples, related };
+
+}  // namespace attune::detail
