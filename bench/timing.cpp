@@ -7,6 +7,8 @@
 #include <random>
 #include <thread>
 
+#include "core/cache/huge_pages.hpp"
+
 namespace attune::bench {
 
 benchmark::internal::Benchmark* declare(const std::string& name, const std::function<void(benchmark::State&)>& body) {
@@ -52,7 +54,7 @@ void count_percentiles(benchmark::UserCounters& counters, std::vector<double> sa
 
 double bytes_allocated() {
   const auto heap = mallinfo2();
-  return static_cast<double>(heap.uordblks + heap.hblkhd);
+  return static_cast<double>(heap.uordblks + heap.hblkhd + detail::bytes_in_mapped_tables());
 }
 
 }  // namespace attune::bench

@@ -47,6 +47,6 @@ void cycle_through(benchmark::State& state, const std::vector<int>& keys, const 
 // Sets the counters "median" and "p99".
 void count_percentiles(benchmark::UserCounters& counters, std::vector<double> samples);
 
-double bytes_allocated();  // on this process's heap
+double bytes_allocated();  // on this process's heap, and in the tables that are mapped beside it
 
 }  // namespace attune::bench

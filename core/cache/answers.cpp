@@ -5,15 +5,16 @@
 #include <random>
 
 #include "core/cache/keys.hpp"
+#include "core/relationship/dates_key.hpp"
 
 namespace attune::detail {
 namespace {
 
 constexpr std::size_t homeless_budget = std::size_t{8} << 20U;
 
-std::uint64_t random_word() {
+std::uint64_t random_odd_word() {
   std::random_device device;
-  return std::uint64_t{device()} << 32U | device();
+  return std::uint64_t{device()} << 32U | device() | 1U;
 }
 
 std::uint64_t topic_in(const ClassCache& cache, std::uint64_t topic) {
@@ -22,7 +23,7 @@ std::uint64_t topic_in(const ClassCache& cache, std::uint64_t topic) {
 
 // What an answer takes apart from its outcome.
 std::size_t overhead_of(const Answer& answer) {
-  constexpr std::size_t slot_and_list = 64;
+  constexpr std::size_t slot_and_list = 96;
   constexpr std::size_t for_each_topic = 48;
   return sizeof(Answer) + slot_and_list + answer.code.size() * sizeof(Word) + answer.topics.size() * for_each_topic;
 }
@@ -63,7 +64,9 @@ Answer& AnswerShare::next_to_evict() {
   }
 }
 
-Answers::Answers() : secrets_{random_word(), random_word()}, homeless_(homeless_budget) {}
+Answers::Answers()
+    : secrets_{random_odd_word(), random_odd_word(), random_odd_word(), random_odd_word()},
+      homeless_(homeless_budget) {}
 
 // The shares have gone with their caches. A list that outlives the Database may still pin its answer.
 Answers::~Answers() {
@@ -117,10 +120,15 @@ void Answers::end(Answer& answer) {
 
 void Answers::publish(std::unique_ptr<Answer> draft) {
   Answer& answer = *draft;
-  answer.hash = hash_of(answer.wanted, answer.code);
+  answer.key = CodeKey(answer.wanted, answer.code);
+  answer.hash = answer.key.hash(secrets_);
   const MutexLock lock(mutex_);
   answer.bytes += overhead_of(answer);
   answer.has_more_to_check = !answer.other_caches.empty() || !answer.sources.empty();
+  const Rows& rows = answer.outcome.rows;
+  answer.has_more_than_rows = rows.fetched || dates_key(rows.dates) != dates_key({});
+  answer.list = rows.list.data();
+  answer.only_row = rows.list.size() == 1 ? rows.list[0].data() : nullptr;
   answer.share = answer.share != nullptr ? answer.share : &homeless_;
   if (answer.ended || answer.bytes > answer.share->budget_ / 2) {
     end(answer);

@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "attune/code.hpp"
+#include "core/cache/code_key.hpp"
 #include "core/cache/slot_table.hpp"
 #include "core/cache/topic_index.hpp"
 #include "core/session/run_read.hpp"
@@ -36,10 +37,16 @@ struct SourcesSeen {
 struct Answer {
   std::atomic<bool> ended{false};
   mutable std::atomic<bool> used{false};  // read since eviction last looked
-  Wanted wanted = Wanted::list;
   bool has_more_to_check = false;
-  ClassCache* home = nullptr;  // the first cache that it was read through, if any; that pays for it
-  absl::InlinedVector<Word, 8> code;
+  bool has_more_than_rows = false;  // dates, or what was fetched
+  ClassCache* home = nullptr;       // the first cache that it was read through, if any; that pays for it
+  // These repeat a part of the outcome, so that most hits read no further than the key.
+  const ListData* list = nullptr;
+  const RowData* only_row = nullptr;  // if there is just one
+  CodeKey key{Wanted::list, {}};
+
+  absl::InlinedVector<Word, 12> code;
+  Wanted wanted = Wanted::list;
   Outcome outcome;
   std::vector<ClassCache*> other_caches;
   std::vector<SourcesSeen> sources;
@@ -87,11 +94,9 @@ class Answers {
 
   // The caller still has to check the leases, and then that it has not ended.
   const Answer* find(Wanted wanted, CodeView code) const {
-    const auto is_it = [&](const Slot& slot) {
-      const Answer& answer = *slot.item<Answer>();
-      return answer.wanted == wanted && same_words(answer.code, code);
-    };
-    return table_.find(hash_of(wanted, code), is_it).item<Answer>();
+    const CodeKey key(wanted, code);
+    const auto is_it = [&](const Slot& slot) { return slot.item<Answer>()->key == key; };
+    return table_.find(key.hash(secrets_), is_it).item<Answer>();
   }
 
   // These three are called under the lock of the cache.
@@ -115,39 +120,10 @@ class Answers {
  private:
   static constexpr std::uint64_t any_topic = 0;
 
-  static std::uint64_t fold(std::uint64_t left, std::uint64_t right) {
-    __extension__ using Wide = unsigned __int128;
-    const Wide product = static_cast<Wide>(left) * right;
-    return static_cast<std::uint64_t>(product) ^ static_cast<std::uint64_t>(product >> 64U);
-  }
-  static bool same_words(CodeView left, CodeView right) {
-    if (left.size() != right.size()) {
-      return false;
-    }
-    for (std::size_t at = 0; at < left.size(); ++at) {
-      if (left[at] != right[at]) {
-        return false;
-      }
-    }
-    return true;
-  }
-  // The secrets keep those who choose the values from choosing collisions.
-  std::uint64_t hash_of(Wanted wanted, CodeView code) const {
-    std::uint64_t hash = secrets_[0] + static_cast<std::uint64_t>(wanted);
-    std::size_t at = code.size() % 2;
-    if (at != 0) {
-      hash = fold(code[0] ^ secrets_[1], hash);
-    }
-    for (; at < code.size(); at += 2) {
-      hash = fold(code[at] ^ secrets_[1], code[at + 1] ^ hash);
-    }
-    return hash;
-  }
-
   void end(Answer& answer) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
-  std::array<std::uint64_t, 2> secrets_;
-  SlotTable<Answer> table_;  // written under the lock
+  HashSecrets secrets_;
+  SlotTable<Answer> table_{SlotTable<Answer>::Fill::sparse};  // written under the lock
 
   mutable Mutex mutex_;
   TopicIndex<Answer> dependents_ ABSL_GUARDED_BY(mutex_);

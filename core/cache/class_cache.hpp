@@ -61,8 +61,8 @@ class ClassCache {
   // Hits need a ReadGuard, and what they return lasts as long as that. The caller checks serves() first.
   bool serves(Instant now) const { return now < deadline_.load(); }
   RowHit find_key(std::span<const ValueView> key) const;  // for an undated class
-  const CachedResult* find_result(std::span<const std::size_t> attributes, std::span<const ValueView> values) const {
-    return touched(entries_.find_result(hash_values(attributes, values), attributes, values, {}));
+  const CachedResult* find_versions(std::span<const ValueView> key) const {
+    return touched(entries_.find_versions(key));
   }
   // This calls no function, and leaves to find_key whatever is absent or has not been read lately.
   const RowData* find_by_integer(std::int64_t key) const {

@@ -61,8 +61,11 @@ void EntryStore::put_result(Request request, Topics topics, RowList rows, bool r
   if (find_result(hash, request.attributes, request.views(), request.rest_code) || !make_room(size)) {
     return;
   }
+  const bool asks_for_key_of_rows = !request.rest && !rows.empty() &&
+                                    std::ranges::equal(request.attributes, mapped_.key) &&
+                                    has_values(mapped_, rows[0].data(), mapped_.key, request.views());
   auto result = std::make_unique<const CachedResult>(
-      CachedResult{std::move(rows), std::move(request), std::move(topics), hash, size});
+      CachedResult{std::move(rows), asks_for_key_of_rows, std::move(request), std::move(topics), hash, size});
   dependents_.add(result->topics, result.get());
   results_.insert(hash, result.release(), 0, [](const CachedResult* held) { return held->hash; }, garbage_);
   result_usage_.on_probation += size;

@@ -17,6 +17,7 @@ namespace attune::detail {
 
 struct CachedResult {
   RowList rows;
+  bool asks_for_key_of_rows = false;  // and for nothing else, so that a look-up by key need not read the request
   Request request;
   Topics topics;
   std::uint64_t hash = 0;
@@ -36,6 +37,14 @@ class EntryStore {
                    CodeView rest) const {
     return results_.find(
         hash, [&](const Slot& slot) { return slot.item<CachedResult>()->request.is(attributes, values, rest); });
+  }
+
+  Slot find_versions(std::span<const ValueView> key) const {
+    return results_.find(hash_values(mapped_.key, key), [&](const Slot& slot) {
+      const CachedResult& result = *slot.item<CachedResult>();
+      return result.asks_for_key_of_rows ? has_values(mapped_, result.rows[0].data(), mapped_.key, key)
+                                         : result.request.is(mapped_.key, key, {});
+    });
   }
 
   void leave_room(std::size_t bytes);  // for answers, which take up to half of the budget

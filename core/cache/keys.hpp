@@ -37,21 +37,19 @@ inline std::uint64_t hash_value(std::uint64_t state, std::size_t attribute, cons
 
 inline std::uint64_t hash_values(std::span<const std::size_t> attributes, std::span<const ValueView> values) {
   std::uint64_t hash = 0;
-  for (std::size_t i = 0; i < attributes.size(); ++i) {
+  for (std::size_t i = 0; i < values.size(); ++i) {
     hash = hash_value(hash, attributes[i], values[i]);
   }
   return hash;
 }
 
-// `same`, without a call for what most keys are. The left may be a Value.
-template <class Left>
-bool same_value(const Left& left, const ValueView& right) {
-  using Text = std::conditional_t<std::is_same_v<Left, Value>, std::string, std::string_view>;
-  if (const auto* integer = right.get_if<std::int64_t>(); integer && left.template get_if<std::int64_t>()) {
-    return *left.template get_if<std::int64_t>() == *integer;
+// `same`, without a call for what most keys are.
+inline bool same_value(const ValueView& left, const ValueView& right) {
+  if (left.get_if<std::int64_t>() != nullptr && right.get_if<std::int64_t>() != nullptr) {
+    return left.get<std::int64_t>() == right.get<std::int64_t>();
   }
-  if (const auto* text = right.get_if<std::string_view>(); text && left.template get_if<Text>()) {
-    return *left.template get_if<Text>() == *text;
+  if (left.get_if<std::string_view>() != nullptr && right.get_if<std::string_view>() != nullptr) {
+    return left.get<std::string_view>() == right.get<std::string_view>();
   }
   return same(left, right);
 }
@@ -110,7 +108,7 @@ inline bool has_value(const RowData* row, const Field& field, const ValueView& v
 
 inline bool has_values(const Class& mapped, const RowData* row, std::span<const std::size_t> attributes,
                        std::span<const ValueView> values) {
-  for (std::size_t i = 0; i < attributes.size(); ++i) {
+  for (std::size_t i = 0; i < values.size(); ++i) {
     if (!has_value(row, mapped.attributes[attributes[i]].field, values[i])) {
       return false;
     }

@@ -89,4 +89,17 @@ std::size_t Request::bytes() const {
   return size;
 }
 
+bool Request::is(std::span<const std::size_t> other_attributes, std::span<const ValueView> other_values,
+                 CodeView other_rest) const {
+  if (values.size() != other_values.size() || !std::ranges::equal(rest_code, other_rest)) {
+    return false;
+  }
+  for (std::size_t i = 0; i < other_values.size(); ++i) {
+    if (attributes[i] != other_attributes[i] || !same_value(values[i], other_values[i])) {
+      return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace attune::detail

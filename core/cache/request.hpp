@@ -1,7 +1,6 @@
 // What a cache entry answers: a selection, taken apart into equalities and the rest. A plain value.
 #pragma once
 
-#include <algorithm>
 #include <memory>
 #include <vector>
 
@@ -29,17 +28,7 @@ struct Request {
   std::size_t bytes() const;
 
   bool is(std::span<const std::size_t> other_attributes, std::span<const ValueView> other_values,
-          CodeView other_rest) const {
-    if (attributes.size() != other_attributes.size() || !std::ranges::equal(rest_code, other_rest)) {
-      return false;
-    }
-    for (std::size_t i = 0; i < other_attributes.size(); ++i) {
-      if (attributes[i] != other_attributes[i] || !same_value(values[i], other_values[i])) {
-        return false;
-      }
-    }
-    return true;
-  }
+          CodeView other_rest) const;
   friend bool operator==(const Request& left, const Request& right) {
     return left.is(right.attributes, right.views(), right.rest_code);
   }

@@ -5,8 +5,6 @@
 // own. Any multiplier crowds some patterns of keys, so a table that finds itself crowded takes another.
 #pragma once
 
-#include <sys/mman.h>
-
 #include <atomic>
 #include <bit>
 #include <cstddef>
@@ -16,6 +14,7 @@
 #include <utility>
 
 #include "attune/function_ref.hpp"
+#include "core/cache/huge_pages.hpp"
 #include "core/cache/reclamation.hpp"
 
 namespace attune::detail {
@@ -58,20 +57,16 @@ class Slot {
   std::uint64_t word_ = 0;
 };
 
-// With small pages, nearly every search of a large table misses the TLB.
-inline void prefer_huge_pages(void* memory, std::size_t bytes) {
-  constexpr std::size_t huge_page = std::size_t{2} << 20U;
-  if (std::align(huge_page, huge_page, memory, bytes) != nullptr) {
-    madvise(memory, bytes - bytes % huge_page, MADV_HUGEPAGE);
-  }
-}
-
 template <class T>
 class SlotTable {
  public:
   using HashOf = FunctionRef<std::uint64_t(const T*)>;
 
-  SlotTable() : cells_(Cells::make(smallest, golden_ratio)) {}
+  // Hashes that are not consecutive collide, and each collision costs a search a wrongly predicted branch.
+  enum class Fill : std::uint8_t { dense = 1, sparse = 2 };
+
+  explicit SlotTable(Fill fill = Fill::dense)
+      : cells_(Cells::make(smallest, golden_ratio)), spread_(static_cast<std::size_t>(fill)) {}
   SlotTable(const SlotTable&) = delete;
   SlotTable& operator=(const SlotTable&) = delete;
   ~SlotTable() { Cells::destroy(cells_.load()); }
@@ -147,12 +142,12 @@ class SlotTable {
   }
 
   void reserve(std::size_t more, HashOf hash_of, Garbage& garbage) {
-    if ((occupied_ + more) * 4 <= capacity() * 3) {
+    if ((occupied_ + more) * 4 * spread_ <= capacity() * 3) {
       return;
     }
     std::size_t wanted = smallest;
     // Room to grow in, except in a table that is filled at once.
-    while ((size_ == 0 ? more * 3 / 2 : (size_ + more) * 2) > wanted) {
+    while ((size_ == 0 ? more * 3 / 2 : (size_ + more) * 2) * spread_ > wanted) {
       wanted *= 2;
     }
     rebuild(wanted, cells_.load()->multiplier, hash_of, garbage);
@@ -194,15 +189,16 @@ class SlotTable {
     }
     std::atomic<std::uint64_t>* begin() { return reinterpret_cast<std::atomic<std::uint64_t>*>(this + 1); }
     std::atomic<std::uint64_t>& operator[](std::uint64_t position) { return begin()[position & mask]; }
+    static std::size_t bytes_for(std::size_t count) { return sizeof(Cells) + count * sizeof(std::uint64_t); }
     static Cells* make(std::size_t count, std::uint64_t multiplier) {
-      const std::size_t bytes = sizeof(Cells) + count * sizeof(std::uint64_t);
-      void* memory = ::operator new(bytes);
-      prefer_huge_pages(memory, bytes);
+      void* memory = allocate_table(bytes_for(count));
       auto* cells = new (memory) Cells{count - 1, multiplier, std::countl_zero(std::uint64_t{count - 1})};
       std::uninitialized_value_construct_n(cells->begin(), count);
       return cells;
     }
-    static void destroy(const void* cells) { ::operator delete(const_cast<void*>(cells)); }
+    static void destroy(const void* cells) {
+      free_table(const_cast<void*>(cells), bytes_for(static_cast<const Cells*>(cells)->mask + 1));
+    }
   };
 
   void place(Cells& cells, std::uint64_t hash, std::uint64_t item_and_marks) {
@@ -242,6 +238,7 @@ class SlotTable {
   std::size_t occupied_ = 0;          // erased cells included; always below the capacity, so searches end
   std::size_t steps_ = 0;             // past taken cells, by the inserts since the table was last built
   std::size_t steps_allowed_ = smallest;
+  std::size_t spread_;
 };
 
 }  // namespace attune::detail

@@ -158,23 +158,9 @@ void Code::add_text(std::string_view text, Instruction kind) {
   }
 }
 
-void Code::add_value(const ValueView& value) {
-  const auto add_with_word = [this](Instruction kind, auto bits) {
-    add(kind);
-    add_word(std::bit_cast<Word>(bits));
-  };
-  if (const auto* integer = value.get_if<std::int64_t>()) {
-    if (static_cast<Word>(*integer) < largest_number) {
-      add(Instruction::small_integer, static_cast<Word>(*integer));
-    } else {
-      add_with_word(Instruction::integer, *integer);
-    }
-  } else if (const auto* text = value.get_if<std::string_view>()) {
-    add_text(*text);
-  } else if (const auto* real = value.get_if<double>()) {
-    add_with_word(Instruction::real, *real);
-  } else if (const auto* instant = value.get_if<Timestamp>()) {
-    add_with_word(Instruction::timestamp, std::int64_t{instant->time_since_epoch().count()});
+void Code::add_rarer_value(const ValueView& value) {
+  if (const auto* instant = value.get_if<Timestamp>()) {
+    add_with_word(Instruction::timestamp, static_cast<Word>(instant->time_since_epoch().count()));
   } else if (const auto* flag = value.get_if<bool>()) {
     add(Instruction::boolean, *flag ? 1 : 0);
   } else if (const auto* decimal = value.get_if<Decimal>()) {
@@ -182,9 +168,9 @@ void Code::add_value(const ValueView& value) {
     add_word(static_cast<Word>(decimal->digits()));
     add_word(static_cast<Word>(decimal->digits() >> 64));
   } else if (const auto* date = value.get_if<Date>()) {
-    add_with_word(Instruction::date, std::int64_t{date->time_since_epoch().count()});
+    add_with_word(Instruction::date, static_cast<Word>(date->time_since_epoch().count()));
   } else if (const auto* time = value.get_if<TimeOfDay>()) {
-    add_with_word(Instruction::time, std::int64_t{time->since_midnight.count()});
+    add_with_word(Instruction::time, static_cast<Word>(time->since_midnight.count()));
   } else if (const auto* bytes = value.get_if<BytesView>()) {
     add_text({reinterpret_cast<const char*>(bytes->data()), bytes->size()}, Instruction::bytes);
   } else {

@@ -33,7 +33,7 @@ Value decoded_value(Instruction kind, Word number, CodeView data) {
     case Instruction::boolean:
       return number != 0;
     case Instruction::small_integer:
-      return static_cast<std::int64_t>(number);
+      return static_cast<std::int64_t>(number << 8U) >> 8;  // with its sign
     case Instruction::integer:
       return static_cast<std::int64_t>(data[0]);
     case Instruction::real:
@@ -153,7 +153,7 @@ class ExpressionMachine {
       } else if (instruction == Instruction::argument) {
         arguments.push(values.pop(number));
       } else if (instruction == Instruction::step) {
-        steps.push_back({relationship_at(data[0]), arguments.pop_all()});
+        steps.push_back({relationship_at(number), arguments.pop_all()});
       } else if (instruction < Instruction::from) {
         expressions.push(expression(instruction, number, data));
       } else {
@@ -381,8 +381,9 @@ void add_fetch(std::vector<Fetch>& fetches, std::span<const Step> steps) {
 
 bool names_only_own_relationships(const Model& model, CodeView code) {
   for (; !code.empty(); code = code.subspan(1 + data_words(code))) {
-    const auto declares_it = [&](const Class& mapped) {
-      return position_in(mapped, *relationship_at(code[1])).has_value();
+    const auto declares_it = [address = relationship_at(number_of(code.front()))](const Class& mapped) {
+      const Relationship* first = mapped.relationships.data();
+      return !std::less()(address, first) && std::less()(address, first + mapped.relationships.size());
     };
     if (instruction_of(code.front()) == Instruction::step && std::ranges::none_of(model.classes(), declares_it)) {
       return false;

@@ -77,22 +77,6 @@ void add_fetches(Code& code, const Code& above, std::span<const Fetch> fetches) 
   }
 }
 
-void add_one_side(Code& code, const Model& model, const Projection& projection) {
-  add_query(code, model, projection.from);
-  for (const Expr& column : projection.columns) {
-    code.add_expression(column);
-    code.add(Instruction::column);
-  }
-  for (const Expr& key : projection.group_by) {
-    code.add_expression(key);
-    code.add(Instruction::group_by);
-  }
-  add_if_any(code, projection.having, Instruction::having);
-  if (projection.distinct) {
-    code.add(Instruction::distinct);
-  }
-}
-
 }  // namespace
 
 void Code::add_expression(const Expr& expression) {
@@ -162,10 +146,27 @@ void add_query(Code& code, const Model& model, const Query& query) {
   add_fetches(code, Code(), query.fetch);
 }
 
+void add_outputs(Code& code, const Projection& projection) {
+  for (const Expr& column : projection.columns) {
+    code.add_expression(column);
+    code.add(Instruction::column);
+  }
+  for (const Expr& key : projection.group_by) {
+    code.add_expression(key);
+    code.add(Instruction::group_by);
+  }
+  add_if_any(code, projection.having, Instruction::having);
+  if (projection.distinct) {
+    code.add(Instruction::distinct);
+  }
+}
+
 void add_projection(Code& code, const Model& model, const Projection& first, std::span<const SetStep> then) {
-  add_one_side(code, model, first);
+  add_query(code, model, first.from);
+  add_outputs(code, first);
   for (const SetStep& step : then) {
-    add_one_side(code, model, step.with);
+    add_query(code, model, step.with.from);
+    add_outputs(code, step.with);
     code.add(Instruction::combine, static_cast<Word>(step.operation));
   }
 }

@@ -13,6 +13,7 @@ namespace attune::detail {
 void add_arguments(Code& code, const Arguments& arguments);
 void add_after(Code& code, const Model& model, const Row& row);
 void add_clauses(Code& code, const Selection& selection);
+void add_outputs(Code& code, const Projection& projection);  // all but its query
 
 // These throw Invalid if a query names no class.
 void add_query(Code& code, const Model& model, const Query& query);

@@ -40,7 +40,6 @@ constexpr std::size_t data_words(CodeView rest) {
     case Instruction::date:
     case Instruction::time:
     case Instruction::timestamp:
-    case Instruction::step:
       return 1;
     case Instruction::decimal:
       return 2;

@@ -107,8 +107,10 @@ Outcome read_from_database(Engine& engine, Wanted wanted, const detail::Read& re
   }
   const Class& mapped = *read.first.from.mapped;
   const Relationship& relationship = *read.step.relationship;
-  const Row owner = detail::row_with_only(mapped, engine.links().find(mapped.index, relationship)->inputs,
-                                          detail::Views(read.owner_values.begin(), read.owner_values.end()));
+  const detail::RelationshipLinks& links = engine.links();
+  const auto& inputs = links.at(mapped.index, links.position_of(mapped.index, relationship).value()).inputs;
+  const Row owner =
+      detail::row_with_only(mapped, inputs, detail::Views(read.owner_values.begin(), read.owner_values.end()));
   return {.rows = run_relationship(engine.direct(), owner, relationship, read.first.from.dates, read.step.arguments)};
 }
 

@@ -44,7 +44,7 @@ detail::Handle<detail::SharedTuples> kept_tuples(const ReadGuard& guard, const A
 [[gnu::flatten]] Rows Database::read_rows(CodeView code) {
   return hit_or_miss(
       *answers_, Wanted::list, code,
-      [](const ReadGuard& guard, const Answer& answer) { return kept_rows(guard, answer, answer.outcome.rows.dates); },
+      [](const ReadGuard& guard, const Answer& answer) { return kept_rows(guard, answer); },
       [&] { return fetch_by_code(*engine_, Wanted::list, code).rows; });
 }
 
@@ -52,7 +52,9 @@ detail::Handle<detail::SharedTuples> kept_tuples(const ReadGuard& guard, const A
   return hit_or_miss(
       *answers_, wanted, code,
       [&](const ReadGuard& guard, const Answer& answer) {
-        dates = answer.outcome.rows.dates;
+        if (answer.has_more_than_rows) {
+          dates = answer.outcome.rows.dates;
+        }
         return kept_only_row(guard, model(), answer);
       },
       [&] {
@@ -77,7 +79,7 @@ Rows Database::list_rows(const Query& query) {
   const auto read = [&](detail::Reader& reader) { return Outcome{.rows = detail::run_list(reader, query)}; };
   return hit_or_miss(
       *answers_, Wanted::list, code.words(),
-      [](const ReadGuard& guard, const Answer& answer) { return kept_rows(guard, answer, answer.outcome.rows.dates); },
+      [](const ReadGuard& guard, const Answer& answer) { return kept_rows(guard, answer); },
       [&] { return engine_->fetch(Wanted::list, code.words(), read).rows; });
 }
 

@@ -55,16 +55,22 @@ inline KeyHit fresh_key(const CacheDirectory& directory, Instant now, const Clas
   if (key.size() != mapped.identity.size() || mapped.key.empty()) [[unlikely]] {
     return {};
   }
-  ClassCache* cache = mapped.source ? directory.sourced(mapped.index, key.front()) : directory.unsourced(mapped.index);
+  const bool has_source = key.size() > 1 && mapped.source;
+  ClassCache* cache = has_source ? directory.sourced(mapped.index, key.front()) : directory.unsourced(mapped.index);
   if (cache == nullptr || !cache->serves(now)) [[unlikely]] {
     return {};
   }
-  const KeyView own_key = key.last(mapped.key.size());
+  const KeyView own_key = has_source ? key.subspan(1) : key;
   if (!mapped.is_dated()) {
     return {cache, cache->find_key(own_key)};
   }
-  const CachedResult* versions = cache->find_result(mapped.key, own_key);
+  const CachedResult* versions = cache->find_versions(own_key);
   return {cache, versions != nullptr ? cache->versions().pick(*versions, dates) : RowHit()};
+}
+
+inline bool is_served_by_key(const CacheDirectory& directory, const Class& mapped, KeyView key, AsOf dates) {
+  const ReadGuard guard;
+  return static_cast<bool>(fresh_key(directory, coarse_now(), mapped, key, dates).hit);
 }
 
 inline RowHit hit_by_key(const CacheDirectory& directory, const ThreadRecord& thread, Instant now, const Class& mapped,

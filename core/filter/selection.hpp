@@ -1,6 +1,7 @@
 // What the planner hands to the SQL writer, the evaluator and the cache. A plain value.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <vector>
@@ -20,5 +21,33 @@ struct Selection {
   std::size_t offset = 0;
   bool bypass_cache = false;
 };
+
+// Like a Selection, but of computed values.
+struct TupleSelection {
+  Filter filter;
+  // If grouped, everything below these three reads tuples of the keys and then the aggregates, instead of rows.
+  bool grouped = false;
+  std::vector<Expr> keys;
+  std::vector<Expr> aggregates;
+  Filter having;
+  std::vector<Expr> columns;
+  std::vector<Order> order;
+  bool with_sort_key = false;  // the values of `order` follow the columns
+  std::optional<std::size_t> limit;
+  std::size_t offset = 0;
+};
+
+// For a TupleSelection, which may be const.
+template <class Tuples, class Visit>
+void for_each_expression(Tuples& selection, const Visit& visit) {
+  visit(selection.filter);
+  visit(selection.having);
+  for (auto* list : {&selection.keys, &selection.aggregates, &selection.columns}) {
+    std::ranges::for_each(*list, visit);
+  }
+  for (auto& step : selection.order) {
+    visit(step.by);
+  }
+}
 
 }  // namespace attune::detail

@@ -5,14 +5,31 @@
 #include <algorithm>
 
 #include "core/query/paging.hpp"
+#include "core/query/query_shape.hpp"
 #include "core/query/resolve/sources.hpp"
 
 namespace attune::detail {
 namespace {
 
+// One shard's share of a query, before it is paged.
+struct OrderedShard {
+  const Placement* placement;
+  Value source;
+  Filter filter;
+  std::vector<Order> order;
+};
+
+struct ListTemplate {
+  Holes holes;
+  std::vector<OrderedShard> shards;
+  std::optional<Resolver> for_dates;  // if there is a shard
+};
+
 ResolvedShard resolve_shard(Reader& reader, const Query& query, const Placement& placement, const Value& source,
-                            const Filter& filter) {
-  ResolvedShard shard{&placement, source, Resolver(&reader, placement, source, query.dates, query.all_sources), {}};
+                            const Filter& filter, Holes* holes) {
+  ResolvedShard shard{&placement, source,
+                      holes != nullptr ? Resolver(*holes, placement, source, query.dates, query.all_sources)
+                                       : Resolver(&reader, placement, source, query.dates, query.all_sources)};
   shard.filter = shard.resolver.rows(filter);
   return shard;
 }
@@ -30,31 +47,64 @@ std::vector<Value> every_source(Reader& reader, const Query& query) {
   return sources;
 }
 
-PlannedSelection plan_part(const ResolvedShard& shard, const Query& query, std::span<const Order> order,
-                           const Tuple& position, bool is_one_of_several) {
-  std::vector<Order> steps = resolve_order(shard.resolver, order);
-  PlannedSelection part{.placement = shard.placement, .source = shard.source};
-  part.selection = {.filter = following(*shard.placement, shard.filter, steps, position),
+std::vector<OrderedShard> with_order(const Query& query, std::span<const ResolvedShard> shards) {
+  const std::vector<Order> order = total_order(query);
+  std::vector<OrderedShard> ordered;
+  ordered.reserve(shards.size());
+  for (const ResolvedShard& shard : shards) {
+    ordered.push_back({shard.placement, shard.source, shard.filter, resolve_order(shard.resolver, order)});
+  }
+  return ordered;
+}
+
+PlannedSelection plan_part(OrderedShard shard, const Query& query, const Tuple& position, bool is_one_of_several) {
+  PlannedSelection part{.placement = shard.placement, .source = std::move(shard.source)};
+  part.selection = {.filter = following(*shard.placement, shard.filter, shard.order, position),
                     .limit = is_one_of_several ? rows_through(query.limit, query.offset) : query.limit,
                     .offset = is_one_of_several ? 0 : query.offset};
   if (is_one_of_several) {
-    part.merge_order = steps;
+    part.merge_order = shard.order;
   }
-  std::erase_if(steps, [](const Order& step) { return constant_of(step.by) != nullptr; });
-  part.selection.order = std::move(steps);
+  std::erase_if(shard.order, [](const Order& step) { return constant_of(step.by) != nullptr; });
+  part.selection.order = std::move(shard.order);
   return part;
 }
 
-Plan plan_shards(Reader& reader, const Query& query, std::span<const ResolvedShard> shards) {
-  Plan plan{.dates = shards.empty() ? query.dates : shards.front().resolver.dates(),
-            .limit = query.limit,
-            .offset = query.offset};
-  const std::vector<Order> order = total_order(query);
-  const Tuple position = position_of_after(reader, query, order);
-  for (const ResolvedShard& shard : shards) {
-    plan.parts.push_back(plan_part(shard, query, order, position, shards.size() > 1));
+Plan plan_pages(Reader& reader, const Query& query, std::vector<OrderedShard> shards, const AsOf& dates) {
+  Plan plan{.dates = dates, .limit = query.limit, .offset = query.offset};
+  const Tuple position = query.after ? position_of_after(reader, query, total_order(query)) : Tuple();
+  for (OrderedShard& shard : shards) {
+    plan.parts.push_back(plan_part(std::move(shard), query, position, shards.size() > 1));
   }
   return plan;
+}
+
+Plan plan_shards(Reader& reader, const Query& query, std::span<const ResolvedShard> shards) {
+  return plan_pages(reader, query, with_order(query, shards),
+                    shards.empty() ? query.dates : shards.front().resolver.dates());
+}
+
+ListTemplate plan_shape(Reader& reader, const QueryShape& shape) {
+  const Query query = shape.with_placeholders();
+  ListTemplate made;
+  const std::vector<ResolvedShard> shards = resolve_shards(reader, query, &made.holes);
+  made.shards = with_order(query, shards);
+  if (!shards.empty()) {
+    made.for_dates = shards.front().resolver;
+  }
+  return made;
+}
+
+std::vector<OrderedShard> filled_shards(const ListTemplate& plan, const QueryArguments& arguments) {
+  const std::vector<Filter> conditions = plan.holes.conditions_for(arguments);
+  std::vector<OrderedShard> shards = plan.shards;
+  for (OrderedShard& shard : shards) {
+    shard.filter = filled_filter(shard.filter, conditions);
+    for (Order& step : shard.order) {
+      step.by = filled(step.by, conditions);
+    }
+  }
+  return shards;
 }
 
 }  // namespace
@@ -63,7 +113,7 @@ std::optional<std::size_t> rows_through(std::optional<std::size_t> limit, std::s
   return limit ? std::optional(*limit + std::min(offset, SIZE_MAX - *limit)) : std::nullopt;
 }
 
-std::vector<ResolvedShard> resolve_shards(Reader& reader, const Query& query) {
+std::vector<ResolvedShard> resolve_shards(Reader& reader, const Query& query, Holes* holes) {
   if (query.mapped == nullptr) {
     throw Invalid("the query names no class");
   }
@@ -71,17 +121,20 @@ std::vector<ResolvedShard> resolve_shards(Reader& reader, const Query& query) {
   const Class& mapped = *query.mapped;
   std::vector<ResolvedShard> shards;
   if (!mapped.source) {
-    shards.push_back(resolve_shard(reader, query, topology.place(mapped, {}), {}, query.filter));
+    shards.push_back(resolve_shard(reader, query, topology.place(mapped, {}), {}, query.filter, holes));
     return shards;
   }
   NamedSources named = named_sources(topology, mapped, query.filter);
+  if (holes != nullptr && (!named.values || named.rest_reads_source)) {
+    throw Invalid("which shards the query reads is not told by its shape");
+  }
   for (const Value& source : named.values ? std::move(*named.values) : every_source(reader, query)) {
     const Placement& placement = topology.place(mapped, source);
     const auto sharing = std::ranges::find(shards, &placement, &ResolvedShard::placement);
     if (sharing != shards.end() && !named.rest_reads_source) {
       continue;
     }
-    ResolvedShard shard = resolve_shard(reader, query, placement, source, named.rest);
+    ResolvedShard shard = resolve_shard(reader, query, placement, source, named.rest, holes);
     if (named.rest_reads_source && never_holds(shard.filter)) {
       continue;
     }
@@ -95,14 +148,26 @@ std::vector<ResolvedShard> resolve_shards(Reader& reader, const Query& query) {
 }
 
 Plan plan_query(Reader& reader, const Query& query) {
-  if (query.mapped != nullptr && !query.mapped->source) {
-    return plan_query_at(reader, query, reader.topology().place(*query.mapped, {}), {});
+  if (query.mapped == nullptr) {
+    return plan_query_afresh(reader, query);
   }
+  QueryShape shape(ShapeKind::list_plan, reader.topology().model(), query);
+  const auto shared = reader.topology().shapes().find_or_prepare<std::optional<ListTemplate>>(
+      shape.code().words(), [&] { return unless_invalid([&] { return plan_shape(reader, shape); }); });
+  auto shards = *shared ? unless_invalid([&] { return filled_shards(**shared, shape.arguments()); }) : std::nullopt;
+  if (!shards) {
+    return plan_query_afresh(reader, query);
+  }
+  const std::optional<Resolver>& resolver = (*shared)->for_dates;
+  return plan_pages(reader, query, std::move(*shards), resolver ? resolver->dates(&shape.arguments()) : query.dates);
+}
+
+Plan plan_query_afresh(Reader& reader, const Query& query) {
   return plan_shards(reader, query, resolve_shards(reader, query));
 }
 
 Plan plan_query_at(Reader& reader, const Query& query, const Placement& placement, const Value& source) {
-  const ResolvedShard shard = resolve_shard(reader, query, placement, source, query.filter);
+  const ResolvedShard shard = resolve_shard(reader, query, placement, source, query.filter, nullptr);
   return plan_shards(reader, query, {&shard, 1});
 }
 

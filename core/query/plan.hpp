@@ -29,7 +29,9 @@ struct Plan {
 
 // Throws Invalid for a missing source or date, and for operands of unlike types. It reads through `reader` only where a
 // condition reaches into another database, or where `after` needs values that its row does not hold.
+// Queries of one shape share the work.
 Plan plan_query(Reader& reader, const Query& query);
+Plan plan_query_afresh(Reader& reader, const Query& query);
 
 // The same where the shard is known, so that the filter need not name a source. The plan has one part.
 Plan plan_query_at(Reader& reader, const Query& query, const Placement& placement, const Value& source);
@@ -44,7 +46,8 @@ struct ResolvedShard {
   Resolver resolver;
   Filter filter;  // without `after`
 };
-std::vector<ResolvedShard> resolve_shards(Reader& reader, const Query& query);
+// With `holes`, for a query that has placeholders.
+std::vector<ResolvedShard> resolve_shards(Reader& reader, const Query& query, Holes* holes = nullptr);
 
 // Enough rows for a shard to fill the page by itself.
 std::optional<std::size_t> rows_through(std::optional<std::size_t> limit, std::size_t offset);

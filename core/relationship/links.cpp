@@ -48,8 +48,8 @@ void add_owner_filter_inputs(const Class& owner, const Filter& filter, std::vect
   });
 }
 
-std::vector<Field> fields_of(const Class& mapped, const std::vector<std::size_t>& attributes) {
-  std::vector<Field> fields;
+RelationshipLink::Fields fields_of(const Class& mapped, const std::vector<std::size_t>& attributes) {
+  RelationshipLink::Fields fields;
   fields.reserve(attributes.size());
   for (const std::size_t attribute : attributes) {
     fields.push_back(mapped.attributes[attribute].field);
@@ -59,13 +59,18 @@ std::vector<Field> fields_of(const Class& mapped, const std::vector<std::size_t>
 
 RelationshipLink link_of(const Model& model, const Class& owner, const Relationship& relationship) {
   const JoinRule rule(model, relationship.hops.front());
-  RelationshipLink link{.inputs = rule.inputs(owner),
+  RelationshipLink link{.relationship = &relationship,
+                        .inputs = rule.inputs(owner),
                         .uses_dates = uses_dates(model, relationship),
                         .target = &model[relationship.target()]};
   add_owner_filter_inputs(owner, relationship.owner_filter, link.inputs);
   std::ranges::sort(link.inputs);
   link.inputs.erase(std::unique(link.inputs.begin(), link.inputs.end()), link.inputs.end());
   link.input_fields = fields_of(owner, link.inputs);
+  if (link.inputs.size() == 1 && !link.uses_dates) {
+    link.first_input = link.input_fields.front();
+    link.takes_one_integer = is_integer(link.first_input.type);
+  }
   if (relationship.hops.size() == 1 && relationship.owner_filter.empty() && relationship.parameters.empty()) {
     link.identity_fields = fields_of(owner, rule.identity_in(owner).value_or(std::vector<std::size_t>()));
   }
@@ -77,12 +82,18 @@ RelationshipLink link_of(const Model& model, const Class& owner, const Relations
 RelationshipLinks::RelationshipLinks(const Model& model) : by_class_(model.classes().size()) {
   for (const Class& owner : model.classes()) {
     for (const Class* by = &owner; by != nullptr; by = by->parent ? &model[*by->parent] : nullptr) {
-      Declared& declared = by_class_[owner.index].emplace_back(Declared{by, {}});
       for (const Relationship& relationship : by->relationships) {
-        declared.links.push_back(link_of(model, owner, relationship));
+        by_class_[owner.index].push_back(link_of(model, owner, relationship));
       }
     }
   }
+}
+
+std::optional<std::uint32_t> RelationshipLinks::position_of(std::size_t owner_class,
+                                                            const Relationship& relationship) const {
+  const std::vector<RelationshipLink>& links = by_class_[owner_class];
+  const auto found = std::ranges::find(links, &relationship, &RelationshipLink::relationship);
+  return found != links.end() ? std::optional(static_cast<std::uint32_t>(found - links.begin())) : std::nullopt;
 }
 
 }  // namespace attune::detail

@@ -52,15 +52,13 @@ std::unique_ptr<RowCursor> Session::stream_rows(const Query& query) {
 
 Rows Session::related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
                            const Arguments& arguments) {
-  detail::Code code;
-  detail::add_arguments(code, arguments);
-  return follow_to_rows(owner, relationship, dates, code.words());
+  return detail::run_relationship(reader(), owner, relationship, dates, arguments);
 }
 
 Row Session::related_row(const Row& owner, const Relationship& relationship, AsOf& dates, const Arguments& arguments) {
-  detail::Code code;
-  detail::add_arguments(code, arguments);
-  return follow_to_row(owner, relationship, dates, code.words());
+  const Rows rows = Session::related_rows(owner, relationship, dates, arguments);
+  dates = rows.dates;
+  return detail::only_row(model(), rows.list);
 }
 
 Rows Session::read_rows(CodeView code) {
@@ -81,15 +79,14 @@ detail::Handle<detail::SharedTuples> Session::read_tuples(CodeView code) {
   return detail::run_read(reader(), Wanted::tuples, detail::read_of(model(), code)).tuples;
 }
 
-Rows Session::follow_to_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
-                             CodeView arguments) {
-  return detail::run_relationship(reader(), owner, relationship, dates, detail::arguments_of(arguments));
+Rows Session::follow_to_rows(const Row& owner, detail::RelationshipPlace place, const AsOf& dates, CodeView arguments) {
+  const Relationship& relationship = model()[place.owner_class].relationships[place.position];
+  return Session::related_rows(owner, relationship, dates, detail::arguments_of(arguments));
 }
 
-Row Session::follow_to_row(const Row& owner, const Relationship& relationship, AsOf& dates, CodeView arguments) {
-  const Rows rows = Session::follow_to_rows(owner, relationship, dates, arguments);
-  dates = rows.dates;
-  return detail::only_row(model(), rows.list);
+Row Session::follow_to_row(const Row& owner, detail::RelationshipPlace place, AsOf& dates, CodeView arguments) {
+  const Relationship& relationship = model()[place.owner_class].relationships[place.position];
+  return Session::related_row(owner, relationship, dates, detail::arguments_of(arguments));
 }
 
 }  // namespace attune

@@ -69,23 +69,79 @@ std::string groups_sql(const SqlWriter& rows, const FromClause& from, Dialect di
                      fmt::join(keys, ", "));
 }
 
+// The columns are the keys to sort by, which follow those of the rows.
+WrittenSelect write_row_select(const Placement& placement, const TupleSelection& selection) {
+  const RowSource& source = placement.row_source();
+  WrittenSelect written;
+  const SqlWriter writer(written.statement, placement, source.from, &written.recipes);
+  std::string text = "SELECT " + source.select_list;
+  for (const Expr& key : selection.columns) {
+    const Sql value = writer.value(key, OnFault::null);
+    text.append(", ").append(value.text);
+    written.types.push_back(value.type);
+  }
+  text.append(" FROM ").append(source.from.tables).append(writer.where(selection.filter));
+  text.append(writer.order_by(selection.order));
+  written.statement.text = text.append(writer.limit(selection.limit, selection.offset));
+  return written;
+}
+
+WrittenSelect write_tuple_select(const Placement& placement, const TupleSelection& selection) {
+  WrittenSelect written;
+  const FromClause from = from_clause(placement, "t0");
+  SqlWriter writer(written.statement, placement, from, &written.recipes);
+  std::vector<Sql> members;
+  std::string rest;
+  if (selection.grouped) {
+    rest = groups_sql(writer, from, placement.dialect(), selection, members);
+    writer = SqlWriter(written.statement, placement, members, &written.recipes);
+    rest += writer.where(selection.having);
+  } else {
+    rest = from.tables + writer.where(selection.filter);
+  }
+  rest += writer.order_by(selection.order);
+  rest += writer.limit(selection.limit, selection.offset);
+
+  std::vector<std::string> list;
+  const auto select = [&](const Expr& expression, OnFault on_fault) {
+    Sql value = writer.value(expression, on_fault);
+    list.push_back(std::move(value.text));
+    written.types.push_back(value.type);
+  };
+  for (const Expr& column : selection.columns) {
+    select(column, OnFault::fail);
+  }
+  for (std::size_t i = 0; selection.with_sort_key && i < selection.order.size(); ++i) {
+    select(selection.order[i].by, OnFault::null);
+  }
+  written.statement.text =
+      fmt::format("SELECT {} FROM {}", list.empty() ? "1" : fmt::to_string(fmt::join(list, ", ")), rest);
+  return written;
+}
+
+WrittenSelect write_count(const Placement& placement, const TupleSelection& selection) {
+  WrittenSelect written;
+  const FromClause from = from_clause(placement, "t0");
+  const SqlWriter writer(written.statement, placement, from, &written.recipes);
+  std::string rows = from.tables + writer.where(selection.filter);
+  if (selection.limit) {
+    rows = fmt::format("(SELECT 1 FROM {}{}) AS found", rows, writer.limit(selection.limit, 0));
+  }
+  written.statement.text = "SELECT count(*) FROM " + rows;
+  return written;
+}
+
 }  // namespace
 
 RowSelect::RowSelect(const Placement& placement, const Selection& selection, std::span<const Order> sort_keys)
     : placement_(placement), source_(placement.row_source()) {
-  const SqlWriter writer(statement_, placement, source_.from);
-  constexpr std::size_t room_for_clauses = 128;
-  std::string& text = statement_.text;
-  text.reserve(source_.select_list.size() + source_.from.tables.size() + room_for_clauses);
-  text.append("SELECT ").append(source_.select_list);
+  TupleSelection whole{
+      .filter = selection.filter, .order = selection.order, .limit = selection.limit, .offset = selection.offset};
   for (const Order& key : sort_keys) {
-    const Sql value = writer.value(key.by, OnFault::null);
-    text.append(", ").append(value.text);
-    key_types_.push_back(value.type);
+    whole.columns.push_back(key.by);
   }
-  text.append(" FROM ").append(source_.from.tables).append(writer.where(selection.filter));
-  text.append(writer.order_by(selection.order));
-  text.append(writer.limit(selection.limit, selection.offset));
+  select_ = select_of_shape(ShapeKind::row_statement, placement, whole,
+                            [&](const TupleSelection& first) { return write_row_select(placement, first); });
 }
 
 Row RowSelect::row(const ResultRow& result) const {
@@ -109,45 +165,19 @@ Row RowSelect::row(const ResultRow& result) const {
 
 Tuple RowSelect::sort_key(const ResultRow& result) const {
   Tuple key;
-  for (const ValueType& type : key_types_) {
+  for (const ValueType& type : select_.types) {
     key.push_back(read_sort_value(result, source_.width + key.size(), type));
   }
   return key;
 }
 
 std::vector<Tuple> select_tuples(Connection& connection, const Placement& placement, const TupleSelection& selection) {
-  Statement statement;
-  const FromClause from = from_clause(placement, "t0");
-  SqlWriter writer(statement, placement, from);
-  std::vector<Sql> members;
-  std::string rest;
-  if (selection.grouped) {
-    rest = groups_sql(writer, from, placement.dialect(), selection, members);
-    writer = SqlWriter(statement, placement, members);
-    rest += writer.where(selection.having);
-  } else {
-    rest = from.tables + writer.where(selection.filter);
-  }
-  rest += writer.order_by(selection.order);
-  rest += writer.limit(selection.limit, selection.offset);
-
-  std::vector<std::string> list;
-  std::vector<ValueType> types;
-  const auto select = [&](const Expr& expression, OnFault on_fault) {
-    Sql value = writer.value(expression, on_fault);
-    list.push_back(std::move(value.text));
-    types.push_back(value.type);
-  };
-  for (const Expr& column : selection.columns) {
-    select(column, OnFault::fail);
-  }
-  for (std::size_t i = 0; selection.with_sort_key && i < selection.order.size(); ++i) {
-    select(selection.order[i].by, OnFault::null);
-  }
-  statement.text = fmt::format("SELECT {} FROM {}", list.empty() ? "1" : fmt::to_string(fmt::join(list, ", ")), rest);
-
+  const BoundSelect select =
+      select_of_shape(ShapeKind::tuple_statement, placement, selection,
+                      [&](const TupleSelection& first) { return write_tuple_select(placement, first); });
+  const std::vector<ValueType>& types = select.types;
   std::vector<Tuple> tuples;
-  connection.query(statement, [&](const ResultRow& result) {
+  connection.query(select.statement, [&](const ResultRow& result) {
     Tuple& tuple = tuples.emplace_back();
     tuple.reserve(types.size());
     for (std::size_t i = 0; i < types.size(); ++i) {
@@ -159,16 +189,12 @@ std::vector<Tuple> select_tuples(Connection& connection, const Placement& placem
 
 std::uint64_t select_count(Connection& connection, const Placement& placement, const Filter& filter,
                            std::optional<std::size_t> at_most) {
-  Statement statement;
-  const FromClause from = from_clause(placement, "t0");
-  const SqlWriter writer(statement, placement, from);
-  std::string rows = from.tables + writer.where(filter);
-  if (at_most) {
-    rows = fmt::format("(SELECT 1 FROM {}{}) AS found", rows, writer.limit(at_most, 0));
-  }
-  statement.text = "SELECT count(*) FROM " + rows;
+  const BoundSelect select =
+      select_of_shape(ShapeKind::count_statement, placement, {.filter = filter, .limit = at_most},
+                      [&](const TupleSelection& first) { return write_count(placement, first); });
   std::int64_t count = 0;
-  connection.query(statement, [&](const ResultRow& result) { count = result.get(0, Type::int64).get<std::int64_t>(); });
+  connection.query(select.statement,
+                   [&](const ResultRow& result) { count = result.get(0, Type::int64).get<std::int64_t>(); });
   return static_cast<std::uint64_t>(count);
 }
 

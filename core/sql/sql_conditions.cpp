@@ -9,9 +9,14 @@
 namespace attune::detail {
 namespace {
 
-// PostgreSQL may search an array from end to end for each row. Beyond this length a list becomes a table instead.
-constexpr std::size_t longest_searched_array = 1000;
 constexpr std::size_t few_parts = 8;
+
+std::string plain_digits(const ExprNode& decimal) { return decimal.value.get<Decimal>().normalized().to_string(); }
+
+Date day_on_wall_clock(const ValueType& type, const ExprNode& moment) {
+  return std::chrono::floor<std::chrono::days>(
+      convert(on_wall_clock(type, moment.value), Type::timestamp).get<Timestamp>());
+}
 
 }  // namespace
 
@@ -104,46 +109,53 @@ std::string SqlWriter::comparison(Op op, const Expr& left, const Expr& right) co
   }
   const bool ordered = op != Op::equal && op != Op::not_equal;
   const Sql first = compute(left);
-  const ValueView stored = given != nullptr ? on_wall_clock(first.type, *given) : ValueView();
-  const Sql second = given != nullptr ? constant(stored, left->op == Op::attribute) : compute(right);
+  const Sql second = given != nullptr ? constant(*right, first.type, left->op == Op::attribute) : compute(right);
   const Type type = compared_as(first.type, second.type);
   std::string text = widened_sql(dialect_, first, type);
   if (ordered) {
     text = ordered_sql(dialect_, text, type);
   }
   text.append(" ").append(name_of(op)).append(" ").append(widened_sql(dialect_, second, type));
-  const std::string bounds = dialect_ == Dialect::sqlite ? index_bounds(op, *left, stored) : "";
+  const std::string bounds =
+      dialect_ == Dialect::sqlite && given != nullptr ? index_bounds(op, *left, *right, first.type) : "";
   return bounds.empty() ? text : "(" + bounds + text + ")";
 }
 
 // SQLite cannot use an index through the function that respells a column, so these rough bounds go beside it.
-std::string SqlWriter::index_bounds(Op op, const ExprNode& left, const ValueView& stored) const {
+std::string SqlWriter::index_bounds(Op op, const ExprNode& left, const ExprNode& right, const ValueType& type) const {
   const std::string* column = stored_column(left);
   if (column == nullptr || op == Op::not_equal) {
     return {};
   }
   const Attribute& attribute = placement_->mapped().attributes[left.index];
-  if (const auto* number = stored.get_if<Decimal>()) {
+  if (const auto* number = right.value.get_if<Decimal>()) {
     if (op != Op::equal || !attribute.key || attribute.type != Type::decimal || number->whole_digits() == 0) {
       return {};
     }
     // Zeros may follow. In a column of real numbers the range is the wrong way round for negative ones.
-    const std::string plain = number->normalized().to_string();
-    return fmt::format("({0} = {1} OR {0} BETWEEN {1} AND {2}) AND ", *column, bind(Value(plain)),
-                       bind(Value(plain + (number->normalized().scale() == 0 ? ".1" : "1"))));
+    const std::string_view above = number->normalized().scale() == 0 ? ".1" : "1";
+    const std::string low = bind_from(right, [](const ExprNode& given) { return Value(plain_digits(given)); });
+    const std::string high =
+        bind_from(right, [above](const ExprNode& given) { return Value(plain_digits(given).append(above)); });
+    return fmt::format("({0} = {1} OR {0} BETWEEN {1} AND {2}) AND ", *column, low, high);
   }
-  if (stored.is_null() || !is_moment(attribute.type)) {
+  if (!is_moment(attribute.type)) {
     return {};
   }
   // A stored time may carry an offset, which moves it by less than a day.
   using std::chrono::days, std::chrono::year;
-  const Date day = std::chrono::floor<days>(convert(stored, Type::timestamp).get<Timestamp>());
+  const auto bind_day = [&](days later) {
+    return bind_from(right, [type, later](const ExprNode& given) {
+      return Value(attune::to_text(day_on_wall_clock(type, given) + later));
+    });
+  };
   std::string bounds;
   if (op != Op::less && op != Op::less_equal) {
-    bounds += fmt::format("{} >= {} AND ", *column, bind(Value(attune::to_text(day - days(1)))));
+    bounds += fmt::format("{} >= {} AND ", *column, bind_day(days(-1)));
   }
-  if (op != Op::greater && op != Op::greater_equal && day + days(2) < Date(year(10'000) / 1 / 1)) {
-    bounds += fmt::format("{} < {} AND ", *column, bind(Value(attune::to_text(day + days(2)))));
+  if (op != Op::greater && op != Op::greater_equal &&
+      day_on_wall_clock(type, right) + days(2) < Date(year(10'000) / 1 / 1)) {
+    bounds += fmt::format("{} < {} AND ", *column, bind_day(days(2)));
   }
   return bounds;
 }
@@ -180,18 +192,18 @@ std::string SqlWriter::membership(const ExprNode& node, Unknown unknown) const {
 
 std::string SqlWriter::like(const ExprNode& node) const {
   const std::string text = compute(node.operands.at(0)).text;
-  const std::string pattern = bind(node.value);
+  const std::string pattern = bind_from(node, [](const ExprNode& given) { return given.value; });
   if (dialect_ == Dialect::postgres) {
     return fmt::format("{}::text LIKE {}::text", text, pattern);
   }
   std::string matches = fmt::format("attune_like({}, {})", text, pattern);
-  const std::string prefix = literal_prefix(node.value.get<std::string>());
-  if (prefix.empty() || stored_column(*node.operands[0]) == nullptr) {
+  const auto prefix_of = [](const ExprNode& given) { return literal_prefix(given.value.get<std::string>()); };
+  if (prefix_of(node).empty() || stored_column(*node.operands[0]) == nullptr) {
     return matches;
   }
   // The range lets an index help. No character starts with the byte FF.
   return fmt::format("({0} COLLATE BINARY >= {1} AND {0} COLLATE BINARY < {1} || CAST(x'FF' AS TEXT) AND {2})", text,
-                     bind(Value(prefix)), matches);
+                     bind_from(node, [prefix_of](const ExprNode& given) { return Value(prefix_of(given)); }), matches);
 }
 
 }  // namespace attune::detail

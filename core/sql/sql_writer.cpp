@@ -57,15 +57,29 @@ ValueType planned_type(const Placement& placement, const Expr& expression) {
   return result_type(node.op, types);
 }
 
-SqlWriter::SqlWriter(Statement& statement, const Placement& placement, const FromClause& from)
-    : statement_(&statement), placement_(&placement), dialect_(placement.dialect()), from_(&from) {}
+SqlWriter::SqlWriter(Statement& statement, const Placement& placement, const FromClause& from,
+                     std::vector<Recipe>* recipes)
+    : statement_(&statement), recipes_(recipes), placement_(&placement), dialect_(placement.dialect()), from_(&from) {}
 
-SqlWriter::SqlWriter(Statement& statement, const Placement& placement, std::span<const Sql> members)
-    : statement_(&statement), placement_(&placement), dialect_(placement.dialect()), members_(members) {}
+SqlWriter::SqlWriter(Statement& statement, const Placement& placement, std::span<const Sql> members,
+                     std::vector<Recipe>* recipes)
+    : statement_(&statement),
+      recipes_(recipes),
+      placement_(&placement),
+      dialect_(placement.dialect()),
+      members_(members) {}
 
-std::string SqlWriter::bind(Parameter parameter) const {
+std::string SqlWriter::bind(Parameter parameter, Recipe recipe) const {
+  if (recipes_ != nullptr) {
+    recipes_->push_back(std::move(recipe));
+  }
   statement_->parameters.push_back(std::move(parameter));
   return "$" + std::to_string(statement_->parameters.size());
+}
+
+std::string SqlWriter::bind_from(const ExprNode& node, std::function<Parameter(const ExprNode&)> make) const {
+  Parameter parameter = make(node);
+  return bind(std::move(parameter), {Recipe::From::node, &node, std::move(make)});
 }
 
 std::string SqlWriter::order_by(std::span<const Order> order) const {
@@ -87,16 +101,16 @@ std::string SqlWriter::order_by(std::span<const Order> order) const {
 }
 
 std::string SqlWriter::limit(std::optional<std::size_t> limit, std::size_t offset) const {
-  const auto count = [&](std::size_t rows) {
-    return constant(static_cast<std::int64_t>(std::min<std::size_t>(rows, INT64_MAX))).text;
+  const auto count = [&](std::size_t rows, Recipe::From from) {
+    return cast(bind(count_parameter(rows), {from}), {Type::int64}, false).text;
   };
   std::string text;
   if (limit) {
-    text = " LIMIT " + count(*limit);
+    text = " LIMIT " + count(*limit, Recipe::From::limit);
   } else if (offset > 0 && dialect_ == Dialect::sqlite) {
     text = " LIMIT -1";
   }
-  return offset > 0 ? text + " OFFSET " + count(offset) : text;
+  return offset > 0 ? text + " OFFSET " + count(offset, Recipe::From::offset) : text;
 }
 
 Sql SqlWriter::value(const Expr& expression, OnFault on_fault) const {
@@ -111,7 +125,7 @@ Sql SqlWriter::compute(const Expr& expression) const {
   }
   const ExprNode& node = *expression;
   if (node.op == Op::constant) {
-    return constant(node.value);
+    return constant(node);
   }
   if (node.op == Op::attribute) {
     return attribute(node);
@@ -139,7 +153,7 @@ Sql SqlWriter::attribute(const ExprNode& node) const {
   }
   const Attribute& mapped = placement_->mapped().attributes.at(node.index);
   if (mapped.role == Attribute::Role::source) {
-    return constant(placement_->source());
+    return cast(bind(placement_->source()), type_of(placement_->source()), false);
   }
   return {column_value(*placement_, mapped, from_->columns[node.index]), type_of(*placement_, mapped)};
 }
@@ -154,26 +168,32 @@ const std::string* SqlWriter::stored_column(const ExprNode& node) const {
   return plain ? &from_->columns[node.index] : nullptr;
 }
 
-Sql SqlWriter::constant(const ValueView& value, bool inferred) const {
-  const ValueType type = type_of(value);
-  std::string text = value.is_null() ? "NULL" : bind(bound_form(value));
+// A timestamp goes on the wall clock of what it stands beside.
+Sql SqlWriter::constant(const ExprNode& node, const ValueType& beside, bool inferred) const {
+  const auto stored = [beside](const ExprNode& given) { return bound_form(on_wall_clock(beside, given.value)); };
+  return cast(node.value.is_null() ? "NULL" : bind_from(node, stored), type_of(node.value), inferred);
+}
+
+Sql SqlWriter::cast(std::string parameter, const ValueType& type, bool inferred) const {
   if (dialect_ == Dialect::postgres && (!inferred || needs_cast(type.type))) {
-    text.append("::").append(postgres_type(type.type));
+    parameter.append("::").append(postgres_type(type.type));
   }
-  return {std::move(text), type};
+  return {std::move(parameter), type};
 }
 
 std::string SqlWriter::array(const ExprNode& node, std::size_t member, std::size_t width, const ValueType& type) const {
-  ValueArray array{type.type};
-  if (is_integer(type.type) || is_floating(type.type)) {
-    array.type = is_integer(type.type) ? Type::int64 : Type::float64;
-  }
-  const bool as_given = type.type != Type::timestamp && type.type != Type::decimal;
-  array.values.reserve(node.values.size() / width);
-  for (std::size_t at = member; at < node.values.size(); at += width) {
-    array.values.push_back(as_given ? node.values[at] : bound_form(on_wall_clock(type, node.values[at])));
-  }
-  return bind(std::move(array));
+  return bind_from(node, [member, width, type](const ExprNode& list) {
+    ValueArray array{type.type};
+    if (is_integer(type.type) || is_floating(type.type)) {
+      array.type = is_integer(type.type) ? Type::int64 : Type::float64;
+    }
+    const bool as_given = type.type != Type::timestamp && type.type != Type::decimal;
+    array.values.reserve(list.values.size() / width);
+    for (std::size_t at = member; at < list.values.size(); at += width) {
+      array.values.push_back(as_given ? list.values[at] : bound_form(on_wall_clock(type, list.values[at])));
+    }
+    return array;
+  });
 }
 
 // The node's values as a table, with the columns c1, c2 and so on.
@@ -197,7 +217,7 @@ std::string SqlWriter::table_of(const ExprNode& node, std::span<const ValueType>
 Sql SqlWriter::subquery(const ExprNode& node) const {
   const Placement& far = far_placement(*placement_, node);
   const FromClause from = from_clause(far, fmt::format("t{}", level_ + 1));
-  SqlWriter inner(*statement_, far, from);
+  SqlWriter inner(*statement_, far, from, recipes_);
   inner.outer_ = this;
   inner.level_ = level_ + 1;
 

@@ -30,7 +30,8 @@ bool abbreviates(std::string_view java, std::string_view full) {
 Topology::Topology(std::shared_ptr<const Model> model, Settings settings)
     : model_(std::move(model)),
       settings_(std::move(settings)),
-      runtime_zone_(std::make_unique<Zone>(settings_.time_zone)) {
+      runtime_zone_(std::make_unique<Zone>(settings_.time_zone)),
+      unsourced_(model_->classes().size()) {
   if (settings_.classes.size() != model_->classes().size()) {
     throw Invalid(fmt::format("the settings are for {} classes, but the model has {}", settings_.classes.size(),
                               model_->classes().size()));
@@ -40,6 +41,9 @@ Topology::Topology(std::shared_ptr<const Model> model, Settings settings)
 Topology::~Topology() = default;
 
 const Placement& Topology::place(const Class& mapped, const ValueView& source) {
+  if (const Placement* known = unsourced_[mapped.index].load()) {
+    return *known;
+  }
   if (!is_routed(mapped)) {
     throw Invalid(fmt::format("no ConnectionManager takes the class {}", mapped.full_name()));
   }
@@ -60,10 +64,13 @@ const Placement& Topology::place(const Class& mapped, const ValueView& source) {
   } catch (const Invalid& error) {
     throw Invalid(fmt::format("{}: {}", mapped.name, error.what()));
   }
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   auto& placement = placements_[{mapped.index, route.database.get(), route.schema}];
   if (!placement) {
     placement = std::make_unique<Placement>(*this, mapped, std::move(route), std::move(value));
+  }
+  if (!mapped.source) {
+    unsourced_[mapped.index] = placement.get();
   }
   return *placement;
 }

@@ -1,9 +1,9 @@
 // Where each class of a model is stored. It routes, but never connects. Threads may share it.
 #pragma once
 
+#include <atomic>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -12,7 +12,9 @@
 
 #include "attune/model.hpp"
 #include "attune/settings.hpp"
+#include "core/threads/mutex.hpp"
 #include "core/topology/placement.hpp"
+#include "core/topology/shape_cache.hpp"
 
 namespace attune::detail {
 
@@ -35,6 +37,7 @@ class Topology {
   const Placement& place(const Class& mapped, const ValueView& source);
   std::vector<const Placement*> placements(const Class& mapped);  // one for each shard known now
   std::vector<DatabaseContents> databases();
+  ShapeCache& shapes() { return shapes_; }  // what is in it points at placements
 
   // The value of a Java expression, or Invalid with the line to add to the runtime file. A timestamp is the wall-clock
   // time as written.
@@ -47,8 +50,10 @@ class Topology {
   std::shared_ptr<const Model> model_;
   Settings settings_;
   std::unique_ptr<const Zone> runtime_zone_;
-  std::mutex mutex_;
-  std::map<Place, std::unique_ptr<Placement>> placements_;
+  std::vector<std::atomic<const Placement*>> unsourced_;  // by class, once known
+  Mutex mutex_;
+  std::map<Place, std::unique_ptr<Placement>> placements_ ABSL_GUARDED_BY(mutex_);
+  ShapeCache shapes_;
 };
 
 std::string missing_constant(std::string_view java, Type type);  // what to tell the user

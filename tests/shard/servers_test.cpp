@@ -8,6 +8,7 @@
 #include "attune/init.hpp"
 #include "attune/open.hpp"
 #include "attune/shard_router.hpp"
+#include "tests/support/cache_checks.hpp"
 #include "tests/support/databases.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/models.hpp"
@@ -95,13 +96,13 @@ TEST_P(SeparateShards, ResultsMergeAndATransactionWritesToOneDatabaseOnly) {
   EXPECT_THAT(error_of<Invalid>([&] { db->transact(write_to_two); }), HasSubstr("one database"));
   EXPECT_EQ(db->count_rows(everywhere()), 6);
 
+  const Query second_trades{.mapped = &trade, .filter = expr::equal(id->index, 2), .all_sources = true};
+  const auto desks = [&] { return show(*model, db->list_rows(second_trades).list, {"desk"}); };
+  EXPECT_THAT(once_cached(*db, desks), testing::ElementsAre("1"));
   router->add("3", {.url = urls[1], .schema = "late"});
   init_databases(model, make_settings(options, *model));
   insert(3, 2);
-  EXPECT_THAT(
-      show(*model, db->list_rows({.mapped = &trade, .filter = expr::equal(id->index, 2), .all_sources = true}).list,
-           {"desk"}),
-      testing::UnorderedElementsAre("1", "3"));
+  EXPECT_THAT(desks(), testing::UnorderedElementsAre("1", "3"));
 }
 
 TEST_P(SeparateShards, OneThatDiesUnderLoadFailsByNameWhileTheOthersGoOnAndThenRecovers) {

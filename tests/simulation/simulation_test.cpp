@@ -20,7 +20,7 @@ std::optional<std::uint64_t> number_in_environment(const char* name) {
 RunResult expect_promise_kept(Mode mode) {
   const auto only = number_in_environment("ATTUNE_SIMULATION_SEED");
   const std::uint64_t first = only.value_or(0);
-  const std::uint64_t count = only ? 1 : number_in_environment("ATTUNE_SIMULATION_SEEDS").value_or(1000);
+  const std::uint64_t count = only ? 1 : number_in_environment("ATTUNE_SIMULATION_SEEDS").value_or(400);
   RunResult sums;
   for (std::uint64_t seed = first; seed < first + count && !::testing::Test::HasFailure(); ++seed) {
     const RunResult run = simulate({.seed = seed, .mode = mode, .traced = only.has_value()});

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -52,7 +53,7 @@ enum class Instruction : std::uint8_t {
   node,  // an Op; the rest of an ExprNode follows
   // Relationships.
   argument,   // of so many values
-  step,       // takes all the arguments; the address of a Relationship follows
+  step,       // takes all the arguments; its number is the address of a Relationship
   any_along,  // these two take all the steps, like `fetch`
   value_along,
   // `from` pushes a query, and the others change the top one.
@@ -98,10 +99,12 @@ class Code {
     }
   }
 
-  CodeView words() const { return {spilled_ != nullptr ? spilled_ : inline_.data(), size_}; }
+  [[gnu::always_inline]] CodeView words() const { return {spilled_ != nullptr ? spilled_ : inline_.data(), size_}; }
 
-  void add(Instruction instruction, Word number = 0) { add_word(static_cast<Word>(instruction) | number << 8U); }
-  void add_word(Word word) { *extend(1) = word; }
+  [[gnu::always_inline]] void add(Instruction instruction, Word number = 0) {
+    add_word(static_cast<Word>(instruction) | number << 8U);
+  }
+  [[gnu::always_inline]] void add_word(Word word) { *extend(1) = word; }
   void append(const Code& other) {
     const std::size_t count = other.size_;
     Word* to = extend(count);
@@ -110,19 +113,28 @@ class Code {
   void append(CodeView other) { copy(other.data(), other.size(), extend(other.size())); }
 
   void add_integer(std::int64_t value) {
-    if (const auto word = static_cast<Word>(value); word < largest_number) [[likely]] {
+    if (const auto word = static_cast<Word>(value); is_small(value)) [[likely]] {
       add(Instruction::small_integer, word);
     } else {
-      add_value(value);
+      add_with_word(Instruction::integer, word);
     }
   }
   void add_text(std::string_view text, Instruction kind = Instruction::text);
-  void add_value(const ValueView& value);
+  void add_value(const ValueView& value) {
+    if (const auto* integer = value.get_if<std::int64_t>()) {
+      add_integer(*integer);
+    } else if (const auto* text = value.get_if<std::string_view>()) {
+      add_text(*text);
+    } else if (const auto* real = value.get_if<double>()) {
+      add_with_word(Instruction::real, std::bit_cast<Word>(*real));
+    } else {
+      add_rarer_value(value);
+    }
+  }
   void add_dates(const AsOf& dates);
   void add_expression(const Expr& expression);
   void add_step(const Relationship& relationship) {  // after its arguments
-    add(Instruction::step);
-    add_word(reinterpret_cast<std::uintptr_t>(&relationship));
+    add(Instruction::step, reinterpret_cast<std::uintptr_t>(&relationship));
   }
   // For a limit or an offset, of which any that is too large for an instruction is as good as endless.
   void add_count(Instruction instruction, std::size_t count) {
@@ -130,12 +142,17 @@ class Code {
   }
 
   static constexpr Word largest_number = (Word{1} << 56U) - 1;
+  static constexpr bool is_small(std::int64_t value) {
+    constexpr std::int64_t limit = std::int64_t{1} << 55U;
+    return value >= -limit && value < limit;
+  }
 
  private:
   static constexpr std::uint32_t inline_words = 32;
 
   // One at a time, as they were just written: a wider load would have to wait until those stores had landed.
-  static void copy(const Word* from, std::size_t count, Word* to) {
+  [[gnu::always_inline]] static void copy(const Word* from, std::size_t count, Word* to) {
+#pragma GCC unroll 4
     for (std::size_t at = 0; at < count; ++at) {
       Word word = from[at];
       __asm__("" : "+r"(word));
@@ -144,7 +161,7 @@ class Code {
   }
   static void give_back(Word* block, std::size_t capacity) noexcept;
 
-  Word* extend(std::size_t count) {
+  [[gnu::always_inline]] Word* extend(std::size_t count) {
     const std::size_t size = size_;
     if (size + count > capacity_) [[unlikely]] {
       grow(size + count);
@@ -152,6 +169,12 @@ class Code {
     size_ = static_cast<std::uint32_t>(size + count);
     return (spilled_ != nullptr ? spilled_ : inline_.data()) + size;
   }
+  void add_with_word(Instruction instruction, Word word) {
+    Word* to = extend(2);
+    to[0] = static_cast<Word>(instruction);
+    to[1] = word;
+  }
+  void add_rarer_value(const ValueView& value);
   void take(Code& other) noexcept {
     spilled_ = other.spilled_;
     size_ = other.size_;

@@ -34,13 +34,16 @@ class Database final : public Session, public detail::TypedCaches<Database> {
   Rows list_rows(const Query& query) override;
   std::uint64_t count_rows(const Query& query) override;
   std::vector<Tuple> project(const Projection& projection, std::span<const SetStep> then = {}) override;
+  Rows related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
+                    const Arguments& arguments) override;
+  Row related_row(const Row& owner, const Relationship& relationship, AsOf& dates, const Arguments& arguments) override;
   Rows read_rows(detail::CodeView code) override;
   Row read_row(detail::Wanted wanted, detail::CodeView code, AsOf& dates) override;
   std::uint64_t read_count(detail::Wanted wanted, detail::CodeView code) override;
   detail::Handle<detail::SharedTuples> read_tuples(detail::CodeView code) override;
-  Rows follow_to_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
+  Rows follow_to_rows(const Row& owner, detail::RelationshipPlace place, const AsOf& dates,
                       detail::CodeView arguments) override;
-  Row follow_to_row(const Row& owner, const Relationship& relationship, AsOf& dates,
+  Row follow_to_row(const Row& owner, detail::RelationshipPlace place, AsOf& dates,
                     detail::CodeView arguments) override;
   detail::Reader& reader() override;
 

@@ -16,7 +16,13 @@ namespace attune {
 
 namespace detail {
 class Reader;
-}
+
+// A relationship of the owner's own class.
+struct RelationshipPlace {
+  std::uint32_t owner_class;
+  std::uint32_t position;
+};
+}  // namespace detail
 
 class Session : public detail::TypedReads<Session> {
  public:
@@ -35,19 +41,19 @@ class Session : public detail::TypedReads<Session> {
   virtual std::vector<Tuple> project(const Projection& projection, std::span<const SetStep> then = {});
   std::unique_ptr<RowCursor> stream_rows(const Query& query);
 
-  Rows related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates, const Arguments& arguments);
+  virtual Rows related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
+                            const Arguments& arguments);
   // For a to-one relationship: no row if there is none. `dates` become those that the row was read at.
-  Row related_row(const Row& owner, const Relationship& relationship, AsOf& dates, const Arguments& arguments);
+  virtual Row related_row(const Row& owner, const Relationship& relationship, AsOf& dates, const Arguments& arguments);
 
-  // The same reads for typed code, which has them as codes.
+  // The same reads for typed code, which has them as codes. read_row is given empty dates to fill in.
   virtual Rows read_rows(detail::CodeView code);
   virtual Row read_row(detail::Wanted wanted, detail::CodeView code, AsOf& dates);
   virtual std::uint64_t read_count(detail::Wanted wanted, detail::CodeView code);
   virtual detail::Handle<detail::SharedTuples> read_tuples(detail::CodeView code);
-  virtual Rows follow_to_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
+  virtual Rows follow_to_rows(const Row& owner, detail::RelationshipPlace place, const AsOf& dates,
                               detail::CodeView arguments);
-  virtual Row follow_to_row(const Row& owner, const Relationship& relationship, AsOf& dates,
-                            detail::CodeView arguments);
+  virtual Row follow_to_row(const Row& owner, detail::RelationshipPlace place, AsOf& dates, detail::CodeView arguments);
 
   virtual detail::Reader& reader() = 0;
 

@@ -16,8 +16,11 @@ Filter Resolver::rows(const Filter& filter) {
   return as_selection_filter(connected(Op::all_of, conditions));
 }
 
-AsOf Resolver::dates() const {
-  const auto date = [](const Reading& reading) {
+AsOf Resolver::dates(const QueryArguments* arguments) const {
+  const auto date = [&](const Reading& reading) -> std::optional<Timestamp> {
+    if (arguments != nullptr && reading.date && is_placeholder(reading.date->expr)) {
+      return arguments->date(reading.date->expr->index);
+    }
     const Value* constant = reading.date ? constant_of(reading.date->expr) : nullptr;
     return constant != nullptr && !constant->is_null() ? std::optional(constant->get<Timestamp>()) : std::nullopt;
   };
@@ -60,6 +63,9 @@ Resolver::Reading Resolver::reading_named_by(const ExprNode& node) const {
   if (!written.empty() && written->op == Op::java_constant && written->value.get<std::string>() == axis.infinity) {
     return {typed_constant(placement_->infinity(axis))};
   }
+  if (holes_ != nullptr && is_placeholder(written)) {
+    return {date_argument(written->index)};
+  }
   const Typed date = value_beside(written, type_of(*placement_, mapped().attributes[axis.to]));
   const Value* constant = constant_of(date.expr);
   if (constant == nullptr || (!constant->is_null() && !is_moment(date.type.type))) {
@@ -84,13 +90,20 @@ Filter Resolver::date_condition(const Axis& axis) {
   return period_holds(axis, *reading.date);
 }
 
+Filter Resolver::compare_dates(Dialect dialect, Op op, const Typed& left, const Typed& right) const {
+  if (holes_ != nullptr && (is_placeholder(left.expr) || is_placeholder(right.expr))) {
+    return holes_->add_date_comparison(dialect, op, left, right);
+  }
+  return naming_class([&] { return comparison(dialect, op, left, right); });
+}
+
 // No period holds a date at or past infinity, so such a date stands for the periods that are still open.
 Filter Resolver::period_holds(const Axis& axis, const Typed& date) const {
   const Typed from = typed_attribute(*placement_, axis.from);
   const Typed to = typed_attribute(*placement_, axis.to);
   const Typed infinity = typed_constant(placement_->infinity(axis));
   const auto test = [&](Op op, const Typed& left, const Typed& right) {
-    return naming_class([&] { return comparison(placement_->dialect(), op, left, right); });
+    return compare_dates(placement_->dialect(), op, left, right);
   };
   const Filter at_infinity = test(Op::greater_equal, date, infinity);
   const std::array open{at_infinity, test(Op::equal, to, infinity)};

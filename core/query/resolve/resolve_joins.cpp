@@ -151,6 +151,7 @@ Typed Resolver::join_in_database(const ExprNode& node, const FarSide& far, const
   Resolver inner(reader_, placement, far.mapped->source ? source : source_, {}, all_sources_);
   inner.source_name_ = far.mapped->source ? inner.source_name_ : source_name_;
   inner.readings_ = far.readings;
+  inner.holes_ = holes_;
   inner.level_ = level_ + 1;
 
   for (const Join& join : far.joins) {
@@ -160,9 +161,8 @@ Typed Resolver::join_in_database(const ExprNode& node, const FarSide& far, const
   }
   std::vector<Filter> conditions{inner.rows(far.condition)};
   for (const auto& dated : far.equal_dates) {
-    conditions.push_back(naming_class([&] {
-      return comparison(placement.dialect(), Op::equal, typed_attribute(placement, dated.first), dated.second);
-    }));
+    conditions.push_back(
+        compare_dates(placement.dialect(), Op::equal, typed_attribute(placement, dated.first), dated.second));
   }
   ExprNode resolved{.op = node.op,
                     .operands = {expr::all_of(std::move(conditions))},

@@ -35,6 +35,16 @@ Resolver::Resolver(Reader* reader, const Placement& placement, Value source, con
   readings_ = {reading(dates.business, dates.all_business), reading(dates.processing, dates.all_processing)};
 }
 
+Resolver::Resolver(Holes& holes, const Placement& placement, Value source, const AsOf& dates, bool all_sources)
+    : Resolver(nullptr, placement, std::move(source), dates, all_sources) {
+  holes_ = &holes;
+  for (const std::size_t number : {QueryArguments::business_date, QueryArguments::processing_date}) {
+    if (readings_[number].date) {
+      readings_[number].date = date_argument(number);
+    }
+  }
+}
+
 Resolver Resolver::over(std::span<const ValueType> members) const {
   Resolver resolver = *this;
   resolver.members_ = members;
@@ -83,7 +93,7 @@ Typed Resolver::value(const Expr& expression) const {
     case Op::related:
       return join(node);
     case Op::parameter:
-      fail("the relationship has a parameter, and was given no argument for it");
+      return {leave_open(node), {}};
     case Op::java_constant:
       fail(fmt::format("the Java expression {} can only be compared with an attribute", to_text(node.value)));
     case Op::as_of:
@@ -163,6 +173,18 @@ Filter Resolver::compare_operands(const Filter& filter) const {
     return swapped ? comparison(placement_->dialect(), mirrored(filter->op), left, right)
                    : comparison(placement_->dialect(), filter->op, left, right, filter);
   });
+}
+
+Filter Resolver::leave_open(const ExprNode& test) const {
+  if (holes_ == nullptr) {
+    fail("the relationship has a parameter, and was given no argument for it");
+  }
+  std::vector<Typed> members;
+  members.reserve(test.operands.size());
+  for (const Expr& operand : test.operands) {
+    members.push_back(value(operand));
+  }
+  return holes_->add_test(placement_->dialect(), test.index, std::move(members));
 }
 
 Filter Resolver::test_membership(const Filter& filter) const {

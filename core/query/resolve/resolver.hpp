@@ -9,6 +9,7 @@
 
 #include "core/query/reader.hpp"
 #include "core/query/resolve/comparisons.hpp"
+#include "core/query/resolve/holes.hpp"
 
 namespace attune::detail {
 
@@ -16,6 +17,8 @@ class Resolver {
  public:
   // `reader` reads the far side of a join that leaves the database. Without one, such a join is Invalid.
   Resolver(Reader* reader, const Placement& placement, Value source, const AsOf& dates, bool all_sources = false);
+  // For expressions with placeholders, which become holes. So do the dates that are given.
+  Resolver(Holes& holes, const Placement& placement, Value source, const AsOf& dates, bool all_sources);
 
   // The condition on the class's rows, dates included. It comes first, since other expressions use the dates it names.
   Filter rows(const Filter& filter);
@@ -25,10 +28,10 @@ class Resolver {
 
   // One whose attributes are the members of tuples with these types.
   Resolver over(std::span<const ValueType> members) const;
-  AsOf dates() const;
+  AsOf dates(const QueryArguments* arguments = nullptr) const;
 
  private:
-  // How an as-of axis is read. The date is a constant or an attribute of an enclosing class.
+  // How an as-of axis is read. The date is a constant, an argument or an attribute of an enclosing class.
   struct Reading {
     std::optional<Typed> date;
     bool all_versions = false;
@@ -60,7 +63,9 @@ class Resolver {
   Typed value_beside(const Expr& expression, const ValueType& other) const;
   Filter compare_operands(const Filter& filter) const;
   Filter test_membership(const Filter& filter) const;
+  Filter leave_open(const ExprNode& test) const;
 
+  Filter compare_dates(Dialect dialect, Op op, const Typed& left, const Typed& right) const;
   Filter take_dates(const Filter& filter);
   Reading reading_named_by(const ExprNode& node) const;
   Filter period_holds(const Axis& axis, const Typed& date) const;
@@ -77,6 +82,7 @@ class Resolver {
   Typed outer(std::size_t attribute) const;
 
   Reader* reader_;
+  Holes* holes_ = nullptr;
   const Placement* placement_;
   Value source_;
   std::string_view source_name_;  // it carries over only to an attribute of the same name

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "core/code/encode.hpp"
 #include "core/query/paging.hpp"
+#include "core/query/query_shape.hpp"
 #include "core/sql/sql_writer.hpp"
 
 namespace attune::detail {
@@ -96,6 +98,70 @@ void resolve_outputs(const Resolver& resolver, const Outputs& outputs, PlannedTu
   part.selection.order = resolve_order(resolver, outputs.order);
 }
 
+// Without the page.
+std::vector<PlannedTuples> resolve_parts(Reader& reader, const Projection& projection, Holes* holes) {
+  const Query& query = projection.from;
+  const std::vector<ResolvedShard> shards = resolve_shards(reader, query, holes);
+  const bool aggregates = has_aggregates_or_groups(projection);
+  const bool grouped = aggregates || projection.distinct;
+  if (projection.columns.empty()) {
+    throw Invalid(query.mapped->name + ": a projection needs at least one column");
+  }
+  if (!query.fetch.empty() || (grouped && query.after)) {
+    throw Invalid(query.mapped->name + (query.fetch.empty() ? ": groups and distinct tuples cannot start after a row"
+                                                            : ": a projection has no rows to fetch relationships for"));
+  }
+  Grouping grouping(*query.mapped, aggregates ? projection.group_by : projection.columns);
+  const Outputs outputs =
+      grouped ? over_groups(projection, grouping) : Outputs{projection.columns, {}, total_order(query)};
+
+  std::vector<PlannedTuples> parts;
+  for (const ResolvedShard& shard : shards) {
+    PlannedTuples part{.placement = shard.placement, .source = shard.source};
+    if (grouped) {
+      resolve_members(shard.resolver, grouping, part);
+    }
+    resolve_outputs(grouped ? shard.resolver.over(part.member_types) : shard.resolver, outputs, part);
+    part.selection.filter = shard.filter;
+    parts.push_back(std::move(part));
+  }
+  return parts;
+}
+
+struct ProjectionTemplate {
+  Holes holes;
+  std::vector<PlannedTuples> parts;
+};
+
+ProjectionTemplate plan_projection_shape(Reader& reader, Projection projection, const QueryShape& shape) {
+  projection.from = shape.with_placeholders();
+  require_no_parameter(projection.having);
+  std::ranges::for_each(projection.columns, require_no_parameter);
+  std::ranges::for_each(projection.group_by, require_no_parameter);
+  ProjectionTemplate made;
+  made.parts = resolve_parts(reader, projection, &made.holes);
+  return made;
+}
+
+std::vector<PlannedTuples> filled_parts(const ProjectionTemplate& plan, const QueryArguments& arguments) {
+  const std::vector<Filter> conditions = plan.holes.conditions_for(arguments);
+  std::vector<PlannedTuples> parts = plan.parts;
+  for (PlannedTuples& part : parts) {
+    for_each_expression(part.selection, [&](Expr& expression) { expression = filled(expression, conditions); });
+    part.selection.filter = as_selection_filter(part.selection.filter);
+  }
+  return parts;
+}
+
+std::optional<std::vector<PlannedTuples>> from_shared_plan(Reader& reader, const Projection& projection) {
+  QueryShape shape(ShapeKind::projection_plan, reader.topology().model(), projection.from);
+  add_outputs(shape.code(), projection);
+  const auto shared = reader.topology().shapes().find_or_prepare<std::optional<ProjectionTemplate>>(
+      shape.code().words(),
+      [&] { return unless_invalid([&] { return plan_projection_shape(reader, projection, shape); }); });
+  return *shared ? unless_invalid([&] { return filled_parts(**shared, shape.arguments()); }) : std::nullopt;
+}
+
 }  // namespace
 
 bool has_aggregates_or_groups(const Projection& projection) {
@@ -109,32 +175,14 @@ bool has_aggregates_or_groups(const Projection& projection) {
 
 std::vector<PlannedTuples> plan_projection(Reader& reader, const Projection& projection) {
   const Query& query = projection.from;
-  const std::vector<ResolvedShard> shards = resolve_shards(reader, query);
-  const bool aggregates = has_aggregates_or_groups(projection);
-  const bool grouped = aggregates || projection.distinct;
-  if (projection.columns.empty()) {
-    throw Invalid(query.mapped->name + ": a projection needs at least one column");
-  }
-  if (!query.fetch.empty() || (grouped && query.after)) {
-    throw Invalid(query.mapped->name + (query.fetch.empty() ? ": groups and distinct tuples cannot start after a row"
-                                                            : ": a projection has no rows to fetch relationships for"));
-  }
-  Grouping grouping(*query.mapped, aggregates ? projection.group_by : projection.columns);
-  const Outputs outputs =
-      grouped ? over_groups(projection, grouping) : Outputs{projection.columns, {}, total_order(query)};
-  const Tuple position = position_of_after(reader, query, outputs.order);
-
-  std::vector<PlannedTuples> parts;
-  for (const ResolvedShard& shard : shards) {
-    PlannedTuples part{.placement = shard.placement, .source = shard.source};
-    if (grouped) {
-      resolve_members(shard.resolver, grouping, part);
-    }
-    resolve_outputs(grouped ? shard.resolver.over(part.member_types) : shard.resolver, outputs, part);
-    part.selection.filter = following(*shard.placement, shard.filter, part.selection.order, position);
+  std::optional<std::vector<PlannedTuples>> shared =
+      query.mapped != nullptr ? from_shared_plan(reader, projection) : std::nullopt;
+  std::vector<PlannedTuples> parts = shared ? std::move(*shared) : resolve_parts(reader, projection, nullptr);
+  const Tuple position = query.after ? position_of_after(reader, query, total_order(query)) : Tuple();
+  for (PlannedTuples& part : parts) {
+    part.selection.filter = following(*part.placement, part.selection.filter, part.selection.order, position);
     part.selection.limit = query.limit;
     part.selection.offset = query.offset;
-    parts.push_back(std::move(part));
   }
   return parts;
 }

@@ -33,12 +33,18 @@ auto related_objects(Rows&& rows) {
   }
 }
 
+// Where the type tells it, nothing has to wait for the owner's row to come from memory.
+template <class Owner>
+std::uint32_t own_class_of(const Owner& owner) {
+  const bool has_subclasses = !class_of<Owner>().children.empty();
+  return static_cast<std::uint32_t>(has_subclasses ? owner.row().class_index() : Traits<Owner>::index);
+}
+
 // The owner's own class gives the relationship, since a subclass may have declared it anew.
 template <class Target, bool to_many, class Owner>
 auto follow(Session& session, const Owner& owner, std::size_t relationship, detail::CodeView given = {}) {
-  const Model& model = session.model();
-  check_model<Owner>(model);
-  const Relationship& declared = model.class_of(owner.row()).relationships[relationship];
+  check_model<Owner>(session.model());
+  const detail::RelationshipPlace declared{own_class_of(owner), static_cast<std::uint32_t>(relationship)};
   if constexpr (to_many) {
     return List<Target>(writing, [&] { return session.follow_to_rows(owner.row(), declared, owner.dates(), given); });
   } else {

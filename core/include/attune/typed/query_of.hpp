@@ -35,10 +35,8 @@ std::optional<T> read_object(Session& session, detail::Wanted wanted, const Code
 template <class T>
 class [[nodiscard]] QueryOf {
  public:
-  explicit QueryOf(Session& session) : session_(&session) {
-    typed::check_model<T>(session.model());
-    code_.add(typed::Instruction::from, typed::Traits<T>::index);
-  }
+  explicit QueryOf(Session& session)
+      : session_(&checked(session)), code_(typed::Instruction::from, typed::Traits<T>::index) {}
 
   // A second condition narrows the first.
   QueryOf where(const Condition<T>& condition) const {
@@ -138,6 +136,11 @@ class [[nodiscard]] QueryOf {
   Query untyped() const { return typed::untyped_query(session_->model(), code_); }
 
  private:
+  // It comes before the code is written, so that the compiler keeps track of the code's length.
+  static Session& checked(Session& session) {
+    typed::check_model<T>(session.model());
+    return session;
+  }
   static auto source_attribute() {
     using Source = typename typed::Traits<T>::SourceType;
     static_assert(!std::is_void_v<Source>, "This class has no source attribute.");

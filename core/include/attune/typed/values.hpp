@@ -154,6 +154,9 @@ template <class T>
 T from_value(const Value& value) {
   if constexpr (is_optional<T>) {
     return value.is_null() ? T() : T(from_value<Plain<T>>(value));
+  } else if constexpr (std::same_as<T, std::int64_t> || std::same_as<T, double> || std::same_as<T, Timestamp>) {
+    const T* held = value.get_if<T>();
+    return held != nullptr ? *held : required_value(value, type_of<T>()).template get<T>();
   } else if constexpr (kind_of<T> == Kind::integer) {
     static_assert(std::is_signed_v<T>, "Read integers as a signed type.");
     return static_cast<T>(required_value(value, type_of<T>()).template get<std::int64_t>());
