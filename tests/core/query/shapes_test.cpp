@@ -54,9 +54,11 @@ class SharedPlans : public OneDatabase {
       return filter;
     }
     ExprNode node = *filter;
-    for (Expr& operand : node.operands) {
-      const bool is_compared = detail::is_comparison(node.op) && detail::constant_of(operand) != nullptr;
-      operand = is_compared ? expr::constant(another_like(operand->value)) : with_other_values(operand);
+    if (node.op == Op::exists || node.op <= Op::negation) {
+      std::ranges::transform(node.operands, node.operands.begin(),
+                             [&](const Filter& part) { return with_other_values(part); });
+    } else if (detail::is_comparison(node.op) && detail::constant_of(node.operands.back()) != nullptr) {
+      node.operands.back() = expr::constant(another_like(node.operands.back()->value));
     }
     std::ranges::transform(node.values, node.values.begin(), [&](const Value& value) { return another_like(value); });
     if (node.op == Op::like) {
