@@ -67,6 +67,7 @@ std::vector<Line> declare_shapes(Stage& stage) {
     declare_random_shapes(shop, cache, lines);
   }
   declare_unplanned_reads(shop, lines);
+  declare_changes(shop, lines);
   return lines;
 }
 

@@ -43,6 +43,7 @@ inline std::string name_of(CacheType cache) { return cache == CacheType::full ? 
 // Each adds its lines. The baseline "map" is declared.
 void declare_named_shapes(const std::shared_ptr<Shop>& shop, CacheType cache, std::vector<Line>& lines);
 void declare_random_shapes(const std::shared_ptr<Shop>& shop, CacheType cache, std::vector<Line>& lines);
+void declare_changes(const std::shared_ptr<Shop>& shop, std::vector<Line>& lines);
 void declare_unplanned_reads(const std::shared_ptr<Shop>& shop, std::vector<Line>& lines);
 
 }  // namespace attune::bench

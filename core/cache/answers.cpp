@@ -99,6 +99,11 @@ void Answers::depend(Answer& draft, SourcesSeen sources) {
   draft.sources.push_back(sources);
 }
 
+bool Answers::has_dependents(const ClassCache& cache, std::uint64_t topic) const {
+  const MutexLock lock(mutex_);
+  return dependents_.has(topic_in(cache, topic));
+}
+
 void Answers::end_topic(const ClassCache& cache, std::uint64_t topic) {
   const MutexLock lock(mutex_);
   for (Answer* answer : dependents_.dependents(topic_in(cache, topic))) {

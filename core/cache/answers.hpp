@@ -99,7 +99,8 @@ class Answers {
     return table_.find(key.hash(secrets_), is_it).item<Answer>();
   }
 
-  // These three are called under the lock of the cache.
+  // These are called under the lock of the cache.
+  bool has_dependents(const ClassCache& cache, std::uint64_t topic) const ABSL_LOCKS_EXCLUDED(mutex_);
   void depend(Answer& draft, ClassCache& cache, AnswerShare& share, const Topics& topics) ABSL_LOCKS_EXCLUDED(mutex_);
   void end_topic(const ClassCache& cache, std::uint64_t topic) ABSL_LOCKS_EXCLUDED(mutex_);
   void end_all_of(const ClassCache& cache) { end_topic(cache, any_topic); }

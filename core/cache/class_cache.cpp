@@ -4,14 +4,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/cache/table_topic.hpp"
 #include "core/topology/watched_tables.hpp"
 
 namespace attune::detail {
-
-bool ClassCache::Exactness::covers(std::span<const std::size_t> attributes) const {
-  return known && std::ranges::find_first_of(attributes, inexact) == attributes.end();
-}
 
 ClassCache::ClassCache(const Placement& placement, Answers& answers)
     : placement_(placement),
@@ -69,11 +64,11 @@ std::optional<RowList> ClassCache::find(const Request& request, Instant now) con
     Row row = Row::share(hit.row);
     return RowList::moved_from({&row, row ? 1U : 0U});
   }
-  const auto* result = touched(entries_.find_result(request.hash(), request.attributes, values, request.rest_code));
+  const auto* result = touched(entries_.find_result(request));
   return result != nullptr ? std::optional(result->rows) : std::nullopt;
 }
 
-std::shared_ptr<const ClassCache::Exactness> ClassCache::exactness() const {
+std::shared_ptr<const Exactness> ClassCache::exactness() const {
   const MutexLock lock(mutex_);
   return exactness_;
 }
@@ -96,65 +91,17 @@ ClassCache::Ticket ClassCache::begin_fill(Request request, const JoinedTables& j
     Dependency dependency = dependency_of(fill->request_, joined);
     fill->topics_ = std::move(dependency.topics);
     fill->is_row_ = dependency.is_row;
+    if (fill->request_.rest && fill->request_.rest->limit) {
+      fill->joined_ = joined;
+    }
     fills_.open(fill);
   }
   return {std::move(fill), true};
 }
 
-bool ClassCache::add_dependent(Answer& draft, const Request& request, const JoinedTables& joined) {
-  const MutexLock lock(mutex_);
-  if (!hears_all_of(joined)) {
-    return false;
-  }
-  has_dependent_answers_ = true;
-  answers_.depend(draft, *this, answer_share_, dependency_of(request, joined).topics);
-  return true;
-}
-
 void ClassCache::make_room_for_answers() {
   const MutexLock lock(mutex_);
   entries_.leave_room(answer_share_.bytes());
-}
-
-bool ClassCache::hears_all_of(const JoinedTables& joined) const {
-  for (const TableName& table : joined.tables) {
-    if (const auto state = states_.find(table); state == states_.end() || !state->second.not_captured_because.empty()) {
-      return false;
-    }
-  }
-  for (const TableName& view : joined.views) {
-    if (const auto state = states_.find(view); state == states_.end() || state->second.hides_rows) {
-      return false;
-    }
-  }
-  return trusted_;
-}
-
-ClassCache::Dependency ClassCache::dependency_of(const Request& request, const JoinedTables& joined) {
-  // Every other row is ruled out by the key alone, and each table of a hierarchy logs that.
-  const std::vector<std::size_t>& key = placement_.mapped().key;
-  const bool by_key = exactness_->key_pinnable && std::ranges::includes(request.attributes, key);
-  Shape shape;
-  Values pins;
-  for (const std::size_t attribute : by_key ? std::span<const std::size_t>(key) : exactness_->pinnable) {
-    if (const Value* value = request.value_of(attribute)) {
-      shape.push_back(attribute);
-      pins.push_back(columns_.as_loaded(attribute, *value));
-    }
-  }
-  Dependency dependency;
-  std::ranges::transform(joined.tables, std::back_inserter(dependency.topics), table_topic);
-  std::ranges::transform(joined.views, std::back_inserter(dependency.topics), table_topic);
-  if (shape.empty()) {
-    std::ranges::transform(tables_, std::back_inserter(dependency.topics), table_topic);
-    return dependency;
-  }
-  dependency.is_row = by_key && asks_for_one_row(request) && std::ranges::equal(pins, request.values);
-  dependency.topics.push_back(hash_values(shape, Views(pins.begin(), pins.end())));
-  if (!by_key && std::ranges::find(pinned_shapes_, shape) == pinned_shapes_.end()) {
-    pinned_shapes_.push_back(std::move(shape));
-  }
-  return dependency;
 }
 
 bool ClassCache::is_seen_from(const std::string& vantage) const {
@@ -203,7 +150,10 @@ void ClassCache::store(const Fill& fill, const RowList& rows, Origin origin) {
       }
     }
   }
-  entries_.put_result(fill.request_, fill.topics_, rows, origin == Origin::full_table);
+  const bool is_full_page = fill.request_.rest && !rows.empty() && fill.request_.rest->limit == rows.size();
+  Topics topics =
+      is_full_page ? dependency_of(fill.request_, fill.joined_, rows[rows.size() - 1]).topics : fill.topics_;
+  entries_.put_result(fill.request_, std::move(topics), rows, origin == Origin::full_table);
 }
 
 std::vector<Request> ClassCache::sample(std::size_t count, std::uint64_t seed) const {

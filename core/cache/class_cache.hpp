@@ -16,33 +16,20 @@
 #include "core/cache/answers.hpp"
 #include "core/cache/columns.hpp"
 #include "core/cache/entry_store.hpp"
+#include "core/cache/exactness.hpp"
 #include "core/cache/fill.hpp"
 #include "core/cache/full_table.hpp"
 #include "core/cache/hit_counter.hpp"
+#include "core/cache/joined_tables.hpp"
+#include "core/cache/region_index.hpp"
 #include "core/cache/version_picker.hpp"
 #include "core/coherence/clock.hpp"
 #include "core/threads/mutex.hpp"
 
 namespace attune::detail {
 
-// What a request reads through joins.
-struct JoinedTables {
-  std::vector<TableName> tables;
-  std::vector<TableName> views;  // over some of those tables; they log nothing, but may be redefined
-};
-
 class ClassCache {
  public:
-  // What is known about comparing the class's attributes outside the database.
-  struct Exactness {
-    bool known = false;
-    Shape inexact;
-    Shape pinnable;  // watched, exact and not floating
-    bool key_pinnable = false;
-
-    bool covers(std::span<const std::size_t> attributes) const;
-  };
-
   struct Ticket {
     std::shared_ptr<Fill> fill;
     bool leads = false;  // then the caller reads the rows and must call finish or fail; otherwise it waits
@@ -125,12 +112,17 @@ class ClassCache {
   };
 
   bool hears_all_of(const JoinedTables& joined) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  Dependency dependency_of(const Request& request, const JoinedTables& joined) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  Dependency dependency_of(const Request& request, const JoinedTables& joined, const Row& last_of_full_page = {})
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  Dependency own_dependency_of(const Request& request, const Row& last_of_full_page)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  RegionIndex& regions_in(const Placement& placement) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  bool has_dependents(std::uint64_t topic) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void invalidate_regions(const TableName& table, const Change* change) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void store(const Fill& fill, const RowList& rows, Origin origin) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void invalidate(std::uint64_t topic) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void invalidate_row(const TableName& table, std::span<const LoggedValue> logged)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  void drop_results() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void drop_locked() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   std::optional<std::string> obstacle() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void learn_exactness() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
@@ -164,7 +156,7 @@ class ClassCache {
   bool trusted_ ABSL_GUARDED_BY(mutex_) = false;  // every change to its rows will be applied
   Instant lease_ ABSL_GUARDED_BY(mutex_) = Instant::min();
   Instant expiry_ ABSL_GUARDED_BY(mutex_);
-  std::vector<Shape> pinned_shapes_ ABSL_GUARDED_BY(mutex_);  // of the entries, fills and answers that depend on values
+  std::map<const Placement*, RegionIndex> region_indices_ ABSL_GUARDED_BY(mutex_);  // its own, and those that it joins
   std::uint64_t changes_ ABSL_GUARDED_BY(mutex_) = 0;
   bool has_dependent_answers_ ABSL_GUARDED_BY(mutex_) = false;
   OpenFills fills_ ABSL_GUARDED_BY(mutex_);

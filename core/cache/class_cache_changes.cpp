@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "core/cache/class_cache.hpp"
-#include "core/cache/table_topic.hpp"
 #include "core/topology/names.hpp"
 
 namespace attune::detail {
@@ -21,7 +20,7 @@ void ClassCache::apply(const Change& change) {
       invalidate_row(change.table, *logged);
     }
   }
-  invalidate(table_topic(change.table));
+  invalidate_regions(change.table, &change);
 }
 
 void ClassCache::invalidate(std::uint64_t topic) {
@@ -48,14 +47,6 @@ void ClassCache::invalidate_row(const TableName& table, std::span<const LoggedVa
   } else if (full_) {
     full_->mark_all();
   }
-  for (const Shape& shape : pinned_shapes_) {
-    const auto pins = columns_.read(table, logged, shape);
-    if (!pins) {
-      drop_results();
-      return;
-    }
-    invalidate(hash_values(shape, pins->views()));
-  }
 }
 
 void ClassCache::drop_everything() {
@@ -63,21 +54,16 @@ void ClassCache::drop_everything() {
   drop_locked();
 }
 
-void ClassCache::drop_results() {
-  fills_.void_all();
-  entries_.drop_results();
-  if (std::exchange(has_dependent_answers_, false)) {
-    answers_.end_all_of(*this);
-  }
-  pinned_shapes_.clear();
-}
-
 void ClassCache::drop_locked() {
   if (full_) {
     full_->mark_all();
   }
-  drop_results();
+  fills_.void_all();
   entries_.drop_all();
+  if (std::exchange(has_dependent_answers_, false)) {
+    answers_.end_all_of(*this);
+  }
+  region_indices_.clear();
   entries_.collect_garbage();
 }
 
@@ -86,7 +72,7 @@ void ClassCache::reset_table(const TableState& state) {
   states_[state.table] = state;
   inspected_at_ = std::max(inspected_at_.load(), state.inspected_at);
   if (std::ranges::count(tables_, state.table) == 0) {
-    invalidate(table_topic(state.table));
+    invalidate_regions(state.table, nullptr);
     return;
   }
   deadline_ = Instant::min();
@@ -99,21 +85,7 @@ void ClassCache::reset_table(const TableState& state) {
 
 void ClassCache::learn_exactness() {
   const Class& mapped = placement_.mapped();
-  Exactness exactness{.known = true};
-  for (const TableName& table : tables_) {
-    exactness.known = exactness.known && states_.contains(table);
-  }
-  for (const auto& [table, state] : states_) {
-    if (columns_.is_own(table)) {
-      std::ranges::copy(columns_.inexact_attributes(state), std::back_inserter(exactness.inexact));
-    }
-  }
-  for (const std::size_t attribute : mapped.watched) {
-    if (exactness.covers({&attribute, 1}) && !is_floating(mapped.attributes[attribute].type)) {
-      exactness.pinnable.push_back(attribute);
-    }
-  }
-  exactness.key_pinnable = !mapped.key.empty() && std::ranges::includes(exactness.pinnable, mapped.key);
+  Exactness exactness = Exactness::of(placement_, columns_, tables_, states_);
   key_pinnable_ = exactness.key_pinnable;
   finds_by_integer_ =
       exactness.key_pinnable && mapped.key.size() == 1 && is_integer(first_key_field_.type) && !mapped.is_dated();

@@ -4,6 +4,8 @@ namespace attune::detail {
 namespace {
 
 constexpr std::size_t bytes_per_slot = 16;  // a table is about half full
+constexpr std::size_t bytes_per_topic = 32;
+constexpr std::size_t bytes_per_interval = 160;  // which a topic may stand for
 
 // Being odd, it visits every slot. Going in order would empty one stretch of the table and crowd the next.
 constexpr std::uint64_t hand_stride = 0x9E37'79B9'7F4A'7C15;
@@ -54,15 +56,15 @@ void EntryStore::insert_row(Row row, std::uint64_t marks) {
 void EntryStore::put_result(Request request, Topics topics, RowList rows, bool rows_are_held_elsewhere) {
   constexpr std::size_t list_and_index = 96;
   std::size_t size = sizeof(CachedResult) + list_and_index + bytes_per_slot + request.bytes();
+  size += topics.size() * bytes_per_topic + (request.rest ? topics.size() * bytes_per_interval : 0);
   for (const Row& row : rows) {
     size += sizeof(Row) + (rows_are_held_elsewhere ? 0 : bytes_of(model_, row.data()));
   }
   const std::uint64_t hash = request.hash();
-  if (find_result(hash, request.attributes, request.views(), request.rest_code) || !make_room(size)) {
+  if (find_result(request) || !make_room(size)) {
     return;
   }
-  const bool asks_for_key_of_rows = !request.rest && !rows.empty() &&
-                                    std::ranges::equal(request.attributes, mapped_.key) &&
+  const bool asks_for_key_of_rows = request.is_capped && !rows.empty() && rows.size() <= Request::most_versions &&
                                     has_values(mapped_, rows[0].data(), mapped_.key, request.views());
   auto result = std::make_unique<const CachedResult>(
       CachedResult{std::move(rows), asks_for_key_of_rows, std::move(request), std::move(topics), hash, size});
@@ -101,17 +103,13 @@ void EntryStore::drop_topic(std::uint64_t topic) {
   }
 }
 
-void EntryStore::drop_results() {
+void EntryStore::drop_all() {
   invalidations_ += results_.size();
   results_.for_each(
       [&](const Slot& slot) { garbage_.add(slot.item<CachedResult>(), slot.item<CachedResult>()->bytes); });
   results_.clear(garbage_);
   dependents_.clear();
   result_usage_ = {};
-}
-
-void EntryStore::drop_all() {
-  drop_results();
   invalidations_ += rows_.size();
   rows_.for_each([&](const Slot& slot) { garbage_.add(slot.item<RowData>(), mapped_.fixed_size, release_row); });
   rows_.clear(garbage_);

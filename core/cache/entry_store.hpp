@@ -17,7 +17,7 @@ namespace attune::detail {
 
 struct CachedResult {
   RowList rows;
-  bool asks_for_key_of_rows = false;  // and for nothing else, so that a look-up by key need not read the request
+  bool asks_for_key_of_rows = false;  // and has all its versions, so that a look-up by key need not read the request
   Request request;
   Topics topics;
   std::uint64_t hash = 0;
@@ -33,17 +33,16 @@ class EntryStore {
 
   const SlotTable<RowData>& rows() const { return rows_; }
   Slot find_row(std::span<const ValueView> key) const;
-  Slot find_result(std::uint64_t hash, std::span<const std::size_t> attributes, std::span<const ValueView> values,
-                   CodeView rest) const {
-    return results_.find(
-        hash, [&](const Slot& slot) { return slot.item<CachedResult>()->request.is(attributes, values, rest); });
+  Slot find_result(const Request& request) const {
+    return results_.find(request.hash(),
+                         [&](const Slot& slot) { return slot.item<CachedResult>()->request == request; });
   }
-
   Slot find_versions(std::span<const ValueView> key) const {
     return results_.find(hash_values(mapped_.key, key), [&](const Slot& slot) {
       const CachedResult& result = *slot.item<CachedResult>();
       return result.asks_for_key_of_rows ? has_values(mapped_, result.rows[0].data(), mapped_.key, key)
-                                         : result.request.is(mapped_.key, key, {});
+                                         : result.request.is_capped && result.rows.size() <= Request::most_versions &&
+                                               result.request.is(mapped_.key, key, {});
     });
   }
 
@@ -55,11 +54,11 @@ class EntryStore {
 
   void drop_row(std::span<const ValueView> key);
   void drop_topic(std::uint64_t topic);
-  void drop_results();
   void drop_all();
   void collect_garbage() { garbage_.collect(); }
 
   std::vector<Request> sample(std::size_t count, std::uint64_t seed) const;
+  bool has_dependents(std::uint64_t topic) const { return dependents_.has(topic); }
   std::size_t entries() const { return rows_.size() + results_.size(); }
   std::size_t bytes() const { return row_usage_.total() + result_usage_.total(); }
   std::uint64_t evictions() const { return evictions_; }

@@ -11,6 +11,7 @@
 #include <optional>
 #include <utility>
 
+#include "core/cache/joined_tables.hpp"
 #include "core/cache/request.hpp"
 #include "core/cache/topic_index.hpp"
 #include "core/coherence/clock.hpp"
@@ -55,6 +56,7 @@ class Fill {
   Request request_;
   std::uint64_t hash_ = 0;
   Topics topics_;
+  JoinedTables joined_;               // of a page, whose topics are chosen again once its end is known
   std::uint64_t changes_before_ = 0;  // the cache's count of changes when it began
   bool is_row_ = false;               // it asks for one key of an undated class
   bool good_ = false;                 // nothing that it depends on has changed since it began; under the cache's lock
@@ -92,6 +94,8 @@ class OpenFills {
     joinable_.erase(joinable_.find(fill.hash_));
     return true;
   }
+
+  bool has_dependents(std::uint64_t topic) const { return dependents_.has(topic); }
 
   void void_topic(std::uint64_t topic) {
     for (Fill* fill : dependents_.dependents(topic)) {

@@ -3,6 +3,7 @@
 #include <absl/cleanup/cleanup.h>
 
 #include <algorithm>
+#include <ranges>
 #include <utility>
 
 #include "attune/error.hpp"
@@ -21,6 +22,7 @@ Shape shape_of(std::vector<std::size_t> attributes) {
 
 FullTable::FullTable(const Placement& placement, const Columns& columns)
     : placement_(placement),
+      columns_(columns),
       mapped_(placement.mapped()),
       key_(shape_of(mapped_.key)),
       is_filtered_(!placement.options().load_filter.empty()),
@@ -63,22 +65,25 @@ void FullTable::flag_changed(std::span<const ValueView> key) {
   }
 }
 
+bool FullTable::is_findable(const LoggedKey& key) {
+  return key.fidelity == Row::Fidelity::verbatim && std::ranges::none_of(key.values, &Value::is_null);
+}
+
 void FullTable::mark_key(const LoggedKey& key) {
   const std::lock_guard lock(marking_);
-  const bool findable = key.fidelity == Row::Fidelity::verbatim && std::ranges::none_of(key.values, &Value::is_null);
-  if (!findable || marked_keys_.size() >= most_marked_keys) {
+  if (!is_findable(key) || marked_keys_.size() >= most_marked_keys) {
     marked_keys_.clear();
     reload_marked_ = ++marked_;
     return;
   }
   ++marked_;
-  add_marked(hash_values(key_, key.views()), key.values);
+  add_key(marked_keys_, hash_values(key_, key.views()), key.values);
   flag_changed(key.views());
 }
 
-void FullTable::add_marked(std::uint64_t hash, const Values& key) {
-  if (auto& keys = marked_keys_[hash]; std::ranges::find(keys, key) == keys.end()) {
-    keys.push_back(key);
+void FullTable::add_key(MarkedKeys& keys, std::uint64_t hash, const Values& key) {
+  if (auto& alike = keys[hash]; std::ranges::find(alike, key) == alike.end()) {
+    alike.push_back(key);
   }
 }
 
@@ -87,7 +92,7 @@ void FullTable::mark_again(const MarkedKeys& keys) {
   const std::lock_guard lock(marking_);
   for (const auto& [hash, alike] : keys) {
     for (const Values& key : alike) {
-      add_marked(hash, key);
+      add_key(marked_keys_, hash, key);
     }
   }
 }
@@ -98,7 +103,7 @@ void FullTable::mark_all() {
   reload_marked_ = ++marked_;
 }
 
-bool FullTable::refresh(const Filter& held, Read read, FunctionRef<Instant()> wait_until) {
+bool FullTable::refresh(const Filter& held, FullTableSource& source, FunctionRef<Instant()> wait_until) {
   const std::uint64_t needed = marked_.load();
   wanted_ = true;
   if (refreshed_.load() >= needed) {
@@ -113,13 +118,14 @@ bool FullTable::refresh(const Filter& held, Read read, FunctionRef<Instant()> wa
   }
   being_refreshed_ = true;
   const absl::Cleanup ended = [this] { being_refreshed_ = false; };
+  source.note_position();
   std::unique_lock marking(marking_);
   const std::uint64_t marked = marked_.load();
   const bool whole = loaded_.load() < reload_marked_.load();
   const MarkedKeys keys = std::exchange(marked_keys_, {});
   marking.unlock();
   try {
-    if (!(whole ? reload(held, read, marked) : patch(held, read, keys, marked))) {
+    if (!(whole ? reload(held, source, marked) : patch(held, source, keys, marked))) {
       mark_again(keys);
       return false;
     }
@@ -136,8 +142,9 @@ bool FullTable::refresh(const Filter& held, Read read, FunctionRef<Instant()> wa
   return true;
 }
 
-bool FullTable::reload(const Filter& held, Read read, std::uint64_t marked) {
-  std::optional<std::vector<Row>> all = read({.filter = held}, true);
+bool FullTable::reload(const Filter& held, FullTableSource& source, std::uint64_t marked) {
+  log_ = LogTail();
+  std::optional<std::vector<Row>> all = source.read_all({.filter = held});
   if (!all) {
     return false;
   }
@@ -178,17 +185,50 @@ bool FullTable::reload(const Filter& held, Read read, std::uint64_t marked) {
   return true;
 }
 
-bool FullTable::patch(const Filter& held, Read read, const MarkedKeys& keys, std::uint64_t marked) {
-  std::vector<Expr> tuple;
-  std::ranges::transform(key_, std::back_inserter(tuple), expr::attribute);
+// One key after another. Nothing if the log does not tell which rows have changed.
+std::optional<std::vector<Value>> FullTable::keys_to_read(MarkedKeys keys, const LogBatch& ahead) const {
+  if (ahead.lost) {
+    return std::nullopt;
+  }
+  for (const Change& change : ahead.changes) {
+    if (change.whole_table() || !columns_.is_own(change.table)) {
+      return std::nullopt;
+    }
+    for (const auto* logged : {&change.before, &change.after}) {
+      if (logged->empty()) {
+        continue;
+      }
+      const std::optional<LoggedKey> key = columns_.read(change.table, *logged, key_);
+      if (!key || !is_findable(*key)) {
+        return std::nullopt;
+      }
+      add_key(keys, hash_values(key_, key->views()), key->values);
+    }
+  }
   std::vector<Value> values;
   for (const auto& [hash, alike] : keys) {
     for (const Values& key : alike) {
       values.insert(values.end(), key.begin(), key.end());
     }
   }
-  auto rows = read({.filter = expr::all_of({expr::in(std::move(tuple), values), held})}, false);
-  return rows && (replace_rows(values, *rows) || reload(held, read, marked));
+  return values;
+}
+
+bool FullTable::patch(const Filter& held, FullTableSource& source, const MarkedKeys& keys, std::uint64_t marked) {
+  std::vector<Expr> tuple;
+  std::ranges::transform(key_, std::back_inserter(tuple), expr::attribute);
+  std::optional<std::vector<Value>> values = std::vector<Value>();
+  auto rows = source.read_changed(log_, [&](const LogBatch& ahead) -> std::optional<Selection> {
+    values = keys_to_read(keys, ahead);
+    if (!values) {
+      return std::nullopt;
+    }
+    return Selection{.filter = expr::all_of({expr::in(tuple, *values), held})};
+  });
+  if (!values) {
+    return reload(held, source, marked);
+  }
+  return rows && (replace_rows(*values, *rows) || reload(held, source, marked));
 }
 
 // False if the table has to be loaded whole after all.
@@ -204,7 +244,8 @@ bool FullTable::replace_rows(std::span<const Value> keys, std::vector<Row>& rows
   if (key_may_be_adjusted_ && std::ranges::any_of(replaced, is_adjusted)) {
     return false;  // its stored key may be another, which was not read
   }
-  for (const Slot& slot : replaced) {
+  // From the back, where each is then the last of its key's versions, and is found at once.
+  for (const Slot& slot : std::views::reverse(replaced)) {
     remove(slot);
   }
   for (Row& row : rows) {
@@ -256,7 +297,7 @@ void FullTable::remove(const Slot& slot) {
   for (RowIndex& index : indices_) {
     const auto found = index.buckets.find(hash_row(mapped_, row, index.attributes));
     Bucket& bucket = found->second;
-    *std::ranges::find(bucket, row) = bucket.back();
+    *std::find(bucket.rbegin(), bucket.rend(), row) = bucket.back();
     bucket.pop_back();
     if (bucket.empty()) {
       index.buckets.erase(found);

@@ -2,6 +2,8 @@
 //
 // A change only marks its key, so applying a batch never waits for the database. Whoever next needs the table, or a
 // background thread, re-reads the marked keys; until then neither they nor the table as a whole answer anything.
+// Those rows can be newer than the feed, so the keys that have changed since are read with them, in one snapshot. The
+// table is then the database's at that instant.
 #pragma once
 
 #include <absl/container/flat_hash_map.h>
@@ -15,14 +17,25 @@
 #include "core/cache/columns.hpp"
 #include "core/cache/request.hpp"
 #include "core/cache/slot_table.hpp"
+#include "core/capture/change_log.hpp"
 #include "core/coherence/clock.hpp"
 
 namespace attune::detail {
 
+// Where a FullTable gets its rows. Each read gives nothing if they may not be kept.
+class FullTableSource {
+ public:
+  using Choose = FunctionRef<std::optional<Selection>(const LogBatch&)>;
+
+  virtual ~FullTableSource() = default;
+  virtual void note_position() = 0;  // of the feed, all of whose changes up to there have been marked
+  virtual std::optional<std::vector<Row>> read_all(const Selection& selection) = 0;
+  // In one snapshot, reads the log from that position and then the rows that `choose` asks for, if any.
+  virtual std::optional<std::vector<Row>> read_changed(LogTail& log, Choose choose) = 0;
+};
+
 class FullTable {
  public:
-  using Read = FunctionRef<std::optional<std::vector<Row>>(const Selection&, bool whole_table)>;  // or none to keep
-
   FullTable(const Placement& placement, const Columns& columns);
   FullTable(const FullTable&) = delete;
   FullTable& operator=(const FullTable&) = delete;
@@ -53,8 +66,8 @@ class FullTable {
   bool was_ever_wanted() const { return wanted_.load(); }
   bool needs_reload() const { return rows_if_loaded() == nullptr; }
   // Re-reads what was marked before the call. `held` is the load filter, as a selection has it. If another thread is
-  // at it, `wait_until` is asked how long to wait. False if that time passed, or `read` gave nothing.
-  bool refresh(const Filter& held, Read read, FunctionRef<Instant()> wait_until);
+  // at it, `wait_until` is asked how long to wait. False if that time passed, or `source` gave nothing.
+  bool refresh(const Filter& held, FullTableSource& source, FunctionRef<Instant()> wait_until);
 
   // The rows that meet the request's filter, in no order. Conditions on `indexable` attributes go through an
   // index. Nothing if `needs_verbatim` and loading has adjusted a row.
@@ -76,10 +89,12 @@ class FullTable {
   std::uint64_t slot_hash(const RowData* row) const;
   std::vector<Slot> slots_of(std::span<const ValueView> key) const;
   void flag_changed(std::span<const ValueView> key);
-  void add_marked(std::uint64_t hash, const Values& key);
+  static bool is_findable(const LoggedKey& key);
+  static void add_key(MarkedKeys& keys, std::uint64_t hash, const Values& key);
   void mark_again(const MarkedKeys& keys);
-  bool reload(const Filter& held, Read read, std::uint64_t marked);
-  bool patch(const Filter& held, Read read, const MarkedKeys& keys, std::uint64_t marked);
+  bool reload(const Filter& held, FullTableSource& source, std::uint64_t marked);
+  bool patch(const Filter& held, FullTableSource& source, const MarkedKeys& keys, std::uint64_t marked);
+  std::optional<std::vector<Value>> keys_to_read(MarkedKeys keys, const LogBatch& ahead) const;
   bool replace_rows(std::span<const Value> keys, std::vector<Row>& rows);
   void fill_index(RowIndex& index, std::span<const Row> rows) const;
   void add_to_index(RowIndex& index, const RowData* row) const;
@@ -97,6 +112,7 @@ class FullTable {
   std::atomic<bool> wanted_{false};
   std::atomic<bool> being_refreshed_{false};
   const Placement& placement_;
+  const Columns& columns_;
   const Class& mapped_;
   const Shape key_;
   const bool is_filtered_;
@@ -106,6 +122,7 @@ class FullTable {
   std::timed_mutex refreshing_;         // taken first
   mutable std::shared_mutex contents_;  // guards the indices and the counts
   mutable std::mutex marking_;          // taken last; guards the marked keys and the garbage
+  LogTail log_;                         // under the first
   std::vector<RowIndex> indices_;
   std::size_t adjusted_rows_ = 0;
   std::size_t row_bytes_ = 0;

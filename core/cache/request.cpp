@@ -67,6 +67,9 @@ Selection Request::selection() const {
   }
   conditions.push_back(selection.filter);
   selection.filter = expr::all_of(std::move(conditions));
+  if (is_capped) {
+    selection.limit = most_versions + 1;
+  }
   return selection;
 }
 

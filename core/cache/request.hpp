@@ -15,6 +15,9 @@ struct Request {
   absl::InlinedVector<Value, 1> values;   // that the attributes equal
   std::shared_ptr<const Selection> rest;  // null if there is nothing more
   std::vector<Word> rest_code;
+  // For the versions of a key: it asks for one more than `most_versions` at most, and that many are of no use.
+  bool is_capped = false;
+  static constexpr std::size_t most_versions = 64;
 
   static Request of(const Class& mapped, const Selection& selection);
   static Request for_values(std::span<const std::size_t> attributes, std::span<const ValueView> values);
@@ -30,7 +33,7 @@ struct Request {
   bool is(std::span<const std::size_t> other_attributes, std::span<const ValueView> other_values,
           CodeView other_rest) const;
   friend bool operator==(const Request& left, const Request& right) {
-    return left.is(right.attributes, right.views(), right.rest_code);
+    return left.is_capped == right.is_capped && left.is(right.attributes, right.views(), right.rest_code);
   }
 };
 

@@ -1,4 +1,4 @@
-// Which entries or fills depend on what. A topic is the hash of a table's name or of some attributes' values; two
+// Which entries or fills depend on what. A topic is the hash of a table's name, a key or a region of rows; two
 // that collide only cause a needless invalidation.
 #pragma once
 
@@ -57,6 +57,7 @@ class TopicIndex {
     return all;
   }
 
+  bool has(std::uint64_t topic) const { return groups_.contains(topic); }
   void clear() { groups_.clear(); }
 
  private:

@@ -103,6 +103,10 @@ class FollowerShell final : public FollowerPort, public std::enable_shared_from_
   }
 
   bool has_log() const { return has_log_; }
+  std::optional<LogCursor> position() const {
+    const std::scoped_lock lock(mutex_);
+    return has_log_ && mode_ != Mode::local ? machine_.position() : std::nullopt;
+  }
 
   FeedState state() const {
     const Instant now = coarse_now();  // as hits see it
@@ -217,7 +221,7 @@ class FollowerShell final : public FollowerPort, public std::enable_shared_from_
   const Mode mode_;
   const Duration lease_;
 
-  std::mutex mutex_;  // guards the members down to the next blank line
+  mutable std::mutex mutex_;  // guards the members down to the next blank line
   std::condition_variable work_;
   std::condition_variable barriers_;
   FollowerMachine machine_;
@@ -256,6 +260,7 @@ class ThreadedFollower final : public Follower {
     shell_->update([&](FollowerMachine& machine) { machine.watch(tables); });
   }
   bool has_log() const override { return shell_->has_log(); }
+  std::optional<LogCursor> position() const override { return shell_->position(); }
   bool saw_vantage(const std::string& vantage) override { return shell_->saw_vantage(vantage); }
   void committed(Instant when) override { shell_->committed(when); }
   FeedState state() const override { return shell_->state(); }

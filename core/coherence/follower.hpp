@@ -2,12 +2,14 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "attune/connection_source.hpp"
 #include "attune/monitoring.hpp"
 #include "attune/settings.hpp"
+#include "core/capture/change_log.hpp"
 #include "core/coherence/change_sink.hpp"
 
 namespace attune::detail {
@@ -21,6 +23,8 @@ class Follower {
   virtual void start() = 0;
   virtual void watch(std::vector<TableName> tables) = 0;  // as well as those watched so far
   virtual bool has_log() const = 0;                       // as far as is known
+  // The sink has been told of every change up to there. Nothing while no log is being followed.
+  virtual std::optional<LogCursor> position() const = 0;
 
   // A pooled connection had a vantage that a cache did not know. True if the feed will reconnect because of this call.
   virtual bool saw_vantage(const std::string& vantage) = 0;

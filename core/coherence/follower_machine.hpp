@@ -63,6 +63,7 @@ class FollowerMachine {
   CommitWait committed(Instant when);
   bool passed(std::uint64_t barrier) const { return barrier <= barrier_passed_; }
 
+  const std::optional<LogCursor>& position() const { return position_.cursor(); }
   bool has_log() const { return has_log_; }
   const std::string& mismatch() const { return mismatch_; }  // between the terms and what `attune init` stored
   Instant served_until() const { return served_until_; }

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <span>
 
 #include "attune/function_ref.hpp"
 #include "core/coherence/follower.hpp"
@@ -17,6 +18,7 @@ class Scheduler {
   virtual ~Scheduler() = default;
 
   virtual std::unique_ptr<Follower> follow(const Settings& settings, ChangeSink& sink) = 0;
+  virtual LogBatch read_log(const LogCursor& from, std::span<const TableName> tables) = 0;  // in the open transaction
   // Called under a cache's lock, so it must only take note. No job may run once the Database has gone.
   virtual void run_later(std::function<void()> job) = 0;
   // For a read that waits for another thread. It may give up early, which the read takes for a time-out.

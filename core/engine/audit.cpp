@@ -90,7 +90,7 @@ void add_entries(Engine& engine, ClassCache& cache, std::size_t sample, std::vec
     const auto compare = [&engine, &cache, request]() -> std::optional<Comparison> {
       const Outcome stored{{engine.direct().select(cache.placement(), request.selection())}};
       const auto cached = engine.caches().remembered(cache, request);
-      if (!cached) {
+      if (!cached || (request.is_capped && cached->size() > detail::Request::most_versions)) {
         return std::nullopt;
       }
       return Comparison{contents_of(engine.model(), {{*cached}}), contents_of(engine.model(), stored)};

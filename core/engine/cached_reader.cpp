@@ -17,6 +17,18 @@ std::chrono::milliseconds lifetime(const ClassOptions& options) {
   return options.time_to_live.count() == 0 ? std::chrono::milliseconds::max() : options.time_to_live;
 }
 
+// Only integers are carried across, since two columns may each have their own idea of equal text.
+Filter condition_on_far_rows(const Class& mapped, const Request& request, const JoinRead& join) {
+  std::vector<Filter> conditions{join.node->operands.front()};
+  for (const Join& pair : join.node->joins) {
+    const Value* fixed = join.is_outermost ? request.value_of(pair.near.index) : nullptr;
+    if (fixed != nullptr && is_integer(mapped.attributes[pair.near.index].type)) {
+      conditions.push_back(expr::equal(pair.far.index, *fixed));
+    }
+  }
+  return expr::all_of(std::move(conditions));
+}
+
 }  // namespace
 
 RowList CachedReader::select(const Placement& placement, const Selection& selection) {
@@ -146,12 +158,15 @@ std::optional<CachedReader::Narrowed> CachedReader::narrow(const ClassCache& cac
   for (const std::size_t attribute : key) {
     values.push_back(*request.value_of(attribute));
   }
-  return Narrowed{Request::for_values(key, values), cache.columns().loading_may_adjust(*read)};
+  Request by_key = Request::for_values(key, values);
+  by_key.is_capped = placement.mapped().is_dated();
+  return Narrowed{std::move(by_key), cache.columns().loading_may_adjust(*read)};
 }
 
 std::optional<RowList> CachedReader::widen(const ClassCache& cache, const Request& request, const Narrowed& narrowed,
                                            const RowList& versions) {
-  if (narrowed.needs_verbatim && !std::ranges::all_of(versions, &Row::verbatim)) {
+  if ((narrowed.by_key.is_capped && versions.size() > Request::most_versions) ||
+      (narrowed.needs_verbatim && !std::ranges::all_of(versions, &Row::verbatim))) {
     return std::nullopt;
   }
   const Selection selection = request.selection();
@@ -218,13 +233,21 @@ std::optional<JoinedTables> CachedReader::joined_tables(ClassCache& cache, const
   }
   const Placement& placement = cache.placement();
   JoinedTables joined;
-  for (const Placement* other : joined_placements(placement, *request.rest)) {
-    if (lifetime(other->options()) < lifetime(placement.options())) {
+  for (const JoinRead& join : joins_of(placement, *request.rest)) {
+    const Placement& other = *join.far;
+    if (lifetime(other.options()) < lifetime(placement.options())) {
       return std::nullopt;
     }
-    const std::vector<TableName> under_view = base_tables(*other);
+    const std::vector<TableName> under_view = base_tables(other);
+    const std::vector<TableName> own = own_tables(other);
     std::ranges::copy(under_view, std::back_inserter(joined.tables));
-    std::ranges::copy(own_tables(*other), std::back_inserter(under_view.empty() ? joined.tables : joined.views));
+    std::ranges::copy(own, std::back_inserter(under_view.empty() ? joined.tables : joined.views));
+    if (under_view.empty()) {
+      joined.rows.push_back({&other, condition_on_far_rows(placement.mapped(), request, join)});
+    } else {
+      std::ranges::copy(under_view, std::back_inserter(joined.wholly_read));
+      std::ranges::copy(own, std::back_inserter(joined.wholly_read));
+    }
   }
   if (!joined.tables.empty()) {
     FollowedDatabase& database = directory_.database_of(placement);

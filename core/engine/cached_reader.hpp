@@ -8,6 +8,7 @@
 #include "core/engine/cache_directory.hpp"
 #include "core/engine/direct_selector.hpp"
 #include "core/engine/fill_reader.hpp"
+#include "core/engine/full_table_reader.hpp"
 #include "core/engine/load_filters.hpp"
 #include "core/engine/patience.hpp"
 

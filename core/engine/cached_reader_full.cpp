@@ -19,11 +19,10 @@ bool stays_within(const Filter& asked, const Filter& held) {
 }  // namespace
 
 bool CachedReader::refresh_full_table(ClassCache& cache, Patience& patience, IfLocked if_locked) {
-  FillReader reader(directory_, direct_, cache);
-  return cache.full_table()->refresh(
-      load_filters_.of(cache.placement()),
-      [&](const Selection& selection, bool whole) { return reader.read_for_full_table(selection, whole, if_locked); },
-      [&] { return patience.for_refresh([&] { return !cache.full_table()->is_being_refreshed(); }); });
+  FullTableReader source(directory_, direct_, cache, if_locked);
+  return cache.full_table()->refresh(load_filters_.of(cache.placement()), source, [&] {
+    return patience.for_refresh([&] { return !cache.full_table()->is_being_refreshed(); });
+  });
 }
 
 std::optional<RowList> CachedReader::from_full_table(ClassCache& cache, const Request& request, Patience& patience) {

@@ -4,19 +4,9 @@
 
 #include "attune/error.hpp"
 #include "core/drivers/vantage.hpp"
-#include "core/topology/names.hpp"
-#include "core/topology/watched_tables.hpp"
 
 namespace attune::detail {
 namespace {
-
-void require_unlocked(Connection& connection, const Placement& placement) {
-  std::string script = "SET LOCAL lock_timeout = '100ms'";
-  for (const TableName& table : own_tables(placement)) {
-    script += "; SELECT FROM " + quote_table(table) + " LIMIT 0";
-  }
-  connection.execute_script(script);
-}
 
 bool retire_if_altered(Connection& connection) {
   KnowsVantage* driver = KnowsVantage::of(connection);
@@ -83,24 +73,6 @@ RowList FillReader::select(const Placement& placement, const Selection& selectio
   std::vector<Row> rows;
   compute(placement, selection, [&](Connection& connection) { rows = select_rows(connection, placement, selection); });
   return RowList(std::move(rows));
-}
-
-std::optional<std::vector<Row>> FillReader::read_for_full_table(const Selection& selection, bool whole,
-                                                                IfLocked if_locked) {
-  std::vector<Row> rows;
-  const bool shared = on_pooled_connection([&](Connection& connection) {
-    if (whole && if_locked == IfLocked::give_up && connection.dialect() == Dialect::postgres) {
-      require_unlocked(connection, cache_.placement());
-    }
-    // A whole table is not read for nothing.
-    if (const Sight before = whole ? sight_during(connection, [] {}) : Sight::shared; before != Sight::shared) {
-      return before;
-    }
-    return sight_during(connection, [&] {
-      rows = (whole ? select_many_rows : select_rows)(connection, cache_.placement(), selection);
-    });
-  });
-  return shared ? std::optional(std::move(rows)) : std::nullopt;
 }
 
 }  // namespace attune::detail

@@ -2,15 +2,10 @@
 // It serves one fill, or one batch of them, on one thread.
 #pragma once
 
-#include <optional>
-#include <vector>
-
 #include "core/engine/cache_directory.hpp"
 #include "core/engine/direct_selector.hpp"
 
 namespace attune::detail {
-
-enum class IfLocked { wait, give_up };  // with a Conflict
 
 class FillReader final : public Reader {
  public:
@@ -25,14 +20,12 @@ class FillReader final : public Reader {
 
   ClassCache::Origin origin() const { return origin_; }  // of all that `select` and `compute` read
 
-  std::optional<std::vector<Row>> read_for_full_table(const Selection& selection, bool whole, IfLocked if_locked);
-
- private:
   enum class Sight { shared, other, altered_session };
 
   Sight sight_during(Connection& connection, FunctionRef<void()> read);
-  bool on_pooled_connection(FunctionRef<Sight(Connection&)> read);
+  bool on_pooled_connection(FunctionRef<Sight(Connection&)> read);  // true if the sight was shared
 
+ private:
   CacheDirectory& directory_;
   DirectSelector& direct_;
   const ClassCache& cache_;

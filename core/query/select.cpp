@@ -10,19 +10,17 @@
 namespace attune::detail {
 namespace {
 
-void add_joined(const Placement& near, const Expr& expression, std::vector<const Placement*>& joined) {
+void add_joins(const Placement& near, const Expr& expression, bool is_outermost, std::vector<JoinRead>& joins) {
   if (expression.empty()) {
     return;
   }
-  const Placement* scope = &near;
-  if (joins_class(expression->op) && !is_lookup(*expression)) {
-    scope = &far_placement(near, *expression);
-    if (std::ranges::find(joined, scope) == joined.end()) {
-      joined.push_back(scope);
-    }
+  const bool is_join = joins_class(expression->op) && !is_lookup(*expression);
+  const Placement& scope = is_join ? far_placement(near, *expression) : near;
+  if (is_join) {
+    joins.push_back({&scope, &*expression, is_outermost});
   }
   for (const Expr& operand : expression->operands) {
-    add_joined(*scope, operand, joined);
+    add_joins(scope, operand, is_outermost && !is_join, joins);
   }
 }
 
@@ -55,13 +53,13 @@ std::vector<Tuple> compute_tuples(Reader& reader, const Placement& placement, co
   return tuples;
 }
 
-std::vector<const Placement*> joined_placements(const Placement& placement, const Selection& selection) {
-  std::vector<const Placement*> joined;
-  add_joined(placement, selection.filter, joined);
+std::vector<JoinRead> joins_of(const Placement& placement, const Selection& selection) {
+  std::vector<JoinRead> joins;
+  add_joins(placement, selection.filter, true, joins);
   for (const Order& step : selection.order) {
-    add_joined(placement, step.by, joined);
+    add_joins(placement, step.by, true, joins);
   }
-  return joined;
+  return joins;
 }
 
 }  // namespace attune::detail

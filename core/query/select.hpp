@@ -16,7 +16,12 @@ std::vector<Row> select_many_rows(Connection& connection, const Placement& place
 
 std::vector<Tuple> compute_tuples(Reader& reader, const Placement& placement, const TupleSelection& selection);
 
-// The placements whose tables the selection reads through exists and related. Its own is among them if it joins that.
-std::vector<const Placement*> joined_placements(const Placement& placement, const Selection& selection);
+// An exists or a related that reads tables.
+struct JoinRead {
+  const Placement* far = nullptr;
+  const ExprNode* node = nullptr;  // in the selection
+  bool is_outermost = false;
+};
+std::vector<JoinRead> joins_of(const Placement& placement, const Selection& selection);
 
 }  // namespace attune::detail

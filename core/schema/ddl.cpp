@@ -67,7 +67,7 @@ std::vector<const IndexDefinition*> indices_to_create(const TableDefinition& tab
   std::vector<const IndexDefinition*> kept;
   for (const IndexDefinition* index : unique_then_longest(table)) {
     if (index->unique() || std::ranges::none_of(kept, [&](const IndexDefinition* other) {
-          return serves_lookup(table.dialect(), other->all_columns(), other->unique(), index->columns);
+          return serves(table.dialect(), other->all_columns(), other->unique(), *index);
         })) {
       kept.push_back(index);
     }

@@ -104,11 +104,19 @@ void add_class(TableSet& tables, const Placement& placement) {
   }
 }
 
+bool same_names(Dialect dialect, std::span<const std::string> left, std::span<const std::string> right) {
+  return std::ranges::equal(
+      left, right, [&](const std::string& one, const std::string& other) { return same_name(dialect, one, other); });
+}
+
 // Where classes with different keys share a table, a narrower key would refuse the other's rows.
 bool is_needless(const TableDefinition& table, const IndexDefinition& index, std::span<const IndexDefinition> kept) {
   const std::vector<std::string> columns = index.all_columns();
   const auto repeats = [&](const IndexDefinition& other) {
     const std::vector<std::string> others = other.all_columns();
+    if (index.purpose == Purpose::declared) {
+      return same_names(table.dialect(), others, columns);
+    }
     return others.size() == columns.size() && has_names(table.dialect(), others, columns);
   };
   const auto is_wider_key = [&](const IndexDefinition& other) {
@@ -143,6 +151,13 @@ void settle(TableDefinition& table) {
   for (const IndexDefinition& index : table.indices) {
     if (!is_needless(table, index, kept)) {
       kept.push_back(index);
+    } else if (index.purpose == Purpose::unique) {
+      // Another keeps its columns unique, but perhaps in another order.
+      IndexDefinition for_order = index;
+      for_order.purpose = Purpose::declared;
+      if (!is_needless(table, for_order, kept)) {
+        kept.push_back(std::move(for_order));
+      }
     }
   }
   for (ColumnDefinition& column : table.columns) {
@@ -251,8 +266,13 @@ bool has_names(Dialect dialect, std::span<const std::string> names, std::span<co
   return std::ranges::all_of(wanted, [&](const std::string& name) { return has_name(dialect, names, name); });
 }
 
-bool serves_lookup(Dialect dialect, std::span<const std::string> indexed, bool unique,
-                   std::span<const std::string> columns) {
+bool serves(Dialect dialect, std::span<const std::string> indexed, bool unique, const IndexDefinition& wanted) {
+  const std::vector<std::string>& columns = wanted.columns;
+  if (wanted.purpose == Purpose::declared) {
+    const std::size_t shared = std::min(indexed.size(), columns.size());
+    return (unique || shared == columns.size()) &&
+           same_names(dialect, indexed.first(shared), std::span(columns).first(shared));
+  }
   return (unique && has_names(dialect, columns, indexed)) ||
          (indexed.size() >= columns.size() && has_names(dialect, indexed.first(columns.size()), columns));
 }

@@ -79,8 +79,8 @@ std::vector<const IndexDefinition*> unique_then_longest(const TableDefinition& t
 bool has_name(Dialect dialect, std::span<const std::string> names, std::string_view name);
 bool has_names(Dialect dialect, std::span<const std::string> names, std::span<const std::string> wanted);
 
-// True if an index on `indexed` finds the rows that have given values in `columns`.
-bool serves_lookup(Dialect dialect, std::span<const std::string> indexed, bool unique,
-                   std::span<const std::string> columns);
+// True if an index on `indexed` does the work of one that is not unique. A join's columns may come in any order. Those
+// of a declared index may not, since it serves orders and ranges too.
+bool serves(Dialect dialect, std::span<const std::string> indexed, bool unique, const IndexDefinition& wanted);
 
 }  // namespace attune::detail

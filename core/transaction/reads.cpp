@@ -100,8 +100,8 @@ const RowList* Reads::remembered(const Asked& asked) const {
 
 std::vector<const Storage*> Reads::storages_read(const Placement& placement, const Selection& selection) const {
   std::vector<const Storage*> storages{&work_.storage(placement)};
-  for (const Placement* joined : joined_placements(placement, selection)) {
-    storages.push_back(&work_.storage(*joined));
+  for (const JoinRead& join : joins_of(placement, selection)) {
+    storages.push_back(&work_.storage(*join.far));
   }
   return storages;
 }

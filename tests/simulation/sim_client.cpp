@@ -51,7 +51,7 @@ SimQuery SimClient::any_query() {
     query.table = uses_late_table_ && world().one_in(3) ? late_table : static_cast<int>(world().one_in(4));
   }
   if (query.kind == SimQuery::stamps_from) {
-    query.value = stage().database.last_stamp() / 8 * 8;
+    query.value = static_cast<int>(1 + world().below(2)) * stamp_limit / 3;
   } else if (query.kind == SimQuery::by_key || query.kind == SimQuery::with_joined_row) {
     query.value = static_cast<int>(world().below(rows_per_table));
   } else if (query.kind != SimQuery::newest_two) {
@@ -67,8 +67,9 @@ void SimClient::read() {
 // The promise: it sees what is a lease old, this process's commits, and in strict mode everyone's.
 void SimClient::read(const SimQuery& query) {
   RunResult& result = stage().result;
-  const std::size_t oldest = std::max(stage().database.state_at(world().now() - lease_time),
-                                      stage().settings.mode == Mode::strict ? stage().last_returned_commit : 0);
+  const std::size_t a_lease_ago = stage().database.state_at(world().now() - lease_time);
+  const std::size_t oldest =
+      std::max(a_lease_ago, stage().settings.mode == Mode::strict ? stage().last_returned_commit : 0);
   const std::vector<std::size_t> own_commits = own_commits_;
   SimPool::take_traffic();
   const std::vector<SimAnswer> answers = ask(db_, query);
@@ -76,7 +77,8 @@ void SimClient::read(const SimQuery& query) {
   ++result.reads;
   result.hits += traffic.queries == 0 ? 1 : 0;
   for (const SimAnswer& answer : answers) {
-    if (!is_ending() && !traffic.was_misled && result.violation.empty() && !is_fresh(answer, oldest, own_commits)) {
+    if (!is_ending() && !traffic.was_misled && result.violation.empty() &&
+        !is_fresh(answer, oldest, own_commits, stage().database.last_unlogged_state() > a_lease_ago)) {
       result.violation = fmt::format("{} read {} with {} queries, and got rows from before state {} or its own commit",
                                      name(), answer.query.text(), traffic.queries, oldest);
       note(result.violation);
@@ -84,8 +86,8 @@ void SimClient::read(const SimQuery& query) {
   }
 }
 
-bool SimClient::is_fresh(const SimAnswer& answer, std::size_t oldest_state,
-                         std::span<const std::size_t> own_commits) const {
+bool SimClient::is_fresh(const SimAnswer& answer, std::size_t oldest_state, std::span<const std::size_t> own_commits,
+                         bool log_has_gap) const {
   const SimDatabase& database = stage().database;
   // The states since the last own commit that changed what `part` gives.
   const auto allowed = [&](const auto& part) {
@@ -106,15 +108,40 @@ bool SimClient::is_fresh(const SimAnswer& answer, std::size_t oldest_state,
       0) {
     return true;
   }
-  if (caches_[table] != CacheType::full || answer.query.kind == SimQuery::with_joined_row) {
+  if (is_earlier_page_with_own_commits(answer, oldest_state, own_commits)) {
+    return true;
+  }
+  if (!log_has_gap || caches_[table] != CacheType::full || answer.query.kind == SimQuery::with_joined_row) {
     return false;
   }
-  // A full cache reads changed rows again one key at a time, so each row is fresh by itself.
+  // A full cache cannot read a row again that the log does not name, so each row is only fresh by itself.
   Versions versions;
   for (int id = 0; id < rows_per_table; ++id) {
     versions[id] = allowed([&](const SimTables& rows) { return rows[table][id]; });
   }
   return is_answer_to_some_mix({}, table, versions, answer);
+}
+
+// An own commit beyond the end of a page enters it only with the other writer's change that made room for it.
+bool SimClient::is_earlier_page_with_own_commits(const SimAnswer& answer, std::size_t oldest_state,
+                                                 std::span<const std::size_t> own_commits) const {
+  const SimDatabase& database = stage().database;
+  const bool is_page = answer.query.kind == SimQuery::newest_of_owner || answer.query.kind == SimQuery::newest_two;
+  const int table = answer.query.table;
+  for (std::size_t state = oldest_state; is_page && state <= database.current_state(); ++state) {
+    SimTables rows = database.rows_at(state);
+    for (const std::size_t own : own_commits) {
+      for (int id = 0; id < rows_per_table && own > state; ++id) {
+        if (const SimRow& written = database.rows_at(own)[table][id]; written != database.rows_at(own - 1)[table][id]) {
+          rows[table][id] = written;
+        }
+      }
+    }
+    if (answer_in(rows, answer.query) == answer.rows) {
+      return true;
+    }
+  }
+  return false;
 }
 
 void SimClient::write_any_row(Transaction& transaction) {

@@ -13,7 +13,7 @@ std::vector<detail::LoggedValue> logged(const SimRow& row) {
   if (row.stamp == 0) {
     return {};
   }
-  return {{"ID", std::to_string(row.id)}, {"OWNER", std::to_string(row.owner)}};
+  return {{"ID", std::to_string(row.id)}, {"OWNER", std::to_string(row.owner)}, {"STAMP", std::to_string(row.stamp)}};
 }
 
 }  // namespace
@@ -46,12 +46,16 @@ SimTables SimDatabase::with_random_writes() {
 void SimDatabase::write(const SimTables& rows, std::uint64_t transaction, bool logs) {
   const SimTables before = history_.back().rows;
   history_.push_back({world_.now(), rows});
+  last_unlogged_state_ = logs ? last_unlogged_state_ : current_state();
   for (int table = 0; table < table_count; ++table) {
     for (int id = 0; id < rows_per_table; ++id) {
       if (rows[table][id] == before[table][id]) {
         continue;
       }
-      const detail::Change change{simulated_table(table), logged(before[table][id]), logged(rows[table][id])};
+      detail::Change change{simulated_table(table), logged(before[table][id]), logged(rows[table][id])};
+      if (leaves_out_old_values && !change.after.empty()) {
+        change.before.clear();
+      }
       if (logs) {
         log_.push_back({static_cast<int>(history_.size()), change, current_state(), transaction});
       }
@@ -141,6 +145,7 @@ void SimDatabase::enable_triggers() {
 // Later entries reuse the ids. In place, only their nonces and the schema version tell.
 void SimDatabase::restore(bool in_place) {
   log_.resize(log_.size() - world_.below(std::min<std::int64_t>(4, std::ssize(log_))));
+  last_unlogged_state_ = current_state() + 1;
   pruned_ = std::min(pruned_, log_.size() - 1);
   history_.push_back({world_.now(), history_[log_.back().state].rows});
   if (in_place && dialect_ == Dialect::sqlite) {

@@ -23,8 +23,9 @@ class SimDatabase {
 
   const SimTables& rows_at(std::size_t state) const { return history_[state].rows; }
   std::string vantage() const { return "server " + std::to_string(epoch_); }
-  SimRow new_version_of(int id) { return {id, static_cast<int>(world_.below(owner_count)), ++last_stamp_}; }
-  int last_stamp() const { return last_stamp_; }
+  SimRow new_version_of(int id) {
+    return {id, static_cast<int>(world_.below(owner_count)), ++writes_ * 389 % stamp_limit};
+  }
   int any_table() { return world_.one_in(2) ? main_table : 1 + static_cast<int>(world_.below(table_count - 1)); }
   void write_random_rows() { commit(with_random_writes()); }
   void commit(const SimTables& rows) { write(rows, next_transaction_++, triggers_enabled_); }
@@ -51,6 +52,9 @@ class SimDatabase {
   // States are numbered in the order that they began.
   std::size_t current_state() const { return history_.size() - 1; }
   std::size_t state_at(Time when) const;
+  std::size_t last_unlogged_state() const { return last_unlogged_state_; }
+
+  bool leaves_out_old_values = false;  // of updates, which makes every dependency too narrow
 
  private:
   struct State {
@@ -82,10 +86,11 @@ class SimDatabase {
   std::size_t pruned_ = 0;
   std::uint64_t next_transaction_ = 1;
   std::vector<Prepared> prepared_;
+  std::size_t last_unlogged_state_ = 0;
   int epoch_ = 1;
   int schema_version_ = 1;
   bool triggers_enabled_ = true;
-  int last_stamp_ = 0;
+  int writes_ = 0;
   int lock_ = 0;
   int last_lock_ = 0;
 };

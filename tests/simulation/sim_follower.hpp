@@ -20,6 +20,7 @@ class SimFollower final : public detail::Follower, public detail::FollowerPort {
   void start() override {}
   void watch(std::vector<TableName> tables) override;
   bool has_log() const override { return machine_.has_log(); }
+  std::optional<detail::LogCursor> position() const override { return machine_.position(); }
   bool saw_vantage(const std::string& vantage) override;
   void committed(detail::Instant when) override;
   FeedState state() const override { return relayed() ? FeedState::relayed : FeedState::direct; }

@@ -70,8 +70,12 @@ class SimPool::SimConnection final : public Connection, public detail::KnowsVant
   }
 
   void begin(const BeginOptions& options) override {
-    travel();
-    ScratchDatabase::shared().hold(stage_.database.rows_at(stage_.database.current_state()));
+    if (options.read_only) {
+      arrive_to_read();
+    } else {
+      travel();
+      ScratchDatabase::shared().hold(stage_.database.rows_at(stage_.database.current_state()));
+    }
     scratch().begin(options);
     in_transaction_ = true;
   }
@@ -85,6 +89,7 @@ class SimPool::SimConnection final : public Connection, public detail::KnowsVant
   void rollback() noexcept override {
     if (std::exchange(in_transaction_, false)) {
       scratch().rollback();
+      travel();
     }
   }
 
@@ -145,6 +150,14 @@ ConnectionHandle SimPool::acquire() { return {new SimConnection(*this), std::def
 
 std::unique_ptr<Connection> SimPool::open_dedicated(std::chrono::milliseconds /*statement_timeout*/) {
   return std::make_unique<SimConnection>(*this);
+}
+
+detail::LogBatch SimPool::read_log(const detail::LogCursor& from, std::span<const TableName> tables) {
+  const Stage& stage = process_.stage();
+  if (stage.settings.sabotage == Sabotage::no_reading_ahead) {
+    return {};
+  }
+  return stage.database.read_log({.from = from, .tables = {tables.begin(), tables.end()}});
 }
 
 std::unique_ptr<detail::Follower> SimPool::follow(const Settings& /*settings*/, detail::ChangeSink& sink) {

@@ -36,6 +36,7 @@ class SimPool final : public ConnectionSource,
   std::vector<Value> sources(Type /*type*/) override { return {}; }
 
   std::unique_ptr<detail::Follower> follow(const Settings& settings, detail::ChangeSink& sink) override;
+  detail::LogBatch read_log(const detail::LogCursor& from, std::span<const TableName> tables) override;
   void run_later(std::function<void()> job) override { process_.spawn(std::move(job)); }
   void wait(FunctionRef<bool()> is_over) override { process_.wait(is_over); }
 

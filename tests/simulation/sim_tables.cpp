@@ -77,7 +77,8 @@ const std::shared_ptr<const Model>& simulated_model() {
       <Attribute name="id" javaType="int" columnName="ID" primaryKey="true"/>
       <Attribute name="owner" javaType="int" columnName="OWNER" nullable="false"/>
       <Attribute name="stamp" javaType="int" columnName="STAMP" nullable="false"/>
-      <Index name="byOwner">owner</Index>)";
+      <Index name="byOwner">owner</Index>
+      <Index name="byStamp">stamp</Index>)";
   static const std::shared_ptr<const Model> model = model_of({
       {"Main", attributes + R"(<Relationship name="joined" relatedObject="Joined" cardinality="many-to-many"
                                  orderBy="stamp desc">this.owner = Joined.owner</Relationship>)"},

@@ -14,11 +14,12 @@ namespace attune::test {
 enum SimTable : int { main_table, joined_table, late_table, table_count };
 inline constexpr int rows_per_table = 3;
 inline constexpr int owner_count = 2;
+inline constexpr int stamp_limit = 1009;  // a prime, and more than the writes of a run
 
 struct SimRow {
   int id = 0;
   int owner = 0;
-  int stamp = 0;  // differs for each write; 0 while the row is absent
+  int stamp = 0;  // differs for each write, in no order; 0 while the row is absent
   friend bool operator==(const SimRow&, const SimRow&) = default;
 };
 

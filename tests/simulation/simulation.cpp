@@ -20,6 +20,7 @@ class Cluster {
         database_(world_, settings.mode, settings.seed % 2 == 0 ? Dialect::sqlite : Dialect::postgres),
         stage_{settings, world_, database_, result_,
                [this](SimProcess& client, std::size_t server) -> Wire& { return connect(client, server); }} {
+    database_.leaves_out_old_values = settings.sabotage == Sabotage::no_old_values;
     for (SimServer*& server : servers_) {
       start(server);
     }

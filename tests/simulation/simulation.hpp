@@ -9,7 +9,16 @@
 namespace attune::test {
 
 // Each is done to the real code from outside, by lying to it.
-enum class Sabotage { none, no_fill_token, no_lease_check, no_take_over_wait, no_prepared_list, no_vantage_check };
+enum class Sabotage {
+  none,
+  no_fill_token,
+  no_lease_check,
+  no_take_over_wait,
+  no_prepared_list,
+  no_vantage_check,
+  no_old_values,
+  no_reading_ahead
+};
 
 struct RunSettings {
   std::uint64_t seed = 0;

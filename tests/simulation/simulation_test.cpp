@@ -89,6 +89,14 @@ TEST(Simulation, CatchesAFillFromAnotherDatabase) {
   EXPECT_TRUE(first_violation(Mode::strict, Sabotage::no_vantage_check));
 }
 
+TEST(Simulation, CatchesADependencyThatIsTooNarrow) {
+  EXPECT_TRUE(first_violation(Mode::bounded, Sabotage::no_old_values));
+}
+
+TEST(Simulation, CatchesAFullCacheThatMixesInstants) {
+  EXPECT_TRUE(first_violation(Mode::bounded, Sabotage::no_reading_ahead));
+}
+
 TEST(Simulation, AFailingSeedReplaysEventForEvent) {
   RunSettings settings = first_violation(Mode::strict, Sabotage::no_lease_check).value();
   const std::string violation = simulate(settings).violation;

@@ -96,7 +96,7 @@ class IndexCheck {
   bool is_served(const IndexDefinition& wanted) const {
     return std::ranges::any_of(known_, [&](const CatalogIndex& index) {
       return index.valid && predicate_admits(dialect_, index.predicate, {.not_null = wanted.columns}) &&
-             serves_lookup(dialect_, index.columns(), index.unique, wanted.columns);
+             serves(dialect_, index.columns(), index.unique, wanted);
     });
   }
 

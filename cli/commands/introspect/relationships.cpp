@@ -60,7 +60,8 @@ void add_relationship(Dialect dialect, InferredClass& owner, InferredClass& targ
   bool unique = false;
   for (const detail::CatalogIndex& index : owner.table->indices) {
     if (index.valid && index.predicate.empty()) {
-      indexed = indexed || detail::serves_lookup(dialect, index.columns(), index.unique, key.columns);
+      indexed = indexed || detail::serves(dialect, index.columns(), index.unique,
+                                          {.purpose = detail::IndexDefinition::Purpose::join, .columns = key.columns});
       unique = unique || (index.unique && detail::has_names(dialect, key.columns, index.columns()));
     }
   }

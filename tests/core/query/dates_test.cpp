@@ -1,5 +1,7 @@
+#include "attune/open.hpp"
 #include "core/filter/tree.hpp"
 #include "tests/core/query/fixture.hpp"
+#include "tests/support/cache_checks.hpp"
 
 namespace attune::test {
 namespace {
@@ -43,6 +45,31 @@ class DatedQueries : public OneDatabase {
   }
 };
 ATTUNE_ON_BOTH_DATABASES(DatedQueries);
+
+TEST_P(DatedQueries, AKeyWithALongHistoryIsReadOnlyAtTheDateAsked) {
+  constexpr int versions = 500;
+  const auto model =
+      model_of({{"Rate", axis_xml("business", "toIsInclusive='false'") + key_xml() + attribute_xml("level", "int")}});
+  create(model);
+  const Timestamp start = at("2020-01-01");
+  std::vector<Tuple> rows;
+  rows.reserve(versions);
+  for (int level = 0; level < versions; ++level) {
+    rows.push_back({1, level, start + std::chrono::hours(level), start + std::chrono::hours(level + 1)});
+  }
+  store(uncached(), "Rate", {"id", "level", "businessFrom", "businessTo"}, rows);
+  Database partial = open(local_options(stored.url(), CacheType::partial), model);
+  const auto level_at = [&](int hours) {
+    const ValueView key = std::int64_t{1};
+    AsOf dates = as_of(start + std::chrono::hours(hours));
+    return show(partial.model(), RowList({partial.find_row(partial.model()[0], {&key, 1}, dates)}), {"level"});
+  };
+  for (const int hours : {3, 499, 250}) {
+    EXPECT_EQ(once_cached(partial, [&] { return level_at(hours); }), Lines{std::to_string(hours)});
+  }
+  EXPECT_LT(partial.stats().classes.at(0).bytes, versions * 30U);
+  EXPECT_EQ(partial.audit().mismatches, Lines{});
+}
 
 TEST_P(DatedQueries, ReadAtEitherDateWithDefaults) {
   create_rates("toIsInclusive='false'", default_infinity);

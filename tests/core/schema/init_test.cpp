@@ -304,6 +304,19 @@ CREATE INDEX "rate_idx0" ON "rate" ("note", "business_to", "known_to");
 )");
 }
 
+TEST(Ddl, MakesADeclaredIndexInItsOwnOrderUnlessAnotherLeadsWithIt) {
+  const std::string ddl = postgres_ddl({{"Story", id + R"(<Attribute name='hot' javaType='int' columnName='HOT'/>
+      <Attribute name='age' javaType='int' columnName='AGE'/>
+      <Index name='forPaging'>hot, id</Index><Index name='byHot'>hot</Index><Index name='afterKey'>id, age</Index>
+      <Index name='one' unique='true'>age, hot</Index><Index name='other' unique='true'>hot, age</Index>)"}});
+  for (const char* made : {R"(("hot", "id");)", R"(("age", "hot");)", R"(("hot", "age");)"}) {
+    EXPECT_THAT(ddl, ::testing::HasSubstr(made));
+  }
+  for (const char* left_out : {R"(("hot");)", R"(("id", "age");)"}) {
+    EXPECT_THAT(ddl, ::testing::Not(::testing::HasSubstr(left_out)));
+  }
+}
+
 TEST(Ddl, HasAForeignKeyOnlyWhereEveryRowMustRefer) {
   const std::string dated = axis("business", std::string("defaultIfNotSpecified='") + infinity_date + "'");
   const std::vector<std::tuple<std::string, std::string, bool>> cases{

@@ -1,0 +1,105 @@
+// Which changes a ClassCache's fills, entries and answers depend on.
+#include <algorithm>
+#include <iterator>
+
+#include "core/cache/class_cache.hpp"
+#include "core/cache/table_topic.hpp"
+
+namespace attune::detail {
+
+bool ClassCache::add_dependent(Answer& draft, const Request& request, const JoinedTables& joined) {
+  const MutexLock lock(mutex_);
+  if (!hears_all_of(joined)) {
+    return false;
+  }
+  has_dependent_answers_ = true;
+  // An entry knows where its page ends. Until one of its topics comes, the database has no other answer than that.
+  const Slot entry = request.rest ? entries_.find_result(request) : Slot();
+  answers_.depend(draft, *this, answer_share_,
+                  entry ? entry.item<CachedResult>()->topics : dependency_of(request, joined).topics);
+  return true;
+}
+
+bool ClassCache::hears_all_of(const JoinedTables& joined) const {
+  for (const TableName& table : joined.tables) {
+    if (const auto state = states_.find(table); state == states_.end() || !state->second.not_captured_because.empty()) {
+      return false;
+    }
+  }
+  for (const TableName& view : joined.views) {
+    if (const auto state = states_.find(view); state == states_.end() || state->second.hides_rows) {
+      return false;
+    }
+  }
+  return trusted_;
+}
+
+RegionIndex& ClassCache::regions_in(const Placement& placement) {
+  return region_indices_.try_emplace(&placement, placement, states_).first->second;
+}
+
+bool ClassCache::has_dependents(std::uint64_t topic) const {
+  return entries_.has_dependents(topic) || fills_.has_dependents(topic) || answers_.has_dependents(*this, topic);
+}
+
+ClassCache::Dependency ClassCache::dependency_of(const Request& request, const JoinedTables& joined,
+                                                 const Row& last_of_full_page) {
+  // What is added below has no dependent until the caller makes it one.
+  for (auto& [placement, index] : region_indices_) {
+    index.sweep([this](std::uint64_t topic) ABSL_NO_THREAD_SAFETY_ANALYSIS { return has_dependents(topic); });
+  }
+  Dependency dependency = own_dependency_of(request, last_of_full_page);
+  for (const JoinedRows& rows : joined.rows) {
+    RegionIndex& index = regions_in(*rows.placement);
+    index.add(regions_of(rows.placement->mapped(), index.exactness().pinnable, {}, rows.condition), dependency.topics);
+  }
+  std::ranges::transform(joined.wholly_read, std::back_inserter(dependency.topics), table_topic);
+  return dependency;
+}
+
+ClassCache::Dependency ClassCache::own_dependency_of(const Request& request, const Row& last_of_full_page) {
+  const Class& mapped = placement_.mapped();
+  Dependency dependency;
+  if (exactness_->key_pinnable && std::ranges::includes(request.attributes, mapped.key)) {
+    Values key;
+    for (const std::size_t attribute : mapped.key) {
+      key.push_back(columns_.as_loaded(attribute, *request.value_of(attribute)));
+    }
+    dependency.is_row = asks_for_one_row(request) && std::ranges::equal(key, request.values);
+    dependency.topics.push_back(hash_values(mapped.key, Views(key.begin(), key.end())));
+    return dependency;
+  }
+  Region equal;
+  for (const std::size_t attribute : exactness_->pinnable) {
+    if (const Value* value = request.value_of(attribute)) {
+      equal.require_value(attribute, *value);
+    }
+  }
+  Regions regions =
+      regions_of(mapped, exactness_->pinnable, std::move(equal), request.rest ? request.rest->filter : Filter());
+  if (last_of_full_page) {
+    end_regions_at(regions, mapped, exactness_->pinnable, request.rest->order, last_of_full_page);
+  }
+  regions_in(placement_).add(regions, dependency.topics);
+  return dependency;
+}
+
+// Without a change, every region of the table is concerned.
+void ClassCache::invalidate_regions(const TableName& table, const Change* change) {
+  std::vector<std::uint64_t> topics;
+  for (auto placed = region_indices_.begin(); placed != region_indices_.end();) {
+    RegionIndex& index = placed->second;
+    if (index.follows(table) && (change == nullptr || !index.add_topics_of(*change, topics))) {
+      topics.push_back(index.topic_of_all());
+      placed = region_indices_.erase(placed);
+    } else {
+      ++placed;
+    }
+  }
+  topics.push_back(table_topic(table));
+  for (const std::uint64_t topic : topics) {
+    invalidate(topic);
+  }
+}
+
+}  // namespace attune::detail
