@@ -163,9 +163,9 @@ class ClassCache {
 };
 
 inline RowHit ClassCache::find_key(std::span<const ValueView> key) const {
-  const Class& mapped = placement_.mapped();
-  const std::uint64_t hash = hash_values(mapped.key, key);
-  const auto matches = [&](const Slot& slot) { return has_values(mapped, slot.item<RowData>(), mapped.key, key); };
+  const KeyParts& parts = entries_.key_parts();
+  const std::uint64_t hash = parts.hash(key);
+  const auto matches = [&](const Slot& slot) { return parts.are_in(slot.item<RowData>(), key); };
   RowHit hit = full_ && key_pinnable_.load(std::memory_order_relaxed) ? full_->find(hash, matches) : RowHit();
   if (!hit || (hit.row != nullptr && key_may_be_adjusted_ && !RowView(hit.row)->verbatim())) {
     const Slot slot = entries_.rows().find(hash, matches);

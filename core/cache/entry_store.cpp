@@ -13,7 +13,7 @@ constexpr std::uint64_t hand_stride = 0x9E37'79B9'7F4A'7C15;
 }  // namespace
 
 EntryStore::EntryStore(const Placement& placement, std::size_t budget)
-    : model_(placement.model()), mapped_(placement.mapped()), budget_(budget) {}
+    : key_parts_(placement.mapped()), model_(placement.model()), mapped_(placement.mapped()), budget_(budget) {}
 
 EntryStore::~EntryStore() { drop_all(); }
 

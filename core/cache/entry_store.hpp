@@ -32,15 +32,16 @@ class EntryStore {
   ~EntryStore();
 
   const SlotTable<RowData>& rows() const { return rows_; }
+  const KeyParts& key_parts() const { return key_parts_; }
   Slot find_row(std::span<const ValueView> key) const;
   Slot find_result(const Request& request) const {
     return results_.find(request.hash(),
                          [&](const Slot& slot) { return slot.item<CachedResult>()->request == request; });
   }
   Slot find_versions(std::span<const ValueView> key) const {
-    return results_.find(hash_values(mapped_.key, key), [&](const Slot& slot) {
+    return results_.find(key_parts_.hash(key), [&](const Slot& slot) {
       const CachedResult& result = *slot.item<CachedResult>();
-      return result.asks_for_key_of_rows ? has_values(mapped_, result.rows[0].data(), mapped_.key, key)
+      return result.asks_for_key_of_rows ? key_parts_.are_in(result.rows[0].data(), key)
                                          : result.request.is_capped && result.rows.size() <= Request::most_versions &&
                                                result.request.is(mapped_.key, key, {});
     });
@@ -87,6 +88,7 @@ class EntryStore {
 
   SlotTable<RowData> rows_;
   SlotTable<CachedResult> results_;
+  const KeyParts key_parts_;
   const Model& model_;
   const Class& mapped_;
   std::size_t budget_;

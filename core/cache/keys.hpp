@@ -116,6 +116,35 @@ inline bool has_values(const Class& mapped, const RowData* row, std::span<const 
   return true;
 }
 
+// hash_values and has_values for a class's key. Its first part is at hand, since most keys have no other.
+class KeyParts {
+ public:
+  explicit KeyParts(const Class& mapped) : mapped_(mapped) {
+    if (!mapped.key.empty()) {
+      first_ = mapped.key.front();
+      first_field_ = mapped.attributes[first_].field;
+    }
+  }
+
+  // These two need a key of at least one part.
+  std::uint64_t hash(std::span<const ValueView> key) const {
+    std::uint64_t state = hash_value(0, first_, key.front());
+    for (std::size_t i = 1; i < key.size(); ++i) {
+      state = hash_value(state, mapped_.key[i], key[i]);
+    }
+    return state;
+  }
+  bool are_in(const RowData* row, std::span<const ValueView> key) const {
+    return has_value(row, first_field_, key.front()) &&
+           (key.size() == 1 || has_values(mapped_, row, std::span(mapped_.key).subspan(1), key.subspan(1)));
+  }
+
+ private:
+  const Class& mapped_;
+  std::size_t first_ = 0;
+  Field first_field_;
+};
+
 // What a cache knows of a key. It lasts as long as the ReadGuard, or as long as `keeper` is pinned.
 struct RowHit {
   const RowData* row = nullptr;  // null for a known absence

@@ -48,8 +48,8 @@ class ShapeCache {
   using Generation = absl::flat_hash_map<std::vector<Word>, std::shared_ptr<const void>, Hash, Equal>;
 
   std::shared_ptr<const void> find(CodeView shape) ABSL_LOCKS_EXCLUDED(mutex_);
-  void keep(CodeView shape, std::shared_ptr<const void> made) ABSL_LOCKS_EXCLUDED(mutex_);
-  void add(CodeView shape, std::shared_ptr<const void> made) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void keep(CodeView shape, const std::shared_ptr<const void>& made) ABSL_LOCKS_EXCLUDED(mutex_);
+  void add(CodeView shape, const std::shared_ptr<const void>& made) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   mutable Mutex mutex_;
   // When the younger is full it becomes the older, and what is used again is copied forward.

@@ -123,7 +123,8 @@ TEST_F(TypedOnce, AConditionThatIsDoubledWithoutEndIsRefused) {
   Condition<Account> doubled = AccountFinder::balance > 0;
   const auto double_it = [&] {
     for (int times = 0; times < 64; ++times) {
-      doubled = doubled || doubled;
+      const Condition<Account> half = doubled;
+      doubled = doubled || half;
     }
   };
   EXPECT_THAT(error_of<Invalid>(double_it), HasSubstr("at most 10000 parts"));
