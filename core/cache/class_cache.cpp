@@ -150,10 +150,7 @@ void ClassCache::store(const Fill& fill, const RowList& rows, Origin origin) {
       }
     }
   }
-  const bool is_full_page = fill.request_.rest && !rows.empty() && fill.request_.rest->limit == rows.size();
-  Topics topics =
-      is_full_page ? dependency_of(fill.request_, fill.joined_, rows[rows.size() - 1]).topics : fill.topics_;
-  entries_.put_result(fill.request_, std::move(topics), rows, origin == Origin::full_table);
+  entries_.put_result(fill.request_, topics_of(fill, rows), rows, origin == Origin::full_table);
 }
 
 std::vector<Request> ClassCache::sample(std::size_t count, std::uint64_t seed) const {

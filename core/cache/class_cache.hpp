@@ -116,6 +116,7 @@ class ClassCache {
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   Dependency own_dependency_of(const Request& request, const Row& last_of_full_page)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  Topics topics_of(const Fill& fill, const RowList& rows) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   RegionIndex& regions_in(const Placement& placement) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   bool has_dependents(std::uint64_t topic) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void invalidate_regions(const TableName& table, const Change* change) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);

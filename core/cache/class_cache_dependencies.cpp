@@ -84,6 +84,22 @@ ClassCache::Dependency ClassCache::own_dependency_of(const Request& request, con
   return dependency;
 }
 
+// A full page does not depend on what lies beyond its end. Another writer may just have moved one of its rows there,
+// and an own commit to that row is applied ahead of that change, so the page depends on the keys of its rows too.
+Topics ClassCache::topics_of(const Fill& fill, const RowList& rows) {
+  constexpr std::size_t longest_page = 1000;
+  const bool is_full_page = fill.request_.rest && !rows.empty() && fill.request_.rest->limit == rows.size();
+  if (!is_full_page || rows.size() > longest_page || !exactness_->key_pinnable) {
+    return fill.topics_;
+  }
+  const Class& mapped = placement_.mapped();
+  Topics topics = dependency_of(fill.request_, fill.joined_, rows[rows.size() - 1]).topics;
+  for (const Row& row : rows) {
+    topics.push_back(hash_row(mapped, row.data(), mapped.key));
+  }
+  return topics;
+}
+
 // Without a change, every region of the table is concerned.
 void ClassCache::invalidate_regions(const TableName& table, const Change* change) {
   std::vector<std::uint64_t> topics;

@@ -55,6 +55,17 @@ TEST_P(Untouched, APageOutlivesAChangeBeyondItsEnd) {
   EXPECT_EQ(all().size(), 4U);
 }
 
+// The feed has not yet told of the move.
+TEST_P(Untouched, APageDropsARowThatItsProcessWroteAfterAnotherMovedItBeyondTheEnd) {
+  options.lease = std::chrono::seconds(20);
+  create_and_open();
+  const auto first_two = page("", "customerId, id", 2);
+  EXPECT_EQ(once_cached(*db, first_two), (Lines{"100", "200"}));
+  outside.sql("update ACCOUNT set CUSTOMER_ID = 9 where ID = 2");
+  set_balance(2, 201);
+  EXPECT_EQ(first_two(), (Lines{"100", "300"}));
+}
+
 class OneInstant : public Bank {};
 ATTUNE_ON_BOTH_DATABASES_WITH(OneInstant, CacheType::partial, CacheType::full);
 
