@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <utility>
 
 #include "attune/error.hpp"
 #include "attune/value.hpp"
