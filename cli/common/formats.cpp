@@ -101,13 +101,17 @@ void print_table(const Listing& listing) {
   }
 }
 
+detail::Json listed_json(const Model& model, const Class& asked, const Row& row) {
+  const Class& mapped = model.class_of(row);
+  detail::Json object = asked.children.empty() ? detail::Json::object() : detail::Json{{"class", mapped.name}};
+  object.update(detail::row_to_json(mapped, row));
+  return object;
+}
+
 void print_json(const Listing& listing) {
   bool first = true;
   for (Row row = listing.rows.next(); row && listing.out; row = listing.rows.next()) {
-    const Class& mapped = listing.model.class_of(row);
-    detail::Json object =
-        listing.mapped.children.empty() ? detail::Json::object() : detail::Json{{"class", mapped.name}};
-    object.update(detail::row_to_json(mapped, row));
+    const detail::Json object = listed_json(listing.model, listing.mapped, row);
     listing.out << (std::exchange(first, false) ? "[\n  " : ",\n  ") << without_controls(detail::dump_json(object));
   }
   listing.out << (first ? "[]\n" : "\n]\n");

@@ -5,6 +5,7 @@
 
 #include "attune/csv.hpp"
 #include "attune/query.hpp"
+#include "core/json/json_values.hpp"
 
 namespace attune::cli {
 
@@ -14,6 +15,9 @@ struct Listing {
   RowCursor& rows;
   std::ostream& out;
 };
+
+// Where the class that was asked for has subclasses, the row's own comes first.
+detail::Json listed_json(const Model& model, const Class& asked, const Row& row);
 
 void print_table(const Listing& listing);
 void print_json(const Listing& listing);

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/cache/table_topic.hpp"
 #include "core/topology/watched_tables.hpp"
 
 namespace attune::detail {
@@ -15,6 +16,9 @@ ClassCache::ClassCache(const Placement& placement, Answers& answers)
       answers_(answers),
       answer_share_(placement.options().cache_bytes / 2),
       columns_(placement),
+      naming_(placement.mapped(), columns_),
+      recent_(placement, columns_, naming_),
+      doubts_(placement.mapped()),
       tables_(own_tables(placement)),
       base_tables_(base_tables(placement)),
       exactness_(std::make_shared<const Exactness>()),
@@ -27,7 +31,7 @@ ClassCache::ClassCache(const Placement& placement, Answers& answers)
   }
   key_may_be_adjusted_ = columns_.loading_may_adjust(mapped.key);
   if (placement.options().cache == CacheType::full) {
-    full_ = std::make_unique<FullTable>(placement, columns_);
+    full_ = std::make_unique<FullTable>(placement, columns_, naming_);
   }
 }
 
@@ -68,6 +72,11 @@ std::optional<RowList> ClassCache::find(const Request& request, Instant now) con
   return result != nullptr ? std::optional(result->rows) : std::nullopt;
 }
 
+bool ClassCache::has_outdated(const Request& request) const {
+  const ReadGuard guard;
+  return entries_.find_result(request).has(Slot::not_a_row);
+}
+
 std::shared_ptr<const Exactness> ClassCache::exactness() const {
   const MutexLock lock(mutex_);
   return exactness_;
@@ -87,13 +96,20 @@ ClassCache::Ticket ClassCache::begin_fill(Request request, const JoinedTables& j
   auto fill = std::make_shared<Fill>(std::move(request));
   fill->hash_ = hash;
   fill->changes_before_ = changes_;
+  fill->position_ = recent_.position();
   if (hears_all_of(joined)) {
+    const Request& asked = fill->request_;
+    fill->may_be_repaired_later_ = exactness_->key_pinnable && joined.tables.empty() &&
+                                   !std::ranges::includes(asked.attributes, placement_.mapped().key) &&
+                                   (!asked.rest || has_basis(*asked.rest));
+    // A repair trusts that no change is missing from the recent ones, so it needs a lease too.
+    if (const Slot entry = entries_.find_result(asked); entry.has(Slot::not_a_row) && serves(now)) {
+      fill->outdated_ = entry.item<CachedResult>()->when_outdated;
+    }
     Dependency dependency = dependency_of(fill->request_, joined);
     fill->topics_ = std::move(dependency.topics);
     fill->is_row_ = dependency.is_row;
-    if (fill->request_.rest && fill->request_.rest->limit) {
-      fill->joined_ = joined;
-    }
+    fill->joined_ = joined;
     fills_.open(fill);
   }
   return {std::move(fill), true};
@@ -101,7 +117,15 @@ ClassCache::Ticket ClassCache::begin_fill(Request request, const JoinedTables& j
 
 void ClassCache::make_room_for_answers() {
   const MutexLock lock(mutex_);
-  entries_.leave_room(answer_share_.bytes());
+  leave_room();
+}
+
+void ClassCache::leave_room() {
+  const std::size_t besides_entries = answer_share_.bytes() + recent_.bytes();
+  entries_.leave_room(std::min(besides_entries, placement_.options().cache_bytes / 4 * 3));
+  if (!doubts_.empty() && entries_.bytes() + doubts_.bytes() > 2 * placement_.options().cache_bytes) {
+    doubts_.clear();
+  }
 }
 
 bool ClassCache::is_seen_from(const std::string& vantage) const {
@@ -109,7 +133,15 @@ bool ClassCache::is_seen_from(const std::string& vantage) const {
   return vantage == vantage_;
 }
 
-void ClassCache::finish(Fill& fill, const RowList& rows, Origin origin) {
+void ClassCache::finish(Fill& fill, const RowList& rows, Origin origin) { end_fill(fill, rows, std::nullopt, origin); }
+
+RowList ClassCache::finish(Fill& fill, Basis basis, Origin origin) {
+  RowList page = page_of(fill.request_, basis);
+  end_fill(fill, page, std::move(basis), origin);
+  return page;
+}
+
+void ClassCache::end_fill(Fill& fill, const RowList& rows, std::optional<Basis> basis, Origin origin) {
   if (origin == Origin::unsure) {
     fail(fill, nullptr);
     return;
@@ -117,7 +149,7 @@ void ClassCache::finish(Fill& fill, const RowList& rows, Origin origin) {
   fill.end(rows, nullptr);
   const MutexLock lock(mutex_);
   if (fills_.close(fill)) {
-    store(fill, rows, origin);
+    store(fill, rows, std::move(basis), origin);
   }
 }
 
@@ -129,9 +161,9 @@ void ClassCache::fail(Fill& fill, std::exception_ptr error) {
   fill.end(std::nullopt, std::move(error));
 }
 
-void ClassCache::store(const Fill& fill, const RowList& rows, Origin origin) {
+void ClassCache::store(const Fill& fill, const RowList& rows, std::optional<Basis> basis, Origin origin) {
   const Class& mapped = placement_.mapped();
-  entries_.leave_room(answer_share_.bytes());
+  leave_room();
   if (fill.is_row_ && rows.size() <= 1) {
     if (origin == Origin::database) {
       rows.empty() ? entries_.put_absence(fill.request_.views()) : entries_.put_row(rows[0]);
@@ -150,7 +182,14 @@ void ClassCache::store(const Fill& fill, const RowList& rows, Origin origin) {
       }
     }
   }
-  entries_.put_result(fill.request_, topics_of(fill, rows), rows, origin == Origin::full_table);
+  const bool is_of_full_table = origin == Origin::full_table;
+  std::optional<Outdated> when_outdated;
+  if (basis) {
+    const bool is_narrow = std::ranges::count(fill.topics_, table_topic(tables_.front())) == 0;
+    const std::size_t cost = is_of_full_table ? 0 : basis->rows.size() + rows_for_a_query * (is_narrow ? 1 : 8);
+    when_outdated = Outdated{.basis = std::move(*basis), .is_of_full_table = is_of_full_table, .cost = cost};
+  }
+  entries_.put_result(fill.request_, topics_of(fill, rows), rows, is_of_full_table, std::move(when_outdated));
 }
 
 std::vector<Request> ClassCache::sample(std::size_t count, std::uint64_t seed) const {
@@ -167,7 +206,7 @@ void ClassCache::add_to(ClassStats& stats) const {
   stats.bytes += full_ ? full_->bytes() : 0;
   const MutexLock lock(mutex_);
   stats.entries += entries_.entries();
-  stats.bytes += entries_.bytes() + answer_share_.bytes();
+  stats.bytes += entries_.bytes() + answer_share_.bytes() + recent_.bytes() + doubts_.bytes();
   stats.evictions += entries_.evictions();
   stats.invalidations += entries_.invalidations();
 }

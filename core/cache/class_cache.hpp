@@ -21,6 +21,7 @@
 #include "core/cache/full_table.hpp"
 #include "core/cache/hit_counter.hpp"
 #include "core/cache/joined_tables.hpp"
+#include "core/cache/recent_changes.hpp"
 #include "core/cache/region_index.hpp"
 #include "core/cache/version_picker.hpp"
 #include "core/coherence/clock.hpp"
@@ -35,12 +36,16 @@ class ClassCache {
     bool leads = false;  // then the caller reads the rows and must call finish or fail; otherwise it waits
   };
 
-  enum class Origin { database, full_table, unsure };  // rows that are `unsure` are neither stored nor shared
+  // Rows that are `unsure` are neither stored nor shared.
+  enum class Origin { database, repair, full_table, unsure };
 
   ClassCache(const Placement& placement, Answers& answers);
 
   const Placement& placement() const { return placement_; }
   const Columns& columns() const { return columns_; }
+  const RowNaming& naming() const { return naming_; }
+  RecentChanges& recent_changes() { return recent_; }
+  Doubts& doubts() { return doubts_; }
   FullTable* full_table() const { return full_.get(); }
   bool is_enabled() const { return placement_.options().cache != CacheType::none; }
   const std::vector<TableName>& tables() const { return tables_; }  // its own, and those under its view
@@ -67,16 +72,19 @@ class ClassCache {
 
   // The same for any request, with its own guard and check of the deadline.
   std::optional<RowList> find(const Request& request, Instant now) const;
+  bool has_outdated(const Request& request) const;
   std::shared_ptr<const Exactness> exactness() const;
 
   static constexpr Instant never_join = Instant::max();  // as `now`, for a caller that will read the rows itself
   // reset_table has to have described all that is `joined`.
   Ticket begin_fill(Request request, const JoinedTables& joined, Instant now);
+  std::vector<JoinProbe> probes_for(const Fill& fill);
   // Rows from a connection with another vantage are `unsure`. Ask after the fill has begun: a new one voids it.
   bool is_seen_from(const std::string& vantage) const;
   Instant inspected_at() const { return inspected_at_.load(); }  // the latest of any table that it hears of
   void finish(Fill& fill, const RowList& rows, Origin origin = Origin::database);
-  void fail(Fill& fill, std::exception_ptr error);  // with none, those who wait read for themselves
+  RowList finish(Fill& fill, Basis basis, Origin origin);  // for one that may be repaired later; gives its page
+  void fail(Fill& fill, std::exception_ptr error);         // with none, those who wait read for themselves
 
   // Has the draft end with any change that could alter the request's rows. False if it would not hear of them all.
   bool add_dependent(Answer& draft, const Request& request, const JoinedTables& joined);
@@ -97,7 +105,7 @@ class ClassCache {
 
  private:
   static const CachedResult* touched(const Slot& slot) {
-    if (!slot) {
+    if (!slot || slot.has(Slot::not_a_row)) {
       return nullptr;
     }
     slot.touch();
@@ -114,17 +122,24 @@ class ClassCache {
   bool hears_all_of(const JoinedTables& joined) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   Dependency dependency_of(const Request& request, const JoinedTables& joined, const Row& last_of_full_page = {})
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  Dependency own_dependency_of(const Request& request, const Row& last_of_full_page)
+  Dependency own_dependency_of(const Request& request, const Filter& implied, const Row& last_of_full_page)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  Regions own_regions_of(const Request& request, const Filter& implied) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   Topics topics_of(const Fill& fill, const RowList& rows) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   RegionIndex& regions_in(const Placement& placement) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   bool has_dependents(std::uint64_t topic) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void invalidate_regions(const TableName& table, const Change* change) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  void store(const Fill& fill, const RowList& rows, Origin origin) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  void invalidate(std::uint64_t topic) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  void invalidate_row(const TableName& table, std::span<const LoggedValue> logged)
+  void end_fill(Fill& fill, const RowList& rows, std::optional<Basis> basis, Origin origin) ABSL_LOCKS_EXCLUDED(mutex_);
+  void store(const Fill& fill, const RowList& rows, std::optional<Basis> basis, Origin origin)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void leave_room() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void invalidate(std::uint64_t topic) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void invalidate_row(const TableName& table, std::span<const LoggedValue> logged, std::optional<RowName>& last_marked)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void mark(const std::optional<RowName>& name) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void doubt_everything() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void drop_locked() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void drop_entries() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   std::optional<std::string> obstacle() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void learn_exactness() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void publish_deadline() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
@@ -145,6 +160,9 @@ class ClassCache {
   Answers& answers_;
   AnswerShare answer_share_;
   const Columns columns_;
+  const RowNaming naming_;
+  RecentChanges recent_;
+  Doubts doubts_;
   std::vector<TableName> tables_;
   std::vector<TableName> base_tables_;
   std::atomic<std::uint64_t> misses_{0};
@@ -159,6 +177,7 @@ class ClassCache {
   Instant expiry_ ABSL_GUARDED_BY(mutex_);
   std::map<const Placement*, RegionIndex> region_indices_ ABSL_GUARDED_BY(mutex_);  // its own, and those that it joins
   std::uint64_t changes_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::uint64_t position_of_change_ ABSL_GUARDED_BY(mutex_) = 0;  // that is being applied, among the recent ones
   bool has_dependent_answers_ ABSL_GUARDED_BY(mutex_) = false;
   OpenFills fills_ ABSL_GUARDED_BY(mutex_);
 };

@@ -10,14 +10,20 @@ namespace attune::detail {
 void ClassCache::apply(const Change& change) {
   const MutexLock lock(mutex_);
   ++changes_;
+  position_of_change_ = recent_.position();
   const bool own = columns_.is_own(change.table);
-  if (std::ranges::count(base_tables_, change.table) != 0 || (own && change.whole_table())) {
+  if (std::ranges::count(base_tables_, change.table) != 0) {
     drop_locked();
     return;
   }
+  if (own && change.whole_table()) {
+    doubt_everything();
+    return;
+  }
+  std::optional<RowName> last_marked;
   for (const auto* logged : {&change.before, &change.after}) {
     if (own && !logged->empty()) {
-      invalidate_row(change.table, *logged);
+      invalidate_row(change.table, *logged, last_marked);
     }
   }
   invalidate_regions(change.table, &change);
@@ -25,28 +31,56 @@ void ClassCache::apply(const Change& change) {
 
 void ClassCache::invalidate(std::uint64_t topic) {
   fills_.void_topic(topic);
-  entries_.drop_topic(topic);
+  if (const std::size_t cost = entries_.outdate_topic(topic, position_of_change_); cost != 0) {
+    recent_.add_waiting(cost);
+  }
   if (has_dependent_answers_) {
     answers_.end_topic(*this, topic);
   }
 }
 
-void ClassCache::invalidate_row(const TableName& table, std::span<const LoggedValue> logged) {
+void ClassCache::invalidate_row(const TableName& table, std::span<const LoggedValue> logged,
+                                std::optional<RowName>& last_marked) {
   const std::vector<std::size_t>& key_attributes = placement_.mapped().key;
-  if (exactness_->key_pinnable) {
-    const auto key = columns_.read(table, logged, key_attributes);
-    if (!key) {
-      drop_locked();
-      return;
-    }
-    if (full_) {
-      full_->mark_key(*key);
-    }
-    entries_.drop_row(key->views());
-    invalidate(hash_values(key_attributes, key->views()));
-  } else if (full_) {
-    full_->mark_all();
+  if (!exactness_->key_pinnable) {
+    mark(std::nullopt);
+    return;
   }
+  const auto key = columns_.read(table, logged, key_attributes);
+  if (!key) {
+    drop_locked();
+    return;
+  }
+  if (std::optional<RowName> name = naming_.name_of(*key, table, logged); !name || name != last_marked) {
+    mark(name);
+    last_marked = std::move(name);
+  }
+  entries_.drop_row(key->views());
+  invalidate(hash_values(key_attributes, key->views()));
+}
+
+// Without a name, any row may have changed.
+void ClassCache::mark(const std::optional<RowName>& name) {
+  name ? recent_.mark(*name) : recent_.mark_unknown();
+  if (full_) {
+    name ? full_->mark(*name) : full_->mark_all();
+  }
+}
+
+// A full table serves again once it is loaded, so only the rows that readers may want meanwhile are noted.
+void ClassCache::doubt_everything() {
+  constexpr std::size_t most_rows_of_full_table = 20'000;
+  const Class& mapped = placement_.mapped();
+  doubts_.begin_round();
+  entries_.add_to(doubts_);
+  if (full_ && !full_->needs_reload()) {
+    std::vector<Doubt> rows;
+    for (Row& row : full_->rows_found_by_key(most_rows_of_full_table)) {
+      rows.push_back({std::move(row), true});
+    }
+    doubts_.add({.attributes = {mapped.key.begin(), mapped.key.end()}}, rows);
+  }
+  drop_entries();
 }
 
 void ClassCache::drop_everything() {
@@ -55,9 +89,12 @@ void ClassCache::drop_everything() {
 }
 
 void ClassCache::drop_locked() {
-  if (full_) {
-    full_->mark_all();
-  }
+  doubts_.clear();
+  drop_entries();
+}
+
+void ClassCache::drop_entries() {
+  mark(std::nullopt);
   fills_.void_all();
   entries_.drop_all();
   if (std::exchange(has_dependent_answers_, false)) {
@@ -130,6 +167,9 @@ void ClassCache::serve_until(Instant deadline) {
   entries_.collect_garbage();
   if (full_) {
     full_->collect_garbage();
+  }
+  if (full_ && !full_->needs_reload() && !doubts_.empty()) {
+    doubts_.clear();
   }
 }
 

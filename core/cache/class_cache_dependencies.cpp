@@ -4,8 +4,24 @@
 
 #include "core/cache/class_cache.hpp"
 #include "core/cache/table_topic.hpp"
+#include "core/filter/tree.hpp"
 
 namespace attune::detail {
+namespace {
+
+// Of at least the rows that meet the filter. Conditions that reach beyond a row are left out.
+TupleSelection values_among(const Filter& filter, const JoinEnd& end) {
+  const auto reaches_beyond = [](const ExprNode& node) {
+    return joins_class(node.op) || (node.op == Op::attribute && !node.value.is_null());
+  };
+  std::vector<Filter> conditions = expr::conjuncts(filter);
+  std::erase_if(conditions, [&](const Filter& condition) { return any_node(condition, reaches_beyond); });
+  return {.filter = expr::all_of(std::move(conditions)),
+          .columns = {expr::attribute(end.index)},
+          .limit = JoinProbe::most_values + 1};
+}
+
+}  // namespace
 
 bool ClassCache::add_dependent(Answer& draft, const Request& request, const JoinedTables& joined) {
   const MutexLock lock(mutex_);
@@ -16,7 +32,8 @@ bool ClassCache::add_dependent(Answer& draft, const Request& request, const Join
   // An entry knows where its page ends. Until one of its topics comes, the database has no other answer than that.
   const Slot entry = request.rest ? entries_.find_result(request) : Slot();
   answers_.depend(draft, *this, answer_share_,
-                  entry ? entry.item<CachedResult>()->topics : dependency_of(request, joined).topics);
+                  entry && !entry.has(Slot::not_a_row) ? entry.item<CachedResult>()->topics
+                                                       : dependency_of(request, joined).topics);
   return true;
 }
 
@@ -48,16 +65,17 @@ ClassCache::Dependency ClassCache::dependency_of(const Request& request, const J
   for (auto& [placement, index] : region_indices_) {
     index.sweep([this](std::uint64_t topic) ABSL_NO_THREAD_SAFETY_ANALYSIS { return has_dependents(topic); });
   }
-  Dependency dependency = own_dependency_of(request, last_of_full_page);
+  Dependency dependency = own_dependency_of(request, joined.own_condition, last_of_full_page);
   for (const JoinedRows& rows : joined.rows) {
     RegionIndex& index = regions_in(*rows.placement);
-    index.add(regions_of(rows.placement->mapped(), index.exactness().pinnable, {}, rows.condition), dependency.topics);
+    index.add(regions_of(rows.placement->mapped(), index.exactness().bounding, {}, rows.condition), dependency.topics);
   }
   std::ranges::transform(joined.wholly_read, std::back_inserter(dependency.topics), table_topic);
   return dependency;
 }
 
-ClassCache::Dependency ClassCache::own_dependency_of(const Request& request, const Row& last_of_full_page) {
+ClassCache::Dependency ClassCache::own_dependency_of(const Request& request, const Filter& implied,
+                                                     const Row& last_of_full_page) {
   const Class& mapped = placement_.mapped();
   Dependency dependency;
   if (exactness_->key_pinnable && std::ranges::includes(request.attributes, mapped.key)) {
@@ -69,19 +87,50 @@ ClassCache::Dependency ClassCache::own_dependency_of(const Request& request, con
     dependency.topics.push_back(hash_values(mapped.key, Views(key.begin(), key.end())));
     return dependency;
   }
+  Regions regions = own_regions_of(request, implied);
+  if (last_of_full_page) {
+    end_regions_at(regions, mapped, exactness_->bounding, request.rest->order, last_of_full_page);
+  }
+  regions_in(placement_).add(regions, dependency.topics);
+  return dependency;
+}
+
+Regions ClassCache::own_regions_of(const Request& request, const Filter& implied) const {
   Region equal;
   for (const std::size_t attribute : exactness_->pinnable) {
     if (const Value* value = request.value_of(attribute)) {
       equal.require_value(attribute, *value);
     }
   }
-  Regions regions =
-      regions_of(mapped, exactness_->pinnable, std::move(equal), request.rest ? request.rest->filter : Filter());
-  if (last_of_full_page) {
-    end_regions_at(regions, mapped, exactness_->pinnable, request.rest->order, last_of_full_page);
+  return regions_of(placement_.mapped(), exactness_->bounding, std::move(equal),
+                    expr::all_of({request.rest ? request.rest->filter : Filter(), implied}));
+}
+
+std::vector<JoinProbe> ClassCache::probes_for(const Fill& fill) {
+  const auto is_narrow = [](const Regions& regions) { return std::ranges::none_of(regions, &Region::is_everything); };
+  const auto can_bound = [](const Exactness& exactness, const JoinEnd& end) {
+    return std::ranges::binary_search(exactness.pinnable, end.index);
+  };
+  std::vector<JoinProbe> probes;
+  if (fill.joined_.rows.empty()) {
+    return probes;
   }
-  regions_in(placement_).add(regions, dependency.topics);
-  return dependency;
+  const MutexLock lock(mutex_);
+  const bool is_own_narrow = is_narrow(own_regions_of(fill.request_, {}));
+  for (std::size_t join = 0; join < fill.joined_.rows.size(); ++join) {
+    const JoinedRows& rows = fill.joined_.rows[join];
+    const Exactness& far = regions_in(*rows.placement).exactness();
+    if (!rows.link || !can_bound(*exactness_, rows.link->near) || !can_bound(far, rows.link->far) ||
+        is_own_narrow == is_narrow(regions_of(rows.placement->mapped(), far.bounding, {}, rows.condition))) {
+      continue;
+    }
+    if (is_own_narrow) {
+      probes.push_back({join, true, &placement_, values_among(fill.request_.selection().filter, rows.link->near)});
+    } else if (rows.is_required) {
+      probes.push_back({join, false, rows.placement, values_among(rows.condition, rows.link->far)});
+    }
+  }
+  return probes;
 }
 
 // A full page does not depend on what lies beyond its end. Another writer may just have moved one of its rows there,
@@ -90,7 +139,7 @@ Topics ClassCache::topics_of(const Fill& fill, const RowList& rows) {
   constexpr std::size_t longest_page = 1000;
   const bool is_full_page = fill.request_.rest && !rows.empty() && fill.request_.rest->limit == rows.size();
   if (!is_full_page || rows.size() > longest_page || !exactness_->key_pinnable) {
-    return fill.topics_;
+    return fill.was_probed_ ? dependency_of(fill.request_, fill.joined_).topics : fill.topics_;
   }
   const Class& mapped = placement_.mapped();
   Topics topics = dependency_of(fill.request_, fill.joined_, rows[rows.size() - 1]).topics;

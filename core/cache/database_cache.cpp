@@ -55,6 +55,9 @@ void DatabaseCache::apply_changes(std::span<const Change> changes, bool early) {
       }
     }
   }
+  if (!changes.empty()) {
+    tell_end();
+  }
 }
 
 void DatabaseCache::drop_all(bool early) {
@@ -63,6 +66,7 @@ void DatabaseCache::drop_all(bool early) {
     cache->drop_everything();
     tell(*cache, nullptr, early);
   }
+  tell_end();
 }
 
 void DatabaseCache::reset_table(const TableState& state) {
@@ -75,6 +79,7 @@ void DatabaseCache::reset_table(const TableState& state) {
   for (ClassCache* cache : table.listeners) {
     reset(*cache, *table.state);
   }
+  tell_end();
 }
 
 void DatabaseCache::reset(ClassCache& cache, const TableState& state) {
@@ -104,6 +109,12 @@ void DatabaseCache::serve_until(Instant deadline) {
 void DatabaseCache::tell(ClassCache& cache, const Change* change, bool early) const {
   if (observer_ != nullptr) {
     observer_->invalidated(cache, change, early);
+  }
+}
+
+void DatabaseCache::tell_end() const {
+  if (observer_ != nullptr) {
+    observer_->all_invalidated();
   }
 }
 

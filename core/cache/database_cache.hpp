@@ -20,6 +20,7 @@ class CacheObserver {
   // `change` is null where anything may have changed. A change that this process applies ahead of its feed is
   // `early`, and will be told again.
   virtual void invalidated(ClassCache& cache, const Change* change, bool early) = 0;
+  virtual void all_invalidated() = 0;  // after those calls, when every cache has had its share
 };
 
 class DatabaseCache final : public ChangeSink {
@@ -52,6 +53,7 @@ class DatabaseCache final : public ChangeSink {
 
   void reset(ClassCache& cache, const TableState& state);
   void tell(ClassCache& cache, const Change* change, bool early) const;
+  void tell_end() const;
 
   Log log_;
   bool has_log_;

@@ -1,5 +1,7 @@
 #include "core/cache/entry_store.hpp"
 
+#include <utility>
+
 namespace attune::detail {
 namespace {
 
@@ -9,6 +11,15 @@ constexpr std::size_t bytes_per_interval = 160;  // which a topic may stand for
 
 // Being odd, it visits every slot. Going in order would empty one stretch of the table and crowd the next.
 constexpr std::uint64_t hand_stride = 0x9E37'79B9'7F4A'7C15;
+
+// No row if none could hold the values.
+Row row_for(const Class& mapped, const Request& request) {
+  try {
+    return row_with_only(mapped, request.attributes, request.views());
+  } catch (const Invalid&) {
+    return {};
+  }
+}
 
 }  // namespace
 
@@ -53,21 +64,29 @@ void EntryStore::insert_row(Row row, std::uint64_t marks) {
   garbage_.collect_if_large();
 }
 
-void EntryStore::put_result(Request request, Topics topics, RowList rows, bool rows_are_held_elsewhere) {
+void EntryStore::put_result(Request request, Topics topics, RowList rows, bool rows_are_held_elsewhere,
+                            std::optional<Outdated> when_outdated) {
   constexpr std::size_t list_and_index = 96;
+  const RowList& held = when_outdated ? when_outdated->basis.rows : rows;
   std::size_t size = sizeof(CachedResult) + list_and_index + bytes_per_slot + request.bytes();
   size += topics.size() * bytes_per_topic + (request.rest ? topics.size() * bytes_per_interval : 0);
-  for (const Row& row : rows) {
-    size += sizeof(Row) + (rows_are_held_elsewhere ? 0 : bytes_of(model_, row.data()));
+  size += (rows.size() + (held.data() != rows.data() ? held.size() : 0)) * sizeof(Row);
+  size += rows_are_held_elsewhere ? 0 : bytes_of(model_, held);
+  if (const Slot earlier = find_result(request)) {
+    if (!earlier.has(Slot::not_a_row)) {
+      return;
+    }
+    erase(results_, earlier);
   }
-  const std::uint64_t hash = request.hash();
-  if (find_result(request) || !make_room(size)) {
+  if (!make_room(size)) {
     return;
   }
+  const std::uint64_t hash = request.hash();
   const bool asks_for_key_of_rows = request.is_capped && !rows.empty() && rows.size() <= Request::most_versions &&
                                     has_values(mapped_, rows[0].data(), mapped_.key, request.views());
-  auto result = std::make_unique<const CachedResult>(
-      CachedResult{std::move(rows), asks_for_key_of_rows, std::move(request), std::move(topics), hash, size});
+  auto result =
+      std::make_unique<const CachedResult>(CachedResult{std::move(rows), asks_for_key_of_rows, std::move(request),
+                                                        std::move(topics), hash, size, std::move(when_outdated)});
   dependents_.add(result->topics, result.get());
   results_.insert(hash, result.release(), 0, [](const CachedResult* held) { return held->hash; }, garbage_);
   result_usage_.on_probation += size;
@@ -84,7 +103,11 @@ void EntryStore::erase(SlotTable<RowData>& table, const Slot& slot) {
 void EntryStore::erase(SlotTable<CachedResult>& table, const Slot& slot) {
   const auto* result = slot.item<CachedResult>();
   table.erase(slot);
-  dependents_.remove(result->topics, result);
+  if (slot.has(Slot::not_a_row)) {
+    --outdated_;
+  } else {
+    dependents_.remove(result->topics, result);
+  }
   result_usage_.of(slot) -= result->bytes;
   garbage_.add(result, result->bytes);
 }
@@ -96,15 +119,45 @@ void EntryStore::drop_row(std::span<const ValueView> key) {
   }
 }
 
-void EntryStore::drop_topic(std::uint64_t topic) {
+std::size_t EntryStore::outdate_topic(std::uint64_t topic, std::uint64_t position) {
+  std::size_t cost = 0;
   for (const CachedResult* result : dependents_.dependents(topic)) {
-    erase(results_, results_.find(result->hash, [&](const Slot& slot) { return slot.item<CachedResult>() == result; }));
+    const Slot slot =
+        results_.find(result->hash, [&](const Slot& held) { return held.item<CachedResult>() == result; });
     ++invalidations_;
+    if (!result->when_outdated) {
+      erase(results_, slot);
+      continue;
+    }
+    slot.change_marks(Slot::not_a_row);
+    dependents_.remove(result->topics, result);
+    ++outdated_;
+    result->when_outdated->since = position;
+    cost += result->when_outdated->cost;
   }
+  return cost;
+}
+
+void EntryStore::add_to(Doubts& doubts) const {
+  const auto was_used = [](const Slot& slot) { return slot.has(Slot::used | Slot::proven); };
+  std::vector<Doubt> rows;
+  rows.reserve(rows_.size());
+  rows_.for_each([&](const Slot& slot) { rows.push_back({Row::share(slot.item<RowData>()), was_used(slot)}); });
+  doubts.add({.attributes = {mapped_.key.begin(), mapped_.key.end()}}, rows);
+  // A long list is worth no more than its own query.
+  results_.for_each([&](const Slot& slot) {
+    const CachedResult& result = *slot.item<CachedResult>();
+    const Request& request = result.request;
+    const bool is_page = request.rest && (request.rest->limit || request.rest->offset != 0);
+    if (!request.attributes.empty() && !is_page && result.rows.size() <= Request::most_versions) {
+      Doubt doubt{result.rows.empty() ? row_for(mapped_, request) : result.rows[0], was_used(slot)};
+      doubts.add(request, {&doubt, doubt.row ? 1U : 0U});
+    }
+  });
 }
 
 void EntryStore::drop_all() {
-  invalidations_ += results_.size();
+  invalidations_ += results_.size() - std::exchange(outdated_, 0);
   results_.for_each(
       [&](const Slot& slot) { garbage_.add(slot.item<CachedResult>(), slot.item<CachedResult>()->bytes); });
   results_.clear(garbage_);
@@ -183,7 +236,7 @@ std::vector<Request> EntryStore::sample(std::size_t count, std::uint64_t seed) c
   std::vector<Request> requests;
   for (std::size_t step = 0; step < results_.capacity() && requests.size() < (rows_.size() == 0 ? count : count / 2);
        ++step) {
-    if (const Slot slot = results_.at(seed + step)) {
+    if (const Slot slot = results_.at(seed + step); slot && !slot.has(Slot::not_a_row)) {
       requests.push_back(slot.item<CachedResult>()->request);
     }
   }

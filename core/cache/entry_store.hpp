@@ -9,11 +9,23 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/cache/doubts.hpp"
+#include "core/cache/repair.hpp"
 #include "core/cache/request.hpp"
 #include "core/cache/slot_table.hpp"
 #include "core/cache/topic_index.hpp"
 
 namespace attune::detail {
+
+// A result that a change has outdated, as a repair needs it.
+struct Outdated {
+  Basis basis;
+  bool is_of_full_table = false;
+  std::uint64_t since = 0;  // the position of that change among the recent ones
+
+  // What reading it again would cost, in rows. Without an index the database would have gone through more.
+  std::size_t cost = 0;
+};
 
 struct CachedResult {
   RowList rows;
@@ -22,6 +34,8 @@ struct CachedResult {
   Topics topics;
   std::uint64_t hash = 0;
   std::size_t bytes = 0;
+  // For the writer. With it, a change marks the result's slot `not_a_row`, and leaves it there for a repair.
+  mutable std::optional<Outdated> when_outdated;
 };
 
 class EntryStore {
@@ -34,7 +48,7 @@ class EntryStore {
   const SlotTable<RowData>& rows() const { return rows_; }
   const KeyParts& key_parts() const { return key_parts_; }
   Slot find_row(std::span<const ValueView> key) const;
-  Slot find_result(const Request& request) const {
+  Slot find_result(const Request& request) const {  // it may be outdated
     return results_.find(request.hash(),
                          [&](const Slot& slot) { return slot.item<CachedResult>()->request == request; });
   }
@@ -51,16 +65,18 @@ class EntryStore {
   void put_row(const Row& row);
   void expect_row(const Row& row) const;  // so that the memory for several is waited for at once
   void put_absence(std::span<const ValueView> key);
-  void put_result(Request request, Topics topics, RowList rows, bool rows_are_held_elsewhere);
+  void put_result(Request request, Topics topics, RowList rows, bool rows_are_held_elsewhere,
+                  std::optional<Outdated> when_outdated);
 
   void drop_row(std::span<const ValueView> key);
-  void drop_topic(std::uint64_t topic);
+  std::size_t outdate_topic(std::uint64_t topic, std::uint64_t position);  // gives the cost of those that it keeps
+  void add_to(Doubts& doubts) const;
   void drop_all();
   void collect_garbage() { garbage_.collect(); }
 
   std::vector<Request> sample(std::size_t count, std::uint64_t seed) const;
   bool has_dependents(std::uint64_t topic) const { return dependents_.has(topic); }
-  std::size_t entries() const { return rows_.size() + results_.size(); }
+  std::size_t entries() const { return rows_.size() + results_.size() - outdated_; }
   std::size_t bytes() const { return row_usage_.total() + result_usage_.total(); }
   std::uint64_t evictions() const { return evictions_; }
   std::uint64_t invalidations() const { return invalidations_; }
@@ -96,6 +112,7 @@ class EntryStore {
   alignas(64) TopicIndex<const CachedResult> dependents_;
   Usage row_usage_;
   Usage result_usage_;
+  std::size_t outdated_ = 0;
   std::uint64_t evictions_ = 0;
   std::uint64_t invalidations_ = 0;
   Garbage garbage_;

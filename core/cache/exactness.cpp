@@ -16,7 +16,11 @@ Exactness Exactness::of(const Placement& placement, const Columns& columns, std:
     }
   }
   for (const std::size_t attribute : mapped.watched) {
-    if (exactness.covers({&attribute, 1}) && !is_floating(mapped.attributes[attribute].type)) {
+    if (!exactness.covers({&attribute, 1})) {
+      continue;
+    }
+    exactness.bounding.push_back(attribute);
+    if (!is_floating(mapped.attributes[attribute].type)) {
       exactness.pinnable.push_back(attribute);
     }
   }

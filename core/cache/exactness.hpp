@@ -12,7 +12,8 @@ namespace attune::detail {
 struct Exactness {
   bool known = false;
   Shape inexact;
-  Shape pinnable;  // watched, exact and not floating
+  Shape bounding;  // watched and exact, so that they can bound a region
+  Shape pinnable;  // those that are not floating
   bool key_pinnable = false;
 
   // `tables` are the placement's, which `states` has to describe.

@@ -11,6 +11,8 @@
 #include <optional>
 #include <utility>
 
+#include "attune/query.hpp"
+#include "core/cache/entry_store.hpp"
 #include "core/cache/joined_tables.hpp"
 #include "core/cache/request.hpp"
 #include "core/cache/topic_index.hpp"
@@ -24,6 +26,12 @@ class Fill {
   Fill(Request request, RowList stored) : request_(std::move(request)), rows_(std::move(stored)), done_(true) {}
 
   const Request& request() const { return request_; }
+
+  // For the leader.
+  std::uint64_t position() const { return position_; }  // among the cache's recent changes, when it began
+  bool may_be_repaired_later() const { return may_be_repaired_later_; }
+  const std::optional<Outdated>& outdated() const { return outdated_; }  // the entry that it is to replace
+  void take_probe(const JoinProbe& probe, std::span<const Tuple> found);
 
   // For a thread that joined. Gives the leader's rows, or throws its error. Nothing at the deadline, or if the leader's
   // outcome was no use to others.
@@ -56,10 +64,14 @@ class Fill {
   Request request_;
   std::uint64_t hash_ = 0;
   Topics topics_;
-  JoinedTables joined_;               // of a page, whose topics are chosen again once its end is known
+  JoinedTables joined_;  // its topics are chosen again once the end of its page is known, or probes are made
+  bool was_probed_ = false;
   std::uint64_t changes_before_ = 0;  // the cache's count of changes when it began
-  bool is_row_ = false;               // it asks for one key of an undated class
-  bool good_ = false;                 // nothing that it depends on has changed since it began; under the cache's lock
+  std::uint64_t position_ = 0;
+  std::optional<Outdated> outdated_;
+  bool may_be_repaired_later_ = false;
+  bool is_row_ = false;  // it asks for one key of an undated class
+  bool good_ = false;    // nothing that it depends on has changed since it began; under the cache's lock
 
   mutable std::mutex mutex_;  // guards the rest
   mutable std::condition_variable ended_;

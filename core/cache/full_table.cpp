@@ -1,9 +1,9 @@
+// How a FullTable takes changes and is brought up to date.
 #include "core/cache/full_table.hpp"
 
 #include <absl/cleanup/cleanup.h>
 
 #include <algorithm>
-#include <ranges>
 #include <utility>
 
 #include "attune/error.hpp"
@@ -11,33 +11,21 @@
 namespace attune::detail {
 namespace {
 
-constexpr std::size_t most_marked_keys = 100'000;
-
-Shape shape_of(std::vector<std::size_t> attributes) {
-  std::ranges::sort(attributes);
-  return {attributes.begin(), attributes.end()};
-}
+constexpr std::size_t most_marked_rows = 100'000;
+constexpr std::size_t rows_of_a_long_patch = 5000;
 
 }  // namespace
 
-FullTable::FullTable(const Placement& placement, const Columns& columns)
+FullTable::FullTable(const Placement& placement, const Columns& columns, const RowNaming& naming)
     : placement_(placement),
       columns_(columns),
+      naming_(naming),
       mapped_(placement.mapped()),
-      key_(shape_of(mapped_.key)),
       is_filtered_(!placement.options().load_filter.empty()),
-      key_may_be_adjusted_(columns.loading_may_adjust(key_)) {
-  if (mapped_.is_dated()) {
-    indices_.push_back({key_, {}});
-  }
-  for (const Index& index : mapped_.indices) {
-    std::vector<std::size_t> attributes = index.attributes;
-    std::erase(attributes, mapped_.source);
-    if (Shape shape = shape_of(attributes); !shape.empty() && shape != key_ && index_on(shape) == nullptr) {
-      indices_.push_back({std::move(shape), {}});
-    }
-  }
-}
+      key_may_be_adjusted_(columns.loading_may_adjust(mapped_.key)),
+      indices_(mapped_, {}),
+      patches_(placement.model(), naming, placement.options().cache_bytes / 8),
+      marked_names_(naming) {}
 
 FullTable::~FullTable() {
   rows_.for_each([this](const Slot& slot) { garbage_.add(slot.item<RowData>(), 0, release_row); });
@@ -45,92 +33,115 @@ FullTable::~FullTable() {
 
 // The versions of a dated key are found through an index, and here only have to be spread out.
 std::uint64_t FullTable::slot_hash(const RowData* row) const {
-  return mapped_.is_dated() || key_.empty() ? mix(1, reinterpret_cast<std::uintptr_t>(row))
-                                            : hash_row(mapped_, row, key_);
+  return mapped_.is_dated() || mapped_.key.empty() ? mix(1, reinterpret_cast<std::uintptr_t>(row))
+                                                   : hash_row(mapped_, row, mapped_.key);
 }
 
-std::vector<Slot> FullTable::slots_of(std::span<const ValueView> key) const {
-  std::vector<Slot> slots;
-  visit_equal(key_, key, [&](const RowData* row) {
-    slots.push_back(rows_.find(slot_hash(row), [&](const Slot& slot) { return slot.item<RowData>() == row; }));
-  });
-  return slots;
-}
-
-void FullTable::flag_changed(std::span<const ValueView> key) {
-  if (!mapped_.is_dated()) {
-    for (const Slot& slot : slots_of(key)) {
+void FullTable::flag_changed(SlotTable<RowData>& table, const RowName& name) const {
+  if (mapped_.is_dated()) {
+    return;
+  }
+  const Views key(name.begin(), name.end());
+  table.find(hash_values(mapped_.key, key), [&](const Slot& slot) {
+    if (has_values(mapped_, slot.item<RowData>(), mapped_.key, key)) {
       slot.change_marks(Slot::not_a_row);
     }
-  }
+    return false;
+  });
 }
 
-bool FullTable::is_findable(const LoggedKey& key) {
-  return key.fidelity == Row::Fidelity::verbatim && std::ranges::none_of(key.values, &Value::is_null);
-}
-
-void FullTable::mark_key(const LoggedKey& key) {
-  const std::lock_guard lock(marking_);
-  if (!is_findable(key) || marked_keys_.size() >= most_marked_keys) {
-    marked_keys_.clear();
-    reload_marked_ = ++marked_;
+void FullTable::mark(const RowName& name) {
+  std::unique_lock lock(marking_);
+  if (marked_names_.size() >= most_marked_rows) {
+    lock.unlock();
+    mark_all();
     return;
   }
   ++marked_;
-  add_key(marked_keys_, hash_values(key_, key.views()), key.values);
-  flag_changed(key.views());
-}
-
-void FullTable::add_key(MarkedKeys& keys, std::uint64_t hash, const Values& key) {
-  if (auto& alike = keys[hash]; std::ranges::find(alike, key) == alike.end()) {
-    alike.push_back(key);
-  }
+  marked_names_.add(name);
+  flag_changed(rows_, name);
 }
 
 // Their slots are still flagged.
-void FullTable::mark_again(const MarkedKeys& keys) {
+void FullTable::mark_again(const RowNames& names) {
   const std::lock_guard lock(marking_);
-  for (const auto& [hash, alike] : keys) {
-    for (const Values& key : alike) {
-      add_key(marked_keys_, hash, key);
-    }
-  }
+  marked_names_.add(names);
 }
 
 void FullTable::mark_all() {
   const std::lock_guard lock(marking_);
-  marked_keys_.clear();
+  marked_names_ = RowNames(naming_);
   reload_marked_ = ++marked_;
 }
 
-bool FullTable::refresh(const Filter& held, FullTableSource& source, FunctionRef<Instant()> wait_until) {
+std::vector<Row> FullTable::rows_found_by_key(std::size_t most) const {
+  const std::lock_guard lock(marking_);
+  std::vector<Row> rows;
+  rows_.for_each([&](const Slot& slot) {
+    if (slot.has(Slot::used) && rows.size() < most) {
+      rows.push_back(Row::share(slot.item<RowData>()));
+    }
+  });
+  return rows;
+}
+
+bool FullTable::refresh(const Filter& held, SnapshotSource& source, Caller caller, FunctionRef<Instant()> wait_until) {
   const std::uint64_t needed = marked_.load();
   wanted_ = true;
-  if (refreshed_.load() >= needed) {
-    return true;
+  if (refreshed_.load() < needed && begin_work(caller, needed, wait_until)) {
+    const absl::Cleanup ended = [this] {
+      const std::lock_guard lock(working_);
+      work_ = Work::none;
+      work_changed_.notify_all();
+    };
+    do_work(held, source);
   }
-  std::unique_lock refreshing(refreshing_, std::try_to_lock);
-  if (!refreshing && !refreshing.try_lock_until(wait_until())) {
+  return refreshed_.load() >= needed;
+}
+
+FullTable::Work FullTable::work_to_do() const {
+  const std::lock_guard lock(marking_);
+  const bool is_long = needs_reload() || marked_names_.size() > rows_of_a_long_patch;
+  return is_long && loaded_.load() != 0 ? Work::lengthy : Work::brief;
+}
+
+bool FullTable::begin_work(Caller caller, std::uint64_t needed, FunctionRef<Instant()> wait_until) {
+  const auto is_decided = [&] {
+    return work_ == Work::none || (work_ == Work::lengthy && caller == Caller::reader) || refreshed_.load() >= needed;
+  };
+  std::unique_lock lock(working_);
+  if (!is_decided()) {
+    lock.unlock();
+    const Instant deadline = wait_until();
+    lock.lock();
+    work_changed_.wait_until(lock, deadline, is_decided);
+  }
+  const Work work = work_to_do();
+  if (work_ != Work::none || refreshed_.load() >= needed || (work == Work::lengthy && caller == Caller::reader)) {
     return false;
   }
-  if (refreshed_.load() >= needed) {
-    return true;
-  }
-  being_refreshed_ = true;
-  const absl::Cleanup ended = [this] { being_refreshed_ = false; };
+  work_ = work;
+  work_changed_.notify_all();
+  return true;
+}
+
+void FullTable::do_work(const Filter& held, SnapshotSource& source) {
   source.note_position();
   std::unique_lock marking(marking_);
   const std::uint64_t marked = marked_.load();
-  const bool whole = loaded_.load() < reload_marked_.load();
-  const MarkedKeys keys = std::exchange(marked_keys_, {});
+  const bool whole = needs_reload();
+  if (whole && work_ == Work::brief && loaded_.load() != 0) {
+    return;  // it was marked just now
+  }
+  const RowNames names = std::exchange(marked_names_, RowNames(naming_));
   marking.unlock();
   try {
-    if (!(whole ? reload(held, source, marked) : patch(held, source, keys, marked))) {
-      mark_again(keys);
-      return false;
+    if (!(whole ? reload(held, source, marked) : patch(held, source, names))) {
+      mark_again(names);
+      return;
     }
   } catch (const Unavailable&) {
-    mark_again(keys);  // the read failed, perhaps only for this caller, and nothing has been touched
+    mark_again(names);  // the read failed, perhaps only for this caller, and nothing has been touched
     throw;
   } catch (...) {
     mark_all();
@@ -139,16 +150,16 @@ bool FullTable::refresh(const Filter& held, FullTableSource& source, FunctionRef
   marking.lock();
   refreshed_ = marked;
   garbage_.collect_if_large();
-  return true;
 }
 
-bool FullTable::reload(const Filter& held, FullTableSource& source, std::uint64_t marked) {
+bool FullTable::reload(const Filter& held, SnapshotSource& source, std::uint64_t marked) {
   log_ = LogTail();
   std::optional<std::vector<Row>> all = source.read_all({.filter = held});
   if (!all) {
     return false;
   }
-  std::vector<Row>& rows = *all;
+  std::vector<const RowData*> rows(all->size());
+  std::ranges::transform(*all, rows.begin(), &Row::data);
   const auto hash_of_row = [this](const RowData* row) { return slot_hash(row); };
   SlotTable<RowData> table;
   Garbage unshared;
@@ -156,178 +167,121 @@ bool FullTable::reload(const Filter& held, FullTableSource& source, std::uint64_
   std::size_t adjusted = 0;
   std::size_t bytes = 0;
   constexpr std::size_t ahead = 8;
-  for (const Row& row : rows) {
+  for (const RowData* row : rows) {
     if (table.size() + ahead < rows.size()) {
-      table.prefetch(slot_hash(rows[table.size() + ahead].data()));
+      table.prefetch(slot_hash(rows[table.size() + ahead]));
     }
-    table.insert(slot_hash(row.data()), row.data(), Slot::used, hash_of_row, unshared);
-    adjusted += row.verbatim() ? 0 : 1;
-    bytes += bytes_of(placement_.model(), row.data());
+    table.insert(slot_hash(row), row, 0, hash_of_row, unshared);
+    adjusted += RowView(row)->verbatim() ? 0 : 1;
+    bytes += bytes_of(placement_.model(), row);
   }
+  const auto indexed = [this] {
+    const std::shared_lock lock(contents_);
+    return indices_.attributes();
+  }();
+  TableIndices indices(mapped_, rows, indexed);
 
   const std::lock_guard contents(contents_);
-  for (RowIndex& index : indices_) {
-    fill_index(index, rows);
-  }
+  std::swap(indices_, indices);
+  tallies_.clear();
+  patches_.restart_at(patches_.end() + 1);
   adjusted_rows_ = adjusted;
   row_bytes_ = bytes;
   const std::lock_guard marking(marking_);
   rows_.for_each([&](const Slot& slot) { garbage_.add(slot.item<RowData>(), mapped_.fixed_size, release_row); });
-  for (const auto& [hash, keys] : marked_keys_) {  // those that changed while the rows were read
-    table.find(hash, [&, marked_hash = hash](const Slot& slot) {
-      slot.change_marks(slot_hash(slot.item<RowData>()) == marked_hash ? Slot::not_a_row : 0);
-      return false;
-    });
+  for (const RowName& name : marked_names_) {  // those that changed while the rows were read
+    flag_changed(table, name);
   }
   rows_.take(table, garbage_);
-  std::ranges::for_each(rows, &Row::release);
+  std::ranges::for_each(*all, &Row::release);
   loaded_ = marked;
   return true;
 }
 
-// One key after another. Nothing if the log does not tell which rows have changed.
-std::optional<std::vector<Value>> FullTable::keys_to_read(MarkedKeys keys, const LogBatch& ahead) const {
-  if (ahead.lost) {
+// Nothing if the table has to be loaded whole.
+std::optional<RowNames> FullTable::names_to_read(RowNames names, const LogBatch& ahead) const {
+  if (!add_names_in(ahead, naming_, columns_, names)) {
     return std::nullopt;
   }
-  for (const Change& change : ahead.changes) {
-    if (change.whole_table() || !columns_.is_own(change.table)) {
-      return std::nullopt;
-    }
-    for (const auto* logged : {&change.before, &change.after}) {
-      if (logged->empty()) {
-        continue;
+  const std::shared_lock lock(contents_);
+  std::vector<RowName> whole_keys;
+  for (std::size_t at = 0; adjusted_rows_ != 0 && at < names.size(); ++at) {
+    const RowName& name = names.begin()[static_cast<std::ptrdiff_t>(at)];
+    indices_.visit_named(Views(name.begin(), name.end()), [&](const RowData* row) {
+      if (naming_.may_have_other_name(row)) {
+        whole_keys.emplace_back(name.begin(), name.begin() + static_cast<std::ptrdiff_t>(mapped_.key.size()));
       }
-      const std::optional<LoggedKey> key = columns_.read(change.table, *logged, key_);
-      if (!key || !is_findable(*key)) {
-        return std::nullopt;
-      }
-      add_key(keys, hash_values(key_, key->views()), key->values);
-    }
+    });
   }
-  std::vector<Value> values;
-  for (const auto& [hash, alike] : keys) {
-    for (const Values& key : alike) {
-      values.insert(values.end(), key.begin(), key.end());
-    }
+  if (key_may_be_adjusted_ && !whole_keys.empty()) {
+    return std::nullopt;
   }
-  return values;
+  for (const RowName& key : whole_keys) {
+    names.add(key);
+  }
+  return names;
 }
 
-bool FullTable::patch(const Filter& held, FullTableSource& source, const MarkedKeys& keys, std::uint64_t marked) {
-  std::vector<Expr> tuple;
-  std::ranges::transform(key_, std::back_inserter(tuple), expr::attribute);
-  std::optional<std::vector<Value>> values = std::vector<Value>();
+bool FullTable::patch(const Filter& held, SnapshotSource& source, RowNames names) {
+  std::optional<RowNames> to_read = std::move(names);
   auto rows = source.read_changed(log_, [&](const LogBatch& ahead) -> std::optional<Selection> {
-    values = keys_to_read(keys, ahead);
-    if (!values) {
-      return std::nullopt;
-    }
-    return Selection{.filter = expr::all_of({expr::in(tuple, *values), held})};
+    to_read = to_read ? names_to_read(std::move(*to_read), ahead) : std::nullopt;
+    return to_read ? std::optional(Selection{.filter = expr::all_of({to_read->filter(), held})}) : std::nullopt;
   });
-  if (!values) {
-    return reload(held, source, marked);
+  if (!to_read) {
+    mark_all();
+  } else if (rows) {
+    replace_rows({std::move(*to_read), std::move(*rows)});
   }
-  return rows && (replace_rows(*values, *rows) || reload(held, source, marked));
+  return rows.has_value();
 }
 
-// False if the table has to be loaded whole after all.
-bool FullTable::replace_rows(std::span<const Value> keys, std::vector<Row>& rows) {
+// The feed needs `marking_`, so that is held only while the slots change.
+void FullTable::replace_rows(Patch patch) {
   const std::lock_guard contents(contents_);
+  std::vector<const RowData*> replaced;
+  for (const RowName& name : patch.names) {
+    const std::size_t earlier = replaced.size();
+    indices_.visit_named(Views(name.begin(), name.end()), [&](const RowData* row) { replaced.push_back(row); });
+    for (const RowData* row : std::span(replaced).subspan(earlier)) {
+      account(row, -1);
+    }
+  }
+  for (const Row& row : patch.rows) {
+    account(row.data(), 1);
+  }
+  tallies_.remove_if(std::mem_fn(&Tally::is_broken));
+
   const std::lock_guard marking(marking_);
-  const Views views(keys.begin(), keys.end());
-  std::vector<Slot> replaced;
-  for (std::size_t at = 0; at < views.size(); at += key_.size()) {
-    std::ranges::copy(slots_of(std::span(views).subspan(at, key_.size())), std::back_inserter(replaced));
+  for (const RowData* row : replaced) {
+    rows_.erase(rows_.find(slot_hash(row), [&](const Slot& slot) { return slot.item<RowData>() == row; }));
+    garbage_.add(row, bytes_of(placement_.model(), row), release_row);
   }
-  const auto is_adjusted = [](const Slot& slot) { return !RowView(slot.item<RowData>())->verbatim(); };
-  if (key_may_be_adjusted_ && std::ranges::any_of(replaced, is_adjusted)) {
-    return false;  // its stored key may be another, which was not read
-  }
-  // From the back, where each is then the last of its key's versions, and is found at once.
-  for (const Slot& slot : std::views::reverse(replaced)) {
-    remove(slot);
-  }
-  for (Row& row : rows) {
-    const bool changed_again = marked_keys_.contains(hash_row(mapped_, row.data(), key_));
+  for (Row row : patch.rows) {
     rows_.insert(
-        slot_hash(row.data()), row.data(), Slot::used | (changed_again ? Slot::not_a_row : 0),
+        slot_hash(row.data()), row.data(), marked_names_.includes(row.data()) ? Slot::not_a_row : 0,
         [this](const RowData* other) { return slot_hash(other); }, garbage_);
-    adjusted_rows_ += row.verbatim() ? 0 : 1;
-    row_bytes_ += bytes_of(placement_.model(), row.data());
-    const RowData* kept = row.release();
-    for (RowIndex& index : indices_) {
-      add_to_index(index, kept);
-    }
+    row.release();
   }
-  return true;
+  patches_.append(std::make_shared<const Patch>(std::move(patch)), patches_.end() + 1);
 }
 
-// Rows with the same values are often stored together, and then take one look-up and one allocation.
-void FullTable::fill_index(RowIndex& index, std::span<const Row> rows) const {
-  index.buckets.clear();
-  std::vector<const RowData*> run;
-  std::uint64_t run_hash = 0;
-  const auto end_run = [&] {
-    if (!run.empty()) {
-      Bucket& bucket = index.buckets[run_hash];
-      bucket.insert(bucket.end(), run.begin(), run.end());
-      run.clear();
-    }
-  };
-  for (const Row& row : rows) {
-    if (const std::uint64_t hash = hash_row(mapped_, row.data(), index.attributes); hash != run_hash) {
-      end_run();
-      run_hash = hash;
-    }
-    run.push_back(row.data());
+// In all but the slots.
+void FullTable::account(const RowData* row, int sign) {
+  const RowView view(row);
+  const auto step = static_cast<std::size_t>(sign);
+  adjusted_rows_ += view->verbatim() ? 0 : step;
+  row_bytes_ += step * bytes_of(placement_.model(), row);
+  sign > 0 ? indices_.insert(row) : indices_.erase(row);
+  for (Tally& tally : tallies_) {
+    sign > 0 ? tally.add(*view) : tally.remove(*view);
   }
-  end_run();
-  for (auto& [hash, bucket] : index.buckets) {
-    bucket.shrink_to_fit();
-  }
-}
-
-void FullTable::add_to_index(RowIndex& index, const RowData* row) const {
-  index.buckets[hash_row(mapped_, row, index.attributes)].push_back(row);
-}
-
-void FullTable::remove(const Slot& slot) {
-  const auto* row = slot.item<RowData>();
-  for (RowIndex& index : indices_) {
-    const auto found = index.buckets.find(hash_row(mapped_, row, index.attributes));
-    Bucket& bucket = found->second;
-    *std::find(bucket.rbegin(), bucket.rend(), row) = bucket.back();
-    bucket.pop_back();
-    if (bucket.empty()) {
-      index.buckets.erase(found);
-    }
-  }
-  const std::size_t size = bytes_of(placement_.model(), row);
-  adjusted_rows_ -= RowView(row)->verbatim() ? 0 : 1;
-  row_bytes_ -= size;
-  rows_.erase(slot);
-  garbage_.add(row, size, release_row);
 }
 
 void FullTable::collect_garbage() {
   if (const std::unique_lock lock(marking_, std::try_to_lock); lock) {
     garbage_.collect();
   }
-}
-
-std::size_t FullTable::entries() const {
-  const std::shared_lock lock(contents_);
-  return rows_.size();
-}
-
-std::size_t FullTable::bytes() const {
-  const std::shared_lock lock(contents_);
-  std::size_t size = row_bytes_ + rows_.capacity() * sizeof(std::uint64_t);
-  for (const RowIndex& index : indices_) {
-    size += index.buckets.capacity() * (sizeof(Bucket) + sizeof(std::uint64_t)) + rows_.size() * sizeof(const RowData*);
-  }
-  return size;
 }
 
 }  // namespace attune::detail

@@ -1,120 +1,141 @@
-// How a FullTable finds the rows of a request.
+// How a FullTable answers selections, and what it says of itself.
+#include <absl/container/flat_hash_set.h>
+
 #include <algorithm>
+#include <utility>
 
 #include "core/cache/full_table.hpp"
 #include "core/query/evaluate.hpp"
+#include "core/query/plan.hpp"
 
 namespace attune::detail {
 namespace {
 
-constexpr std::size_t most_indices = 32;
-
-// The values to look for in one index, one tuple after another.
-struct Probes {
-  Shape attributes;
-  Views values;
-};
-
-Probes equality_probe(const Request& request, const Shape& indexable, const Shape& key) {
-  Probes probes;
-  const auto is_given = [&](std::size_t attribute) { return request.value_of(attribute) != nullptr; };
-  for (const std::size_t attribute : !key.empty() && std::ranges::all_of(key, is_given) ? key : indexable) {
-    if (is_given(attribute)) {
-      probes.attributes.push_back(attribute);
-      probes.values.push_back(*request.value_of(attribute));
-    }
-  }
-  return probes;
-}
-
-Probes list_probes(const Class& mapped, const Filter& filter, const Shape& indexable) {
-  for (const Filter& condition : expr::conjuncts(filter)) {
-    if (condition->op != Op::in || condition->operands.size() != 1 || condition->operands[0]->op != Op::attribute) {
-      continue;
-    }
-    const Attribute& attribute = mapped.attributes[condition->operands[0]->index];
-    const auto fits = [&](const Value& value) { return is_of_type(value, attribute.type); };
-    if (std::ranges::count(indexable, attribute.index) != 0 && std::ranges::all_of(condition->values, fits)) {
-      Views values(condition->values.begin(), condition->values.end());
-      std::ranges::sort(values,
-                        [](const ValueView& left, const ValueView& right) { return std::is_lt(compare(left, right)); });
-      values.erase(std::unique(values.begin(), values.end(), same), values.end());
-      return {{attribute.index}, std::move(values)};
-    }
-  }
-  return {};
+// Regions may overlap.
+void drop_repeats(std::vector<const RowData*>& rows) {
+  absl::flat_hash_set<const RowData*> seen(rows.size());
+  std::erase_if(rows, [&](const RowData* row) { return !seen.insert(row).second; });
 }
 
 }  // namespace
 
-const FullTable::RowIndex* FullTable::index_on(const Shape& attributes) const {
-  const auto found = std::ranges::find(indices_, attributes, &RowIndex::attributes);
-  return found == indices_.end() ? nullptr : &*found;
+std::vector<const RowData*> FullTable::all_rows() const {
+  std::vector<const RowData*> rows;
+  rows.reserve(rows_.size());
+  rows_.for_each([&](const Slot& slot) { rows.push_back(slot.item<RowData>()); });
+  return rows;
 }
 
-void FullTable::build_index(const Shape& attributes) {
-  const std::lock_guard lock(contents_);
-  if (index_on(attributes) == nullptr && indices_.size() < most_indices) {
-    RowIndex index{attributes, {}};
-    rows_.for_each([&](const Slot& slot) { add_to_index(index, slot.item<RowData>()); });
-    indices_.push_back(std::move(index));
-  }
-}
-
-void FullTable::visit_equal(const Shape& attributes, std::span<const ValueView> values,
-                            FunctionRef<void(const RowData*)> visit) const {
-  const std::uint64_t hash = hash_values(attributes, values);
-  const auto visit_if_equal = [&](const RowData* row) {
-    if (has_values(mapped_, row, attributes, values)) {
-      visit(row);
+FullTable::Scans FullTable::choose_scans(const Regions& regions, const Selection& selection) const {
+  const std::optional<std::size_t> enough = rows_through(selection.limit, selection.offset);
+  Scans scans;
+  for (const Region& region : regions) {
+    const auto& choice = scans.choices.emplace_back(indices_.choose(region, selection.order, enough));
+    scans.cost += choice.cost;
+    if (!choice.scan || (regions.size() > 1 && scans.cost > rows_.size())) {
+      scans.is_of_all_rows = true;
+      break;
     }
-    return false;
-  };
-  if (attributes == key_ && !mapped_.is_dated()) {
-    rows_.find(hash, [&](const Slot& slot) { return visit_if_equal(slot.item<RowData>()); });
-    return;
   }
-  const auto& buckets = index_on(attributes)->buckets;
-  if (const auto found = buckets.find(hash); found != buckets.end()) {
-    std::ranges::for_each(found->second, visit_if_equal);
-  }
+  return scans;
 }
 
-std::optional<std::vector<Row>> FullTable::select(const Request& request, const Shape& indexable, bool needs_verbatim) {
-  const Selection selection = request.selection();
-  const bool key_is_indexable = std::ranges::includes(indexable, key_);
-  Probes probes = equality_probe(request, indexable, key_is_indexable ? key_ : Shape());
-  if (probes.attributes.empty()) {
-    probes = list_probes(mapped_, selection.filter, indexable);
+// One index at a time is added, so that no read pays for many.
+FullTable::Scans FullTable::prepare_scans(std::shared_lock<std::shared_mutex>& lock, const Regions& regions,
+                                          const Selection& selection) {
+  Scans scans = choose_scans(regions, selection);
+  const auto lacks = std::ranges::find_if(scans.choices, [](const auto& choice) { return !choice.lacking.empty(); });
+  if (lacks == scans.choices.end()) {
+    return scans;
   }
-  const auto is_indexed = [&] {
-    return !probes.attributes.empty() && (probes.attributes == key_ || index_on(probes.attributes) != nullptr);
-  };
+  lock.unlock();
+  {
+    const std::lock_guard alone(contents_);
+    indices_.add(lacks->lacking, all_rows());
+  }
+  lock.lock();
+  return choose_scans(regions, selection);
+}
+
+std::optional<Basis> FullTable::select(const Search& search) {
+  const Selection& selection = search.selection;
+  const Regions regions = regions_of(mapped_, search.attributes, {}, selection.filter);
   const Matcher matches(placement_, selection.filter);
+  const std::size_t enough = rows_through(selection.limit, selection.offset).value_or(SIZE_MAX);
 
   std::shared_lock lock(contents_);
-  if (!probes.attributes.empty() && !is_indexed() && indices_.size() < most_indices) {
-    lock.unlock();
-    build_index(probes.attributes);
-    lock.lock();
-  }
-  if (needs_verbatim && adjusted_rows_ != 0) {
+  const Scans scans = prepare_scans(lock, regions, selection);
+  if (search.needs_verbatim && adjusted_rows_ != 0) {
     return std::nullopt;
   }
-  std::vector<Row> rows;
+  std::vector<const RowData*> found;
   const auto keep_if_matching = [&](const RowData* row) {
-    if (const RowView view(row); matches(*view)) {
-      rows.push_back(*view);
+    if (matches(*RowView(row))) {
+      found.push_back(row);
     }
   };
-  if (!is_indexed()) {
+  if (scans.is_of_all_rows) {
     rows_.for_each([&](const Slot& slot) { keep_if_matching(slot.item<RowData>()); });
-    return rows;
   }
-  for (std::size_t at = 0; at < probes.values.size(); at += probes.attributes.size()) {
-    visit_equal(probes.attributes, std::span(probes.values).subspan(at, probes.attributes.size()), keep_if_matching);
+  for (std::size_t i = 0; !scans.is_of_all_rows && i < scans.choices.size(); ++i) {
+    const std::size_t earlier = found.size();
+    scans.choices[i].scan->run(keep_if_matching, [&] { return found.size() - earlier >= enough; });
   }
-  return rows;
+  const bool is_one_scan = !scans.is_of_all_rows && scans.choices.size() == 1;
+  if (!scans.is_of_all_rows && !is_one_scan) {
+    drop_repeats(found);
+  }
+  std::vector<Row> rows(found.size());
+  std::ranges::transform(found, rows.begin(), &Row::share);
+  const std::uint64_t position = patches_.end();
+  const bool is_in_order = is_one_scan && scans.choices.front().scan->gives_whole_order();
+  lock.unlock();
+  arrange(placement_, is_in_order ? Selection{.limit = selection.limit, .offset = selection.offset} : selection, rows);
+  return basis_from(selection, RowList(std::move(rows)), position);
+}
+
+std::optional<Basis> FullTable::repair(const Search& search, const Basis& earlier) const {
+  std::shared_lock lock(contents_);
+  const std::shared_ptr<const Patch> patch = patches_.since(earlier.position);
+  const std::uint64_t position = patches_.end();
+  if (!patch || (search.needs_verbatim && adjusted_rows_ != 0)) {
+    return std::nullopt;
+  }
+  lock.unlock();
+  return repaired({placement_, naming_, search.selection}, earlier, *patch, position);
+}
+
+std::optional<std::vector<Tuple>> FullTable::tally(const Search& search, const TupleSelection& selection) {
+  constexpr std::size_t rows_worth_a_tally = 256;
+  constexpr std::size_t most_tallies = 32;
+  const Regions regions = regions_of(mapped_, search.attributes, {}, selection.filter);
+  std::shared_lock lock(contents_);
+  const Scans scans = prepare_scans(lock, regions, search.selection);
+  if (search.needs_verbatim && adjusted_rows_ != 0) {
+    return std::nullopt;
+  }
+  std::unique_lock listing(listing_tallies_);
+  if (const auto kept = std::ranges::find_if(tallies_, [&](const Tally& tally) { return tally.is_for(selection); });
+      kept != tallies_.end()) {
+    tallies_.splice(tallies_.begin(), tallies_, kept);
+    return kept->tuples();
+  }
+  listing.unlock();
+  if (scans.cost < rows_worth_a_tally) {
+    return std::nullopt;
+  }
+  Tally tally(placement_, selection);
+  const auto add = [&](const RowData* row) { tally.add(*RowView(row)); };
+  if (!scans.is_of_all_rows && scans.choices.size() == 1) {
+    scans.choices.front().scan->run(add, [] { return false; });
+  } else {
+    std::ranges::for_each(all_rows(), add);
+  }
+  listing.lock();
+  if (tallies_.size() == most_tallies) {
+    tallies_.pop_back();
+  }
+  return tallies_.emplace_front(std::move(tally)).tuples();
 }
 
 std::vector<Request> FullTable::sample(std::size_t count, std::uint64_t seed) const {
@@ -122,10 +143,25 @@ std::vector<Request> FullTable::sample(std::size_t count, std::uint64_t seed) co
   std::vector<Request> requests;
   for (std::size_t step = 0; step < rows_.capacity() && requests.size() < count; ++step) {
     if (const Slot slot = rows_.at(seed + step)) {
-      requests.push_back(Request::for_values(key_, values_at(mapped_, slot.item<RowData>(), key_)));
+      requests.push_back(Request::for_values(mapped_.key, values_at(mapped_, slot.item<RowData>(), mapped_.key)));
     }
   }
   return requests;
+}
+
+std::size_t FullTable::entries() const {
+  const std::shared_lock lock(contents_);
+  return rows_.size();
+}
+
+std::size_t FullTable::bytes() const {
+  const std::shared_lock lock(contents_);
+  const std::lock_guard listing(listing_tallies_);
+  std::size_t size = row_bytes_ + rows_.capacity() * sizeof(std::uint64_t) + indices_.bytes() + patches_.bytes();
+  for (const Tally& tally : tallies_) {
+    size += tally.bytes();
+  }
+  return size;
 }
 
 }  // namespace attune::detail

@@ -3,6 +3,8 @@
 namespace attune::detail {
 namespace {
 
+constexpr std::size_t allocation_unit = 16;
+
 Value zero_of(Type type) {
   switch (type) {
     case Type::boolean:
@@ -70,7 +72,24 @@ std::size_t bytes_of(const Model& model, const RowData* row) {
   for (const Attribute& attribute : mapped.attributes) {
     size += is_text(attribute.type) || attribute.type == Type::bytes ? view->text(attribute.field).size() : 0;
   }
-  return (size + sizeof(std::size_t) + 15) / 16 * 16;
+  return (size + sizeof(std::size_t) + allocation_unit - 1) / allocation_unit * allocation_unit;
+}
+
+std::size_t bytes_of(const Model& model, const RowList& rows) {
+  std::size_t size = rows.empty() ? 0 : rows.data()->weight.load(std::memory_order_relaxed) * allocation_unit;
+  if (size == 0) {
+    for (const Row& row : rows) {
+      size += bytes_of(model, row.data());
+    }
+    note_bytes(rows, size);
+  }
+  return size;
+}
+
+void note_bytes(const RowList& rows, std::size_t bytes) {
+  if (!rows.empty() && bytes / allocation_unit <= UINT32_MAX) {
+    rows.data()->weight.store(static_cast<std::uint32_t>(bytes / allocation_unit), std::memory_order_relaxed);
+  }
 }
 
 void release_row(const void* row) { Row::adopt(static_cast<const RowData*>(row)); }

@@ -160,8 +160,10 @@ std::uint64_t hash_row(const Class& mapped, const RowData* row, std::span<const 
 // Its other attributes are zero or empty.
 Row row_with_only(const Class& mapped, std::span<const std::size_t> attributes, std::span<const ValueView> values);
 
-std::size_t bytes_outside(const Value& value);                 // its text or bytes
-std::size_t bytes_of(const Model& model, const RowData* row);  // with the allocator's overhead
+std::size_t bytes_outside(const Value& value);                  // its text or bytes
+std::size_t bytes_of(const Model& model, const RowData* row);   // with the allocator's overhead
+std::size_t bytes_of(const Model& model, const RowList& rows);  // the same for all; a list remembers it
+void note_bytes(const RowList& rows, std::size_t bytes);
 void release_row(const void* row);
 
 }  // namespace attune::detail

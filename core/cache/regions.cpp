@@ -1,7 +1,9 @@
 #include "core/cache/regions.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <iterator>
+#include <limits>
 
 #include "core/filter/text.hpp"
 #include "core/filter/tree.hpp"
@@ -25,6 +27,15 @@ Value closed_bound(const Value& bound, std::int64_t inwards) {
   const auto* integer = bound.get_if<std::int64_t>();
   std::int64_t moved = 0;
   return integer != nullptr && !__builtin_add_overflow(*integer, inwards, &moved) ? Value(moved) : bound;
+}
+
+// The log spells a float in decimal, and the attribute may be narrower than the column, so bounds leave some room.
+Value loosened(const Value& bound, double outwards) {
+  const auto* number = bound.get_if<double>();
+  if (number == nullptr || !std::isfinite(*number)) {
+    return bound;
+  }
+  return *number + outwards * (std::abs(*number) * 1e-6 + std::numeric_limits<float>::min());
 }
 
 class RegionFinder {
@@ -122,12 +133,16 @@ class RegionFinder {
       return;
     }
     ++tests_applied_;
-    if (op == Op::equal) {
+    if (op == Op::equal && !is_floating(attribute->type)) {
       region.require_value(attribute->index, value);
-    } else if (op == Op::less || op == Op::less_equal) {
-      region.range_of(attribute->index).lower_high(op == Op::less ? closed_bound(value, -1) : value);
-    } else {
-      region.range_of(attribute->index).raise_low(op == Op::greater ? closed_bound(value, 1) : value);
+      return;
+    }
+    Interval& range = region.range_of(attribute->index);
+    if (op != Op::greater && op != Op::greater_equal) {
+      range.lower_high(loosened(op == Op::less ? closed_bound(value, -1) : value, 1));
+    }
+    if (op != Op::less && op != Op::less_equal) {
+      range.raise_low(loosened(op == Op::greater ? closed_bound(value, 1) : value, -1));
     }
   }
 
@@ -145,6 +160,16 @@ void put_best_range_first(Region& region) {
 }
 
 }  // namespace
+
+const Value* Region::find_value(std::size_t attribute) const {
+  const auto found = std::ranges::find(attributes, attribute);
+  return found == attributes.end() ? nullptr : &values[static_cast<std::size_t>(found - attributes.begin())];
+}
+
+const Interval* Region::find_range(std::size_t attribute) const {
+  const auto found = std::ranges::find(ranges, attribute, [](const auto& range) { return range.first; });
+  return found == ranges.end() ? nullptr : &found->second;
+}
 
 // Of two values for one attribute, either will do, since no row has both.
 void Region::require_value(std::size_t attribute, const Value& value) {
@@ -176,9 +201,9 @@ void end_regions_at(Regions& regions, const Class& mapped, const Shape& usable, 
   const Value edge = last.get(attribute->field);
   for (Region& region : regions) {
     if (order.front().descending) {
-      region.range_of(attribute->index).raise_low(edge);
+      region.range_of(attribute->index).raise_low(loosened(edge, -1));
     } else {
-      region.range_of(attribute->index).lower_high(edge);
+      region.range_of(attribute->index).lower_high(loosened(edge, 1));
     }
     const auto own = std::ranges::find(region.ranges, attribute->index, [](const auto& range) { return range.first; });
     std::rotate(region.ranges.begin(), own, own + 1);

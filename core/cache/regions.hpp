@@ -21,6 +21,8 @@ struct Region {
   absl::InlinedVector<std::pair<std::size_t, Interval>, 1> ranges;  // the one that is worth most comes first
 
   bool is_everything() const { return attributes.empty() && ranges.empty(); }
+  const Value* find_value(std::size_t attribute) const;
+  const Interval* find_range(std::size_t attribute) const;
   void require_value(std::size_t attribute, const Value& value);
   Interval& range_of(std::size_t attribute);
 };

@@ -24,7 +24,7 @@ class Slot {
  public:
   static constexpr std::uint64_t used = 1;       // read since the marks were last looked at
   static constexpr std::uint64_t proven = 2;     // read more than once, so a scan does not push it out
-  static constexpr std::uint64_t not_a_row = 4;  // a known absence, or in a full cache a row that has changed
+  static constexpr std::uint64_t not_a_row = 4;  // a known absence, an outdated result, or a full table's changed row
 
   Slot() = default;
   Slot(std::atomic<std::uint64_t>* cell, std::uint64_t word) : cell_(cell), word_(word) {}

@@ -172,7 +172,7 @@ void prune(Connection& connection, std::chrono::seconds older_than) {
   // The newest of the old entries stays, since a cursor may rest on it. Looking first spares writers a needless lock.
   const Statement look{R"(
       SELECT max(id), count(*) FROM (SELECT id, logged_at FROM attune_capture_log ORDER BY id LIMIT $1)
-      WHERE logged_at <= strftime('%s', 'now') - $2)",
+      WHERE CAST(logged_at AS integer) <= strftime('%s', 'now') - $2)",
                        {Value(prune_batch), Value(std::int64_t{older_than.count()})}};
   for (std::int64_t old = prune_batch; old == prune_batch;) {
     std::int64_t kept = 0;

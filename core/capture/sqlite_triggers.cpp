@@ -19,6 +19,11 @@ namespace {
 
 using TriggerTexts = std::map<std::string, std::string>;  // by name
 
+// In seconds since 1970, to the millisecond. It stands still while a statement runs.
+constexpr std::string_view statement_time = "(julianday('now') - 2440587.5) * 86400";
+// More than readers take singly, and than any machine logs in a millisecond.
+constexpr std::size_t entries_of_a_bulk_write = 2 * max_entries_per_table;
+
 class TriggerWriter {
  public:
   TriggerWriter(const CatalogTable& table, std::span<const WatchedColumn> columns, std::int64_t format = capture_format)
@@ -26,18 +31,18 @@ class TriggerWriter {
 
   TriggerTexts all() const {
     TriggerTexts triggers;
-    const auto add = [&](std::string_view word, std::string_view when, const std::string& body) {
+    const auto add = [&](std::string_view word, const std::string& when, const std::string& body) {
       const std::string name = fmt::format("{}{}_{}", capture_prefix, word, logged_name_);
-      triggers[name] = fmt::format("CREATE TRIGGER {} {} ON {} BEGIN\n{}END", quote_name(name), when,
-                                   quote_table(table_.qualified), body);
+      triggers[name] = fmt::format("CREATE TRIGGER {} {} ON {}{} BEGIN\n{}END", quote_name(name), when,
+                                   quote_table(table_.qualified), unless_logged_whole(), body);
     };
-    add("insert", "AFTER INSERT", log("NULL", values("new"), ""));
-    add("update", "AFTER UPDATE", log(values("old"), values("new"), ""));
-    add("delete", "AFTER DELETE", log(values("old"), "NULL", ""));
+    add("insert", "AFTER INSERT", log("NULL", values("new"), "") + notice_bulk());
+    add("update", "AFTER UPDATE", log(values("old"), values("new"), "") + notice_bulk());
+    add("delete", "AFTER DELETE", log(values("old"), "NULL", "") + notice_bulk());
     // REPLACE deletes the rows in its way without firing delete triggers, so those are logged beforehand.
     if (!columns_.empty()) {
       add("preinsert", "BEFORE INSERT", log_rows_in_the_way(false));
-      add("preupdate", "BEFORE UPDATE", log_rows_in_the_way(true));
+      add("preupdate", "BEFORE UPDATE" + of_unique_columns(), log_rows_in_the_way(true));
     }
     return triggers;
   }
@@ -45,9 +50,56 @@ class TriggerWriter {
  private:
   std::string log(const std::string& before, const std::string& after, const std::string& clauses) const {
     return fmt::format(
-        "  INSERT INTO attune_capture_log (table_name, columns, old_values, new_values)\n"
-        "  SELECT {}, {}, {}, {}{};\n",
+        "  INSERT INTO attune_capture_log ({}table_name, columns, old_values, new_values)\n"
+        "  SELECT {}{}, {}, {}, {}{};\n",
+        format_ == 1 ? "" : "logged_at, ", format_ == 1 ? "" : fmt::format("{}, ", statement_time),
         quote_text(logged_name_), columns_literal(columns_), before, after, clauses);
+  }
+
+  // An entry that has the same time as one far before it becomes a whole-table entry, and notes how many rows its
+  // connection will then have changed.
+  std::string notice_bulk() const {
+    return format_ == 1
+               ? ""
+               : fmt::format(
+                     R"(  UPDATE attune_capture_log SET columns = total_changes() + 1, old_values = NULL, new_values = NULL
+  WHERE id = last_insert_rowid()
+    AND logged_at = (SELECT logged_at FROM attune_capture_log WHERE id = last_insert_rowid() - {});
+)",
+                     entries_of_a_bulk_write);
+  }
+
+  // While that entry is the last, the rest of its statement logs nothing. No later statement can match it: on this
+  // connection the count has grown by then, and on another the time has moved on as well.
+  std::string unless_logged_whole() const {
+    return format_ == 1 ? ""
+                        : fmt::format(R"(
+WHEN NOT coalesce((SELECT columns = total_changes() AND old_values IS NULL AND new_values IS NULL AND table_name = {}
+                          AND logged_at = {}
+                   FROM attune_capture_log ORDER BY id DESC LIMIT 1), 0))",
+                                      quote_text(logged_name_), statement_time);
+  }
+
+  // An update that sets none of them can meet no other row. Nothing where that cannot be told from the names.
+  std::string of_unique_columns() const {
+    std::set<std::string> names{"rowid", "_rowid_", "oid"};
+    for (const CatalogIndex& index : table_.indices) {
+      if (!index.unique) {
+        continue;
+      }
+      for (const CatalogIndex::Part& part : index.parts) {
+        if (!is_stored_as_given(part) || !index.predicate.empty()) {
+          return {};
+        }
+        names.insert(quote_name(part.column));
+      }
+    }
+    return format_ == 1 ? "" : " OF " + absl::StrJoin(names, ", ");
+  }
+
+  bool is_stored_as_given(const CatalogIndex::Part& part) const {
+    const CatalogColumn* column = table_.find_column(Dialect::sqlite, part.column);
+    return !part.column.empty() && (column == nullptr || !column->computed);
   }
 
   // quote() would cut text at a NUL.
@@ -87,7 +139,7 @@ class TriggerWriter {
     std::string defaulted;
     for (const CatalogIndex::Part& part : index.parts) {
       const CatalogColumn* column = table_.find_column(Dialect::sqlite, part.column);
-      if (part.column.empty() || (column != nullptr && column->computed)) {
+      if (!is_stored_as_given(part)) {
         return log("NULL", "NULL", "");  // the new row's place in this index cannot be worked out
       }
       const std::string name = quote_name(part.column);

@@ -50,4 +50,8 @@ Subscription Database::subscribe(const Class& mapped, ChangeListener listener) {
   return engine_->subscribe(&mapped, std::move(listener));
 }
 
+Subscription Database::subscribe(const Query& query, QueryListener listener) {
+  return engine_->subscribe(query, std::move(listener));
+}
+
 }  // namespace attune

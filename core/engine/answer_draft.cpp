@@ -14,9 +14,8 @@ std::size_t bytes_of_rows(const Topology& topology, const Rows& rows) {
   std::size_t size = 0;
   for_each_list(rows, [&](const RowList& list) {
     size += list_and_owner + list.size() * sizeof(Row);
-    for (const Row& row : list) {
-      const bool is_held = topology.settings().classes[row.class_index()].options.cache == CacheType::full;
-      size += is_held ? 0 : bytes_of(topology.model(), row.data());
+    if (!list.empty() && topology.settings().classes[list[0].class_index()].options.cache != CacheType::full) {
+      size += bytes_of(topology.model(), list);
     }
   });
   return size;

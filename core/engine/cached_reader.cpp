@@ -1,7 +1,5 @@
 #include "core/engine/cached_reader.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "core/query/evaluate.hpp"
@@ -18,15 +16,22 @@ std::chrono::milliseconds lifetime(const ClassOptions& options) {
 }
 
 // Only integers are carried across, since two columns may each have their own idea of equal text.
-Filter condition_on_far_rows(const Class& mapped, const Request& request, const JoinRead& join) {
-  std::vector<Filter> conditions{join.node->operands.front()};
+JoinedRows far_rows_of(const Class& mapped, const Request& request, const JoinRead& join) {
+  JoinedRows rows{join.far, join.node->operands.front()};
   for (const Join& pair : join.node->joins) {
-    const Value* fixed = join.is_outermost ? request.value_of(pair.near.index) : nullptr;
-    if (fixed != nullptr && is_integer(mapped.attributes[pair.near.index].type)) {
-      conditions.push_back(expr::equal(pair.far.index, *fixed));
+    if (!join.is_outermost || !is_integer(mapped.attributes[pair.near.index].type) ||
+        !is_integer(join.far->mapped().attributes[pair.far.index].type)) {
+      continue;
+    }
+    rows.link = pair;
+    if (const Value* fixed = request.value_of(pair.near.index)) {
+      rows.condition = expr::all_of({rows.condition, expr::equal(pair.far.index, *fixed)});
     }
   }
-  return expr::all_of(std::move(conditions));
+  rows.is_required = std::ranges::any_of(expr::conjuncts(request.rest->filter), [&](const Filter& condition) {
+    return condition->op == Op::exists && &*condition == join.node;
+  });
+  return rows;
 }
 
 }  // namespace
@@ -59,8 +64,9 @@ std::optional<RowList> CachedReader::select_from_memory(const Placement& placeme
   }
   const Request request = Request::of(placement.mapped(), selection);
   depend(cache, request);
-  auto rows = remembered(cache, request);
-  return rows ? std::optional(counted(cache, {std::move(*rows), true})) : std::nullopt;
+  Patience patience(placement.database(), Patience::before_own_query);
+  auto found = remembered_or_repaired(cache, request, patience);
+  return found ? std::optional(counted(cache, std::move(*found))) : std::nullopt;
 }
 
 void CachedReader::compute(const Placement& placement, const Selection& reads, FunctionRef<void(Connection&)> query) {
@@ -113,16 +119,17 @@ void CachedReader::spoil() {
   }
 }
 
-// The caller goes on to the database with a time-out of its own, so only a short refresh is waited for.
 std::optional<RowList> CachedReader::remembered(ClassCache& cache, const Request& request) {
-  Patience patience(cache.placement().database(), std::chrono::milliseconds(100));
+  Patience patience(cache.placement().database(), Patience::before_own_query);
   return remembered(cache, request, patience);
 }
 
 std::optional<RowList> CachedReader::remembered(ClassCache& cache, const Request& request, Patience& patience) {
   std::optional<RowList> rows = cache.find(request, coarse_now());
   if (!rows && cache.full_table() != nullptr && cache.full_table()->was_ever_wanted()) {
-    rows = from_full_table(cache, request, patience);
+    if (std::optional<Basis> found = from_full_table(cache, request, patience)) {
+      rows = std::move(found->rows);
+    }
   }
   if (const auto narrowed = rows ? std::nullopt : narrow(cache, request)) {
     if (const auto versions = cache.find(narrowed->by_key, coarse_now())) {
@@ -141,6 +148,14 @@ RowList CachedReader::counted(ClassCache& cache, Found found) {
   return std::move(found.rows);
 }
 
+std::optional<CachedReader::Evaluable> CachedReader::evaluable(const ClassCache& cache, const Selection& selection) {
+  const auto read = attributes_to_evaluate(selection);
+  if (!read || !cache.exactness()->covers(*read)) {
+    return std::nullopt;
+  }
+  return Evaluable{{read->begin(), read->end()}, cache.columns().loading_may_adjust(*read)};
+}
+
 std::optional<CachedReader::Narrowed> CachedReader::narrow(const ClassCache& cache, const Request& request) {
   const Placement& placement = cache.placement();
   const std::vector<std::size_t>& key = placement.mapped().key;
@@ -150,8 +165,8 @@ std::optional<CachedReader::Narrowed> CachedReader::narrow(const ClassCache& cac
       !placement.options().load_filter.empty()) {
     return std::nullopt;
   }
-  const auto read = attributes_to_evaluate(request.selection());
-  if (!read || !cache.exactness()->covers(*read)) {
+  const std::optional<Evaluable> read = evaluable(cache, request.selection());
+  if (!read) {
     return std::nullopt;
   }
   Views values;
@@ -160,7 +175,7 @@ std::optional<CachedReader::Narrowed> CachedReader::narrow(const ClassCache& cac
   }
   Request by_key = Request::for_values(key, values);
   by_key.is_capped = placement.mapped().is_dated();
-  return Narrowed{std::move(by_key), cache.columns().loading_may_adjust(*read)};
+  return Narrowed{std::move(by_key), read->needs_verbatim};
 }
 
 std::optional<RowList> CachedReader::widen(const ClassCache& cache, const Request& request, const Narrowed& narrowed,
@@ -175,56 +190,6 @@ std::optional<RowList> CachedReader::widen(const ClassCache& cache, const Reques
   std::ranges::copy_if(versions, std::back_inserter(rows), std::cref(matches));
   arrange(cache.placement(), selection, rows);
   return RowList(std::move(rows));
-}
-
-CachedReader::Found CachedReader::look_up_or_fill(ClassCache& cache, const Request& request) {
-  cache.expire(coarse_now());
-  if (auto rows = cache.find(request, coarse_now())) {
-    return {std::move(*rows), true};
-  }
-  const auto joined = joined_tables(cache, request);
-  if (!joined) {
-    return {direct_.select(cache.placement(), request.selection()), false};
-  }
-  Patience patience(cache.placement().database());
-  ClassCache::Ticket ticket = cache.begin_fill(request, *joined, coarse_now());
-  if (!ticket.leads) {
-    const auto is_done = [&] { return ticket.fill->is_done(); };
-    if (auto rows = ticket.fill->wait_until(is_done() ? Instant() : patience.for_fill(is_done))) {
-      return {std::move(*rows), true};
-    }
-    if (has_passed(CallLimits::deadline())) {
-      throw Unavailable(fmt::format("{}: timed out waiting for another thread's query on {}",
-                                    cache.placement().database().name(), cache.placement().mapped().name));
-    }
-    ticket = cache.begin_fill(request, *joined, ClassCache::never_join);
-  }
-  return lead_fill(cache, request, *ticket.fill, patience);
-}
-
-CachedReader::Found CachedReader::lead_fill(ClassCache& cache, const Request& request, Fill& fill, Patience& patience) {
-  try {
-    const bool was_current = cache.full_table() != nullptr && cache.full_table()->is_current();
-    if (auto rows = from_full_table(cache, request, patience)) {
-      cache.finish(fill, *rows, ClassCache::Origin::full_table);
-      return {std::move(*rows), was_current};
-    }
-    FillReader reader(directory_, direct_, cache);
-    RowList rows = reader.select(cache.placement(), request.selection());
-    cache.finish(fill, rows, reader.origin());
-    if (reader.origin() == ClassCache::Origin::unsure) {
-      spoil();
-    }
-    return {std::move(rows), false};
-  } catch (...) {
-    cache.fail(fill, error_to_share());
-    throw;
-  }
-}
-
-// Those who wait for a fill are not failed by the limits of its leader's call.
-std::exception_ptr CachedReader::error_to_share() {
-  return CallLimits::holds_connection() || has_passed(CallLimits::deadline()) ? nullptr : std::current_exception();
 }
 
 std::optional<JoinedTables> CachedReader::joined_tables(ClassCache& cache, const Request& request) {
@@ -243,7 +208,7 @@ std::optional<JoinedTables> CachedReader::joined_tables(ClassCache& cache, const
     std::ranges::copy(under_view, std::back_inserter(joined.tables));
     std::ranges::copy(own, std::back_inserter(under_view.empty() ? joined.tables : joined.views));
     if (under_view.empty()) {
-      joined.rows.push_back({&other, condition_on_far_rows(placement.mapped(), request, join)});
+      joined.rows.push_back(far_rows_of(placement.mapped(), request, join));
     } else {
       std::ranges::copy(under_view, std::back_inserter(joined.wholly_read));
       std::ranges::copy(own, std::back_inserter(joined.wholly_read));

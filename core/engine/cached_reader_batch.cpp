@@ -50,8 +50,8 @@ std::vector<RowList> CachedReader::select_each(const Placement& placement, const
     if (draft_ != nullptr) {
       draft_->depend(cache, request, *joined);
     }
-    if (auto rows = remembered(cache, request, patience)) {
-      lists[i] = counted(cache, {std::move(*rows), true});
+    if (auto found = remembered_or_repaired(cache, request, patience)) {
+      lists[i] = counted(cache, std::move(*found));
     } else {
       missing.keys.push_back(batch.keys[i]);
       requests.push_back(std::move(request));
@@ -63,6 +63,47 @@ std::vector<RowList> CachedReader::select_each(const Placement& placement, const
     fill_together(cache, missing, requests, *joined, results);
   }
   return lists;
+}
+
+// After a bulk write, a miss takes along others of its kind that were cached. One with little time goes alone.
+std::optional<RowList> CachedReader::fill_with_doubted(ClassCache& cache, const Request& request) {
+  FullTable* table = cache.full_table();
+  if ((table != nullptr && !table->needs_reload()) || CallLimits::deadline() != no_deadline ||
+      CallLimits::holds_connection() || !cache.serves(coarse_now()) || !cache.exactness()->covers(request.attributes) ||
+      !loads_unchanged(cache, request.attributes, request.values)) {
+    return std::nullopt;
+  }
+  const Request common{.rest = request.rest, .rest_code = request.rest_code, .is_capped = request.is_capped};
+  const std::optional<JoinedTables> joined = joined_tables(cache, common);
+  SelectionBatch batch{{request.attributes.begin(), request.attributes.end()},
+                       cache.doubts().take_batch(request),
+                       request.rest ? *request.rest : Selection()};
+  if (batch.keys.empty() || !joined) {
+    return std::nullopt;
+  }
+  if (table != nullptr) {
+    refresher_.request(cache);
+  }
+  // The history of a key that was not among them may be long, and a batch has no limit.
+  const auto is_asked = [&](const std::vector<Value>& key) { return std::ranges::equal(key, request.values); };
+  if (!request.is_capped && std::ranges::none_of(batch.keys, is_asked)) {
+    batch.keys.emplace_back(request.values.begin(), request.values.end());
+  }
+  std::vector<Request> requests;
+  std::vector<RowList> lists(batch.keys.size());
+  std::vector<RowList*> results;
+  for (const std::vector<Value>& key : batch.keys) {
+    results.push_back(&lists[requests.size()]);
+    requests.push_back(common.with(batch.attributes, key));
+  }
+  try {
+    fill_together(cache, batch, requests, *joined, results);
+  } catch (const Invalid&) {
+    return std::nullopt;  // another's row cannot be read
+  }
+  const auto asked = std::ranges::find_if(batch.keys, is_asked);
+  return asked != batch.keys.end() ? std::optional(lists[static_cast<std::size_t>(asked - batch.keys.begin())])
+                                   : std::nullopt;
 }
 
 // An entry that another thread is filling is read again here, since that costs no query of its own.
@@ -82,7 +123,11 @@ void CachedReader::fill_together(ClassCache& cache, const SelectionBatch& missin
       spoil();
     }
     for (std::size_t i = 0; i < tickets.size(); ++i) {
-      cache.finish(*tickets[i].fill, lists[i], origin);
+      if (Fill& fill = *tickets[i].fill; fill.may_be_repaired_later()) {
+        cache.finish(fill, Basis{.rows = lists[i], .position = fill.position()}, origin);
+      } else {
+        cache.finish(fill, lists[i], origin);
+      }
       *results[i] = std::move(lists[i]);
     }
   } catch (...) {

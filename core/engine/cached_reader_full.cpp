@@ -3,7 +3,6 @@
 
 #include "core/engine/cached_reader.hpp"
 #include "core/filter/tree.hpp"
-#include "core/query/evaluate.hpp"
 
 namespace attune::detail {
 namespace {
@@ -18,38 +17,74 @@ bool stays_within(const Filter& asked, const Filter& held) {
 
 }  // namespace
 
-bool CachedReader::refresh_full_table(ClassCache& cache, Patience& patience, IfLocked if_locked) {
-  FullTableReader source(directory_, direct_, cache, if_locked);
-  return cache.full_table()->refresh(load_filters_.of(cache.placement()), source, [&] {
-    return patience.for_refresh([&] { return !cache.full_table()->is_being_refreshed(); });
+bool CachedReader::refresh_full_table(ClassCache& cache, Patience& patience, FullTable::Caller caller) {
+  FullTable& table = *cache.full_table();
+  const bool is_reader = caller == FullTable::Caller::reader;
+  SnapshotReader source(directory_, direct_, cache, is_reader ? IfLocked::wait : IfLocked::give_up);
+  const bool is_current = table.refresh(load_filters_.of(cache.placement()), source, caller, [&] {
+    return patience.for_refresh([&] { return !table.is_worth_waiting_for(); });
   });
+  if (!is_current && is_reader) {
+    refresher_.request(cache);
+  }
+  return is_current;
 }
 
-std::optional<RowList> CachedReader::from_full_table(ClassCache& cache, const Request& request, Patience& patience) {
+bool CachedReader::is_held_whole(const ClassCache& cache, const Filter& filter) const {
+  return stays_within(filter, load_filters_.of(cache.placement()));
+}
+
+std::optional<Basis> CachedReader::from_full_table(ClassCache& cache, const Request& request, Patience& patience,
+                                                   const Fill* fill) {
   if (cache.full_table() == nullptr || !cache.serves(coarse_now())) {
     return std::nullopt;
   }
-  const Placement& placement = cache.placement();
-  const Selection selection = request.selection();
-  const auto read = attributes_to_evaluate(selection);
-  const auto exactness = cache.exactness();
-  if (!read || !exactness->covers(*read)) {
+  Selection selection = request.selection();
+  const std::optional<Evaluable> read = evaluable(cache, selection);
+  if (!read) {
     return std::nullopt;
   }
-  const bool needs_verbatim = cache.columns().loading_may_adjust(*read);
-  const bool complete = stays_within(selection.filter, load_filters_.of(placement));
-  const Class& mapped = placement.mapped();
+  const bool complete = is_held_whole(cache, selection.filter);
+  const Class& mapped = cache.placement().mapped();
   const bool at_most_one = !mapped.is_dated() && !mapped.is_abstract() && !mapped.key.empty() &&
                            std::ranges::includes(request.attributes, mapped.key);
   if ((!complete && !at_most_one) || !refresh_full_table(cache, patience)) {
     return std::nullopt;
   }
-  auto rows = cache.full_table()->select(request, exactness->pinnable, needs_verbatim);
-  if (!rows || (!complete && rows->empty())) {
+  const FullTable::Search search{selection, read->attributes, read->needs_verbatim};
+  if (fill != nullptr && fill->outdated() && fill->outdated()->is_of_full_table) {
+    if (std::optional<Basis> basis = cache.full_table()->repair(search, fill->outdated()->basis)) {
+      return basis;
+    }
+  }
+  if (fill != nullptr && fill->may_be_repaired_later()) {
+    selection = selection_for_basis(std::move(selection));
+  }
+  std::optional<Basis> basis = cache.full_table()->select(search);
+  return basis && (complete || !basis->rows.empty()) ? basis : std::nullopt;
+}
+
+std::optional<std::vector<Tuple>> CachedReader::tally_from_memory(const Placement& placement,
+                                                                  const TupleSelection& selection) {
+  ClassCache& cache = directory_.cache_of(placement);
+  FullTable* table = cache.full_table();
+  if (table == nullptr || !table->was_ever_wanted() || !cache.serves(coarse_now()) || !Tally::can_keep(selection)) {
     return std::nullopt;
   }
-  arrange(placement, selection, *rows);
-  return RowList(std::move(*rows));
+  const Selection rows{.filter = selection.filter};
+  const std::optional<Evaluable> read = evaluable(cache, rows);
+  if (!read || !is_held_whole(cache, rows.filter)) {
+    return std::nullopt;
+  }
+  depend(cache, Request::of(placement.mapped(), rows));
+  Patience patience(placement.database(), Patience::before_own_query);
+  auto tuples = refresh_full_table(cache, patience)
+                    ? table->tally({rows, read->attributes, read->needs_verbatim}, selection)
+                    : std::nullopt;
+  if (tuples) {
+    cache.count_hit(this_thread_record());
+  }
+  return tuples;
 }
 
 }  // namespace attune::detail

@@ -5,7 +5,6 @@
 #include "core/drivers/pipelined_commits.hpp"
 #include "core/engine/cache_directory.hpp"
 #include "core/engine/engine.hpp"
-#include "core/engine/row_changes.hpp"
 #include "core/topology/watched_tables.hpp"
 
 namespace attune::detail {
@@ -19,10 +18,10 @@ Committer::Committer(Engine& engine, const Placement& placement, Connection& con
   }
 }
 
-void Committer::wrote(const Placement& placement, const Row& before, const Row& after) {
+void Committer::wrote(const Placement& placement, const Row& before, const Row& after, Extent extent) {
   constexpr std::size_t most_changes = 1000;
   if (written_.size() < most_changes) {
-    written_.push_back({&placement, before, after});
+    written_.push_back({&placement, before, after, extent});
   } else {
     whole_placements_.insert(&placement);
   }
@@ -74,12 +73,12 @@ std::vector<Change> Committer::own_account(std::span<const Change> logged) const
   }
   std::vector<Change> changes;
   const Placement* covered = nullptr;
-  for (const auto& [placement, before, after] : written_) {
+  for (const auto& [placement, before, after, extent] : written_) {
     if (placement == covered ||
         std::ranges::all_of(own_tables(*placement), [&](const TableName& table) { return in_log.contains(table); })) {
       covered = placement;
     } else {
-      std::ranges::move(changes_between(*placement, before, after), std::back_inserter(changes));
+      std::ranges::move(changes_between(*placement, before, after, extent), std::back_inserter(changes));
     }
   }
   for (const Placement* placement : whole_placements_) {

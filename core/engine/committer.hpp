@@ -10,6 +10,7 @@
 #include "attune/connection.hpp"
 #include "core/capture/change_log.hpp"
 #include "core/coherence/clock.hpp"
+#include "core/engine/row_changes.hpp"
 #include "core/topology/placement.hpp"
 
 namespace attune::detail {
@@ -36,7 +37,7 @@ class Committer {
 
   // Local mode has no log, and a trigger may have been dropped a moment ago, so it has to be told. Either row may be
   // missing.
-  void wrote(const Placement& placement, const Row& before, const Row& after);
+  void wrote(const Placement& placement, const Row& before, const Row& after, Extent extent);
   void wrote_unknown_rows();  // raw SQL, a set-based write, a bulk load
 
   // `last` run first. Throws what Connection::commit throws.
@@ -47,6 +48,7 @@ class Committer {
     const Placement* placement;
     Row before;
     Row after;
+    Extent extent;
   };
 
   // The transaction's own account of its writes, but for the tables that the log has something on.

@@ -2,10 +2,14 @@
 
 #include <algorithm>
 
+#include "core/code/encode.hpp"
 #include "core/engine/cached_reader.hpp"
+#include "core/engine/hits.hpp"
+#include "core/engine/live_queries.hpp"
 #include "core/engine/refresher.hpp"
 #include "core/engine/row_changes.hpp"
 #include "core/engine/subscriptions.hpp"
+#include "core/query/paging.hpp"
 
 namespace attune::detail {
 
@@ -14,19 +18,22 @@ class Engine::Workings final : public DirectoryObserver {
   explicit Workings(Topology& topology)
       : log(Log::notify(topology.settings().loggers)),
         subscriptions(log),
+        live_queries(topology.model(), topology.settings().lease, log),
         refresher([this](ClassCache& cache) { refresh(cache); }),
         direct(topology),
         load_filters(direct),
         directory(topology, answers, *this),
-        reader(directory, direct, load_filters) {}
+        reader(directory, direct, load_filters, refresher) {}
 
   // The threads use the caches, and the feeds, which go with the caches, tell the threads.
   ~Workings() override {
+    live_queries.stop();
     subscriptions.stop();
     refresher.stop();
   }
 
   void invalidated(ClassCache& cache, const Change* change, bool early) override {
+    live_queries.note_change(cache.placement().mapped());
     if (early) {
       return;
     }
@@ -35,6 +42,8 @@ class Engine::Workings final : public DirectoryObserver {
     }
     subscriptions.publish(cache, change);
   }
+
+  void all_invalidated() override { live_queries.wake(); }
 
   void opened(FollowedDatabase& database, ClassCache& cache) override {
     if (subscriptions.wants(cache.placement().mapped())) {
@@ -57,9 +66,13 @@ class Engine::Workings final : public DirectoryObserver {
     const Placement& placement = cache.placement();
     try {
       if (cache.is_trusted()) {
-        const CallLimits limits(cache.full_table()->needs_reload() ? no_deadline : deadline_after(longest_patch));
+        const bool reloads = cache.full_table()->needs_reload();
+        const CallLimits limits(reloads ? no_deadline : deadline_after(longest_patch));
         Patience patience(placement.database(), longest_patch);
-        reader.refresh_full_table(cache, patience, IfLocked::give_up);
+        if (!reader.refresh_full_table(cache, patience, FullTable::Caller::background) && !reloads &&
+            cache.full_table()->needs_reload()) {
+          refresher.request(cache);  // the log ahead of the feed had a bulk write
+        }
       }
     } catch (const WouldWait&) {
       refresher.request(cache);
@@ -71,6 +84,7 @@ class Engine::Workings final : public DirectoryObserver {
   Answers answers;
   Log log;
   Subscriptions subscriptions;
+  LiveQueries live_queries;
   Refresher refresher;
   DirectSelector direct;
   LoadFilters load_filters;
@@ -97,7 +111,7 @@ void Engine::count_database_read() const { workings_->direct.count_read(); }
 Outcome Engine::fetch(Wanted wanted, CodeView code, FunctionRef<Outcome(Reader&)> read,
                       FunctionRef<bool()> is_needed) const {
   AnswerDraft draft(workings_->answers);
-  CachedReader reader(*directory_, workings_->direct, workings_->load_filters, &draft);
+  CachedReader reader(*directory_, workings_->direct, workings_->load_filters, workings_->refresher, &draft);
   Outcome outcome = read(reader);
   if (!draft.is_spoiled() && is_needed()) {
     draft.publish(topology_, wanted, code, outcome);
@@ -114,11 +128,18 @@ bool Engine::writes_spread(const Placement& placement) const {
 }
 
 void Engine::forget(const Placement& placement, const Row& row) const {
-  directory_->database_of(placement).cache().apply_changes(changes_between(placement, row, row), true);
+  directory_->database_of(placement).cache().apply_changes(changes_between(placement, row, row, Extent::all_versions),
+                                                           true);
 }
 
 Subscription Engine::subscribe(const Class* mapped, ChangeListener listener) const {
   Subscription subscription = workings_->subscriptions.add(mapped, std::move(listener));
+  follow(mapped);
+  return subscription;
+}
+
+// Even where the class has no cache.
+void Engine::follow(const Class* mapped) const {
   for (FollowedDatabase* database : directory_->databases()) {
     for (ClassCache* cache : database->cache().caches()) {
       if (mapped == nullptr || mapped == &cache->placement().mapped()) {
@@ -126,7 +147,33 @@ Subscription Engine::subscribe(const Class* mapped, ChangeListener listener) con
       }
     }
   }
-  return subscription;
+}
+
+Subscription Engine::subscribe(Query query, QueryListener listener) const {
+  if (!query.fetch.empty()) {
+    throw Invalid("a query with a deep fetch cannot be subscribed to; subscribe to the related class as well");
+  }
+  if (query.mapped != nullptr && query.order.empty()) {  // else rows would move for no reason
+    query.order = total_order({.mapped = query.mapped, .limit = 1});
+  }
+  Code code;
+  add_query(code, model(), query);
+  const std::vector<Word> words(code.words().begin(), code.words().end());
+  const auto read = [this, query, words] {
+    const Instant now = coarse_now();
+    if (const ReadGuard guard; const Answer* answer = fresh_answer(answers(), now, Wanted::list, words)) {
+      answer->used = true;
+      return answer->outcome.rows;
+    }
+    return fetch(Wanted::list, words, [&](Reader& reader) { return Outcome{.rows = run_list(reader, query)}; }).rows;
+  };
+  const auto is_cached = [this, words] {
+    const ReadGuard guard;
+    return fresh_answer(answers(), coarse_now(), Wanted::list, words) != nullptr;
+  };
+  read();  // a query that is wrong fails here
+  follow(query.mapped);
+  return workings_->live_queries.add(*query.mapped, {read, is_cached}, std::move(listener));
 }
 
 }  // namespace attune::detail

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "attune/live.hpp"
 #include "attune/monitoring.hpp"
 #include "core/query/reader.hpp"
 #include "core/relationship/links.hpp"
@@ -43,9 +44,12 @@ class Engine {
   bool writes_spread(const Placement& placement) const;
   void forget(const Placement& placement, const Row& row) const;  // drops what is cached about the row's key
   Subscription subscribe(const Class* mapped, ChangeListener listener) const;
+  Subscription subscribe(Query query, QueryListener listener) const;
 
  private:
   class Workings;
+
+  void follow(const Class* mapped) const;  // null for every class
 
   Topology topology_;
   RelationshipLinks links_;

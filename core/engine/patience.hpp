@@ -15,6 +15,9 @@ namespace attune::detail {
 // readers does not add up their time-outs.
 class Patience {
  public:
+  // For a caller that goes on to the database with a time-out of its own.
+  static constexpr std::chrono::milliseconds before_own_query{100};
+
   explicit Patience(ConnectionSource& database, Instant::duration longest_for_refresh = Instant::duration::max())
       : database_(database), longest_for_refresh_(longest_for_refresh) {}
 

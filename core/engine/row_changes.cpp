@@ -6,10 +6,13 @@ namespace attune::detail {
 namespace {
 
 std::vector<LoggedValue> as_logged(const Placement& placement, const Class& mapped, const MappedTable& table,
-                                   const Row& row) {
+                                   const Row& row, Extent extent) {
   std::vector<LoggedValue> logged;
   for (const Attribute* attribute : table.attributes) {
-    if (row && std::ranges::binary_search(mapped.watched, attribute->index)) {
+    const bool is_logged = attribute->role == Attribute::Role::to
+                               ? extent == Extent::these_rows
+                               : std::ranges::binary_search(mapped.watched, attribute->index);
+    if (row && is_logged) {
       const Value stored = placement.to_column(*attribute, row.get(attribute->field));
       logged.push_back(
           {placement.column(*attribute), stored.is_null() ? std::nullopt : std::optional(to_text(stored))});
@@ -20,15 +23,15 @@ std::vector<LoggedValue> as_logged(const Placement& placement, const Class& mapp
 
 }  // namespace
 
-std::vector<Change> changes_between(const Placement& placement, const Row& before, const Row& after) {
+std::vector<Change> changes_between(const Placement& placement, const Row& before, const Row& after, Extent extent) {
   std::vector<Change> changes;
   if (!before && !after) {
     return changes;
   }
   const Class& mapped = placement.model().class_of(before ? before : after);
   for (const MappedTable& table : placement.model().tables_of(mapped)) {
-    changes.push_back({placement.table(*table.owner), as_logged(placement, mapped, table, before),
-                       as_logged(placement, mapped, table, after)});
+    changes.push_back({placement.table(*table.owner), as_logged(placement, mapped, table, before, extent),
+                       as_logged(placement, mapped, table, after, extent)});
   }
   return changes;
 }

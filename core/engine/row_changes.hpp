@@ -8,7 +8,9 @@
 
 namespace attune::detail {
 
+enum class Extent { these_rows, all_versions };  // of their key
+
 // One for each table of the row's class. Either row may be missing.
-std::vector<Change> changes_between(const Placement& placement, const Row& before, const Row& after);
+std::vector<Change> changes_between(const Placement& placement, const Row& before, const Row& after, Extent extent);
 
 }  // namespace attune::detail

@@ -1,5 +1,7 @@
 #include "core/engine/worker.hpp"
 
+#include <utility>
+
 namespace attune::detail {
 
 void Worker::wake() {
@@ -29,7 +31,11 @@ Worker::Job Worker::await_job() {
     if (Job job = take_job_()) {
       return job;
     }
-    wake_.wait(lock);
+    if (const auto alarm = std::exchange(alarm_, std::nullopt)) {
+      wake_.wait_until(lock, *alarm);
+    } else {
+      wake_.wait(lock);
+    }
   }
   return {};
 }

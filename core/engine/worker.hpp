@@ -1,9 +1,11 @@
 // A thread that does its owner's jobs one at a time. It starts when it is first woken. Threads may share it.
 #pragma once
 
+#include <chrono>
 #include <condition_variable>
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <thread>
 
 namespace attune::detail {
@@ -16,8 +18,9 @@ class Worker {
   Worker(std::mutex& mutex, std::function<Job()> take_job) : mutex_(mutex), take_job_(std::move(take_job)) {}
   ~Worker() { stop(); }
 
-  // These two need the mutex to be held.
+  // These three need the mutex to be held.
   void wake();
+  void wake_at(std::chrono::steady_clock::time_point time) { alarm_ = time; }  // for a `take_job` that gives none
   bool stopped() const { return stopped_; }
 
   void stop();  // waits for the job in hand, and drops the others
@@ -28,6 +31,7 @@ class Worker {
   std::mutex& mutex_;
   std::function<Job()> take_job_;
   std::condition_variable wake_;
+  std::optional<std::chrono::steady_clock::time_point> alarm_;
   bool stopped_ = false;
   std::thread thread_;
 };

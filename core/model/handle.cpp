@@ -46,7 +46,8 @@ RowList RowList::moved_from(std::span<Row> rows) {
   if (rows.empty()) {
     return {};
   }
-  auto* list = new (::operator new(sizeof(detail::ListData) + rows.size_bytes())) detail::ListData{{1}, rows.size()};
+  auto* list =
+      new (::operator new(sizeof(detail::ListData) + rows.size_bytes())) detail::ListData{{1}, {0}, rows.size()};
   std::uninitialized_move(rows.begin(), rows.end(), reinterpret_cast<Row*>(list + 1));
   return RowList(detail::Handle<detail::ListData>(list));
 }

@@ -24,6 +24,15 @@ void add_attributes(const Expr& expression, std::vector<std::size_t>& attributes
   }
 }
 
+std::vector<Evaluator> evaluators_of(const Placement& placement, std::span<const Order> order) {
+  std::vector<Evaluator> steps;
+  steps.reserve(order.size());
+  for (const Order& step : order) {
+    steps.emplace_back(placement, step.by, OnFault::null);
+  }
+  return steps;
+}
+
 }  // namespace
 
 std::optional<std::vector<std::size_t>> attributes_to_evaluate(const Selection& selection) {
@@ -47,13 +56,23 @@ Matcher::~Matcher() = default;
 
 bool Matcher::operator()(const Row& row) const { return evaluator_ == nullptr || evaluator_->holds(row); }
 
+RowOrder::RowOrder(const Placement& placement, std::span<const Order> order)
+    : order_(order), steps_(evaluators_of(placement, order)) {}
+
+RowOrder::~RowOrder() = default;
+
+bool RowOrder::operator()(const Row& left, const Row& right) const {
+  for (std::size_t i = 0; i < steps_.size(); ++i) {
+    if (const auto step = compare(steps_[i].value(left), steps_[i].value(right)); std::is_neq(step)) {
+      return std::is_lt(step) != order_[i].descending;
+    }
+  }
+  return false;
+}
+
 void append_sort_keys(const Placement& placement, std::span<const Order> order, std::span<const Row> rows,
                       std::vector<Value>& keys) {
-  std::vector<Evaluator> steps;
-  steps.reserve(order.size());
-  for (const Order& step : order) {
-    steps.emplace_back(placement, step.by, OnFault::null);
-  }
+  const std::vector<Evaluator> steps = evaluators_of(placement, order);
   for (const Row& row : rows) {
     for (const Evaluator& step : steps) {
       keys.push_back(step.value(row));

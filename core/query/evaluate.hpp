@@ -26,6 +26,18 @@ class Matcher {
   std::unique_ptr<const Evaluator> evaluator_;
 };
 
+// Whether one row comes before another. Threads may share it.
+class RowOrder {
+ public:
+  RowOrder(const Placement& placement, std::span<const Order> order);
+  ~RowOrder();
+  bool operator()(const Row& left, const Row& right) const;
+
+ private:
+  std::span<const Order> order_;
+  std::vector<Evaluator> steps_;
+};
+
 // Appends, for each row in turn, its value for each step of the order.
 void append_sort_keys(const Placement& placement, std::span<const Order> order, std::span<const Row> rows,
                       std::vector<Value>& keys);

@@ -29,6 +29,10 @@ class QueryReader final : public Reader {
   std::optional<RowList> select_from_memory(const Placement& placement, const Selection& selection) override {
     return bypass_cache_ ? std::nullopt : reader_.select_from_memory(placement, selection);
   }
+  std::optional<std::vector<Tuple>> tally_from_memory(const Placement& placement,
+                                                      const TupleSelection& selection) override {
+    return bypass_cache_ ? std::nullopt : reader_.tally_from_memory(placement, selection);
+  }
 
  private:
   static Selection bypassing(Selection selection) {

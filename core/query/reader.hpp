@@ -10,6 +10,7 @@
 #include "attune/connection_source.hpp"
 #include "attune/filter.hpp"
 #include "attune/function_ref.hpp"
+#include "attune/query.hpp"
 #include "attune/row.hpp"
 #include "core/filter/selection.hpp"
 #include "core/topology/topology.hpp"
@@ -35,6 +36,12 @@ class Reader {
   virtual std::vector<RowList> select_each(const Placement& placement, const SelectionBatch& batch);
   // The rows, if they can be had without asking the database; counts and aggregates try this first.
   virtual std::optional<RowList> select_from_memory(const Placement& /*placement*/, const Selection& /*selection*/) {
+    return std::nullopt;
+  }
+
+  // The same for the tuples of partial_groups, where they are kept as rows come and go. A group without rows has none.
+  virtual std::optional<std::vector<Tuple>> tally_from_memory(const Placement& /*placement*/,
+                                                              const TupleSelection& /*selection*/) {
     return std::nullopt;
   }
 

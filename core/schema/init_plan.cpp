@@ -41,9 +41,11 @@ std::vector<SchemaStep> trigger_steps(Dialect dialect, std::span<const TableDefi
   for (std::size_t i = 0; i < tables.size(); ++i) {
     described[tables[i].qualified] = &tables[i];
     if (i < definitions.size()) {
-      append_statements(watched[tables[i].qualified], definitions[i].watched);
+      std::vector<std::string> columns = definitions[i].watched;
+      append_statements(columns, definitions[i].period_ends);
+      append_statements(watched[tables[i].qualified], columns);
       for (const CatalogTable& descendant : tables[i].descendants) {
-        append_statements(watched[descendant.qualified], definitions[i].watched);
+        append_statements(watched[descendant.qualified], columns);
       }
     }
   }

@@ -62,6 +62,8 @@ void add_columns(TableDefinition& table, const Placement& placement, const Mappe
     column->identity = column->identity || (is_root && attribute->generation.strategy == KeyStrategy::identity);
     if (std::ranges::binary_search(placement.mapped().watched, attribute->index)) {
       add_name(dialect, table.watched, column->name);
+    } else if (attribute->role == Attribute::Role::to) {
+      add_name(dialect, table.period_ends, column->name);
     }
   }
 }

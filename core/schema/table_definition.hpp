@@ -61,7 +61,8 @@ struct TableDefinition {
   std::vector<IndexDefinition> indices;  // in the order of their purposes
   std::vector<ForeignKeyDefinition> foreign_keys;
   std::vector<std::string> watched;
-  std::vector<TableName> base_tables;  // if it is a view
+  std::vector<std::string> period_ends;  // logged too, so that a cache need not read a whole history again
+  std::vector<TableName> base_tables;    // if it is a view
 
   Dialect dialect() const { return placements.front()->dialect(); }
   const ColumnDefinition* find_column(std::string_view column_name) const;

@@ -24,6 +24,16 @@ Rows run_list_up_to(Reader& reader, Query& query, std::size_t limit) {
   return run_list(reader, query);
 }
 
+std::optional<std::uint64_t> count_in_memory(Reader& reader, const PlannedSelection& part) {
+  static const Expr count = expr::apply(Op::count, {});
+  const TupleSelection counted{.filter = part.selection.filter, .grouped = true, .aggregates = {count}};
+  if (const auto tuples = reader.tally_from_memory(*part.placement, counted)) {
+    return tuples->empty() ? 0 : static_cast<std::uint64_t>(tuples->front().front().get<std::int64_t>());
+  }
+  const std::optional<RowList> rows = reader.select_from_memory(*part.placement, {.filter = part.selection.filter});
+  return rows ? std::optional(rows->size()) : std::nullopt;
+}
+
 Handle<SharedTuples> run_tuples(Reader& reader, const Read& read) {
   auto shared = std::make_unique<SharedTuples>();
   shared->tuples = run_set_operations(reader, read.first, read.then);
@@ -59,11 +69,10 @@ std::uint64_t run_count(Reader& source, const Query& query) {
   std::vector<std::size_t> to_ask;
   for (std::size_t i = 0; i < plan.parts.size(); ++i) {
     const PlannedSelection& part = plan.parts[i];
-    std::optional<RowList> rows;
-    naming_shard(*part.placement, part.source,
-                 [&] { rows = reader.select_from_memory(*part.placement, {.filter = part.selection.filter}); });
-    if (rows) {
-      counts[i] = rows->size();
+    std::optional<std::uint64_t> count;
+    naming_shard(*part.placement, part.source, [&] { count = count_in_memory(reader, part); });
+    if (count) {
+      counts[i] = *count;
     } else {
       to_ask.push_back(i);
     }

@@ -31,8 +31,10 @@ SimClient::SimClient(Stage& stage, std::string name)
 Settings SimClient::settings() {
   static const auto quiet = std::make_shared<spdlog::logger>("quiet");
   Settings chosen{.mode = stage().settings.mode, .lease = simulated_lease, .loggers = {.notify = quiet}};
-  for (CacheType& cache : caches_) {
-    cache = world().one_in(3) ? CacheType::full : CacheType::partial;
+  const Sabotage sabotage = stage().settings.sabotage;
+  const bool only_repairs = sabotage == Sabotage::no_repair_token || sabotage == Sabotage::no_reading_ahead;
+  for (int table = 0; table < table_count; ++table) {
+    const CacheType cache = world().one_in(3) && !only_repairs ? CacheType::full : CacheType::partial;
     chosen.classes.push_back({pool_, {.cache = cache}});
   }
   return chosen;
@@ -108,13 +110,13 @@ bool SimClient::is_fresh(const SimAnswer& answer, std::size_t oldest_state, std:
       0) {
     return true;
   }
-  if (is_earlier_page_with_own_commits(answer, oldest_state, own_commits)) {
+  if (is_earlier_answer_with_own_commits(answer, oldest_state, own_commits)) {
     return true;
   }
-  if (!log_has_gap || caches_[table] != CacheType::full || answer.query.kind == SimQuery::with_joined_row) {
+  if (!log_has_gap || answer.query.kind == SimQuery::with_joined_row) {
     return false;
   }
-  // A full cache cannot read a row again that the log does not name, so each row is only fresh by itself.
+  // A repair or a full cache cannot read a row again that the log does not name, so each row is only fresh by itself.
   Versions versions;
   for (int id = 0; id < rows_per_table; ++id) {
     versions[id] = allowed([&](const SimTables& rows) { return rows[table][id]; });
@@ -122,18 +124,21 @@ bool SimClient::is_fresh(const SimAnswer& answer, std::size_t oldest_state, std:
   return is_answer_to_some_mix({}, table, versions, answer);
 }
 
-// An own commit beyond the end of a page enters it only with the other writer's change that made room for it.
-bool SimClient::is_earlier_page_with_own_commits(const SimAnswer& answer, std::size_t oldest_state,
-                                                 std::span<const std::size_t> own_commits) const {
+// An own commit beyond the end of a page, or the reach of a join, enters it only with the other writer's change that
+// made room for it.
+bool SimClient::is_earlier_answer_with_own_commits(const SimAnswer& answer, std::size_t oldest_state,
+                                                   std::span<const std::size_t> own_commits) const {
   const SimDatabase& database = stage().database;
-  const bool is_page = answer.query.kind == SimQuery::newest_of_owner || answer.query.kind == SimQuery::newest_two;
-  const int table = answer.query.table;
-  for (std::size_t state = oldest_state; is_page && state <= database.current_state(); ++state) {
+  const SimQuery::Kind kind = answer.query.kind;
+  const bool has_edge =
+      kind == SimQuery::newest_of_owner || kind == SimQuery::newest_two || kind == SimQuery::with_joined_row;
+  for (std::size_t state = oldest_state; has_edge && state <= database.current_state(); ++state) {
     SimTables rows = database.rows_at(state);
     for (const std::size_t own : own_commits) {
-      for (int id = 0; id < rows_per_table && own > state; ++id) {
-        if (const SimRow& written = database.rows_at(own)[table][id]; written != database.rows_at(own - 1)[table][id]) {
-          rows[table][id] = written;
+      for (int cell = 0; cell < table_count * rows_per_table && own > state; ++cell) {
+        const auto row_in = [&](auto& tables) -> auto& { return tables[cell / rows_per_table][cell % rows_per_table]; };
+        if (row_in(database.rows_at(own)) != row_in(database.rows_at(own - 1))) {
+          row_in(rows) = row_in(database.rows_at(own));
         }
       }
     }

@@ -31,11 +31,10 @@ class SimClient final : public SimApplication {
   void write_any_row(Transaction& transaction);
   bool is_fresh(const SimAnswer& answer, std::size_t oldest_state, std::span<const std::size_t> own_commits,
                 bool log_has_gap) const;
-  bool is_earlier_page_with_own_commits(const SimAnswer& answer, std::size_t oldest_state,
-                                        std::span<const std::size_t> own_commits) const;
+  bool is_earlier_answer_with_own_commits(const SimAnswer& answer, std::size_t oldest_state,
+                                          std::span<const std::size_t> own_commits) const;
 
   std::shared_ptr<SimPool> pool_;
-  std::array<CacheType, table_count> caches_{};
   Database db_;
   bool uses_late_table_ = false;
   std::vector<std::size_t> own_commits_;  // the states that they made

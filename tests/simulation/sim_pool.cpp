@@ -71,7 +71,7 @@ class SimPool::SimConnection final : public Connection, public detail::KnowsVant
 
   void begin(const BeginOptions& options) override {
     if (options.read_only) {
-      arrive_to_read();
+      arrive_to_read(Sabotage::no_repair_token);
     } else {
       travel();
       ScratchDatabase::shared().hold(stage_.database.rows_at(stage_.database.current_state()));
@@ -112,7 +112,7 @@ class SimPool::SimConnection final : public Connection, public detail::KnowsVant
     vantage_ = tells ? "the copy" : stage_.database.vantage();
   }
 
-  void arrive_to_read() {
+  void arrive_to_read(Sabotage loses_token = Sabotage::no_fill_token) {
     const SimDatabase& database = stage_.database;
     // Rows from before the token was taken are what a fill without one can get.
     const Time long_before = stage_.world.now() - lease_time / 4;
@@ -122,7 +122,7 @@ class SimPool::SimConnection final : public Connection, public detail::KnowsVant
     if (reaches_copy()) {
       state = pool_.copied_state_;
       ++stage_.result.fills_from_copies;
-    } else if (stage_.settings.sabotage == Sabotage::no_fill_token) {
+    } else if (stage_.settings.sabotage == loses_token) {
       state = database.state_at(long_before);
     }
     ++traffic_of_thread.queries;

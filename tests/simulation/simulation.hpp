@@ -12,6 +12,7 @@ namespace attune::test {
 enum class Sabotage {
   none,
   no_fill_token,
+  no_repair_token,
   no_lease_check,
   no_take_over_wait,
   no_prepared_list,

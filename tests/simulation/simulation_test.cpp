@@ -93,7 +93,11 @@ TEST(Simulation, CatchesADependencyThatIsTooNarrow) {
   EXPECT_TRUE(first_violation(Mode::bounded, Sabotage::no_old_values));
 }
 
-TEST(Simulation, CatchesAFullCacheThatMixesInstants) {
+TEST(Simulation, CatchesARepairWithoutItsToken) {
+  EXPECT_TRUE(first_violation(Mode::bounded, Sabotage::no_repair_token));
+}
+
+TEST(Simulation, CatchesARepairThatMixesInstants) {
   EXPECT_TRUE(first_violation(Mode::bounded, Sabotage::no_reading_ahead));
 }
 

@@ -49,6 +49,21 @@ void check_triggers(Subject& subject, const CatalogTable& table, std::span<const
   }
 }
 
+void check_period_ends(Subject& subject) {
+  const TableCapture capture = judge_capture(subject.dialect(), subject.found);
+  const auto is_unlogged = [&](const std::string& column) {
+    const CatalogColumn* found = subject.find(column);
+    return found != nullptr && !found->computed_on_read && !has_name(subject.dialect(), capture.logged_columns, column);
+  };
+  if (!capture.logged_columns.empty() && std::ranges::any_of(subject.wanted.period_ends, is_unlogged)) {
+    subject.report(Check::capture, Severity::warning,
+                   fmt::format("the triggers of {} do not log {}, so after each write a cache reads the key's whole "
+                               "history again",
+                               subject.table_text(), absl::StrJoin(subject.wanted.period_ends, ", ")),
+                   run_init);
+  }
+}
+
 void check_view(Subject& subject, std::span<const CatalogTable> catalog) {
   const ClassOptions& options = subject.wanted.placements.front()->options();
   if (subject.wanted.base_tables.empty()) {
@@ -145,6 +160,7 @@ void check_capture(Subject& subject, std::span<const CatalogTable> catalog) {
     check_view(subject, catalog);
   } else {
     check_triggers(subject, subject.found, subject.wanted.watched);
+    check_period_ends(subject);
   }
 }
 

@@ -77,6 +77,10 @@ std::string Child::ask(const std::string& line) {
   if (send(socket_, request.data(), request.size(), MSG_NOSIGNAL) < 0) {
     fail("has ended");
   }
+  return read_line();
+}
+
+std::string Child::read_line() {
   while (unread_.find('\n') == std::string::npos) {
     if (!read_more()) {
       fail("has ended");

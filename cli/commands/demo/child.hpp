@@ -19,6 +19,7 @@ class Child {
   pid_t id() const { return id_; }
   // These throw an Error, with what the program reported, if it has failed or stays silent for a minute.
   std::string ask(const std::string& line);
+  std::string read_line();
   void finish();
 
  private:

@@ -104,6 +104,28 @@ void show_coherence(Teller& first, Teller& second, const DemoFolder& folder) {
   second.read_often();
 }
 
+void show_top_five(const std::string& program, const DemoFolder& folder) {
+  say("\n5. With six more accounts, someone watches the five largest.");
+  const auto database = connect(folder.database_url());
+  database->execute_script(
+      "INSERT INTO ACCOUNT (ACCOUNT_ID, CUSTOMER_ID, BALANCE) "
+      "VALUES (11, 1, 600), (12, 1, 500), (13, 1, 400), (14, 1, 300), (15, 1, 200), (16, 1, 100)");
+  Child watcher(
+      {program, "watch", "--config", folder.runtime_file(), "Account", "--order", "balance desc", "--limit", "5"},
+      folder.file("watch.log"));
+  say(R"(   attune watch Account --order "balance desc" --limit 5 is process {})", watcher.id());
+  const auto repeat_lines = [&](int count) {
+    for (int line = 0; line < count; ++line) {
+      say("     {}", watcher.read_line());
+    }
+  };
+  repeat_lines(5);
+  const std::string update = "UPDATE ACCOUNT SET BALANCE = 700 WHERE ACCOUNT_ID = 16";
+  say("   {}", update);
+  database->execute_script(update);
+  repeat_lines(2);
+}
+
 Exit run_demo() {
   const std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe");
   const std::filesystem::path server_program = program.parent_path() / "attune-notifyd";
@@ -123,7 +145,8 @@ Exit run_demo() {
   Teller second("B", program, folder);
 
   show_coherence(first, second, folder);
-  say("\nBoth caches followed every change. The processes now stop, and the folder is removed.");
+  show_top_five(program, folder);
+  say("\nThe caches followed every change. The processes now stop, and the folder is removed.");
   return Exit::success;
 }
 

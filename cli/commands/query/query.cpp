@@ -26,15 +26,6 @@ struct QueryArguments {
   bool raw = false;
 };
 
-std::optional<std::size_t> row_count(const std::string& option, const std::optional<std::string>& text) {
-  constexpr std::size_t most_digits = 18;
-  if (text &&
-      (text->empty() || text->size() > most_digits || text->find_first_not_of("0123456789") != std::string::npos)) {
-    throw BadUsage(option + " takes a number of rows, from 0 up");
-  }
-  return text ? std::optional<std::size_t>(std::stoull(*text)) : std::nullopt;
-}
-
 Query query_of(const Model& model, const QueryArguments& arguments) {
   const Class& mapped = class_of_argument(model, arguments.class_name);
   return from_arguments([&] {

@@ -7,6 +7,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "attune/live.hpp"
 #include "attune/monitoring.hpp"
 #include "attune/read_scope.hpp"
 #include "attune/session.hpp"
@@ -72,6 +73,8 @@ class Database final : public Session, public detail::TypedCaches<Database> {
   // Listeners run on a thread of the Database, after the cache has dropped what changed.
   [[nodiscard]] Subscription subscribe(ChangeListener listener);
   [[nodiscard]] Subscription subscribe(const Class& mapped, ChangeListener listener);
+  // Tells the listener the query's result, and then how it changes, on another such thread. Throws as reading it would.
+  [[nodiscard]] Subscription subscribe(const Query& query, QueryListener listener);
   Stats stats() const;
   // Compares up to `sample` entries of each cache with the database. Takes a lease or so if any differ.
   AuditReport audit(std::size_t sample = 100);

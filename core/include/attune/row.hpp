@@ -50,6 +50,7 @@ struct RowData {
 // The start of a list's allocation. The rows follow.
 struct ListData {
   mutable std::atomic<std::uint32_t> references;
+  mutable std::atomic<std::uint32_t> weight;  // what a cache has found its rows to take, or 0
   std::size_t size;
 };
 

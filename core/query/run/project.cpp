@@ -32,6 +32,15 @@ std::optional<RowList> rows_in_memory(Reader& reader, const PlannedTuples& part)
   return rows && std::ranges::all_of(*rows, &Row::verbatim) ? rows : std::nullopt;
 }
 
+std::optional<std::vector<Tuple>> tally_in_memory(Reader& reader, const PlannedTuples& part) {
+  std::optional<std::vector<Tuple>> tuples;
+  if (part.selection.grouped) {
+    naming_shard(*part.placement, part.source,
+                 [&] { tuples = reader.tally_from_memory(*part.placement, partial_groups(part)); });
+  }
+  return tuples;
+}
+
 std::vector<Tuple> ask_database(Reader& reader, const PlannedTuples& part, const TupleSelection& selection) {
   std::vector<Tuple> tuples;
   naming_shard(*part.placement, part.source, [&] { tuples = compute_tuples(reader, *part.placement, selection); });
@@ -111,17 +120,19 @@ std::vector<Tuple> run_projection(Reader& source, const Projection& projection, 
   const TupleSelection& whole = parts.front().selection;
   const bool groups_may_repeat = projection.distinct && has_aggregates_or_groups(projection);
 
-  std::vector<std::optional<RowList>> rows;
+  std::vector<std::optional<RowList>> rows(parts.size());
+  std::vector<std::vector<Tuple>> partials(parts.size());
   std::vector<std::size_t> to_ask;
-  for (const PlannedTuples& part : parts) {
-    if (!rows.emplace_back(rows_in_memory(reader, part))) {
-      to_ask.push_back(rows.size() - 1);
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    if (auto tallied = tally_in_memory(reader, parts[i])) {
+      partials[i] = std::move(*tallied);
+    } else if (rows[i] = rows_in_memory(reader, parts[i]); !rows[i]) {
+      to_ask.push_back(i);
     }
   }
   if (parts.size() == 1 && !to_ask.empty() && !groups_may_repeat) {
     return ask_database(reader, parts.front(), whole);
   }
-  std::vector<std::vector<Tuple>> partials(parts.size());
   fan_out(reader, to_ask, [&](std::size_t i) {
     partials[i] = ask_database(reader, parts[i], whole.grouped ? partial_groups(parts[i]) : partial_page(parts[i]));
   });

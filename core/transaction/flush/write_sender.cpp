@@ -79,7 +79,8 @@ class WriteSender {
         std::ranges::for_each(part, [&](RowWrite& write) { add(write); });
       }
       for (const RowWrite& write : part) {
-        link_->committer().wrote(write.storage->placement, write.before, write.after);
+        link_->committer().wrote(write.storage->placement, write.before, write.after,
+                                 write.purges ? Extent::all_versions : Extent::these_rows);
         if (checks_.changed_columns && write.before) {
           link_->committer().wrote_unknown_rows();  // its other columns may have changed since it was read
         }

@@ -179,23 +179,27 @@ END
 $$;
 
 
-CREATE FUNCTION attune_capture.log_eae450fdd6b8f691() RETURNS trigger
+CREATE FUNCTION attune_capture.log_ee832186c0cac2ea() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
+    SET "DateStyle" TO 'iso'
+    SET "TimeZone" TO 'utc'
+    SET bytea_output TO 'hex'
+    SET extra_float_digits TO '3'
     AS $$
 DECLARE
   old_text text;
   new_text text;
 BEGIN
   BEGIN
-    IF tg_op <> 'INSERT' THEN old_text := ROW(old."id")::text; END IF;
-    IF tg_op <> 'DELETE' THEN new_text := ROW(new."id")::text; END IF;
+    IF tg_op <> 'INSERT' THEN old_text := ROW(old."id", old."thru_z", old."out_z")::text; END IF;
+    IF tg_op <> 'DELETE' THEN new_text := ROW(new."id", new."thru_z", new."out_z")::text; END IF;
   EXCEPTION WHEN OTHERS THEN
     old_text := NULL;
     new_text := NULL;
   END;
   INSERT INTO attune_capture.log (relation, columns, old_values, new_values)
-  VALUES (tg_relid, /* watched */ 'id', old_text, new_text);
+  VALUES (tg_relid, /* watched */ 'id,thru_z:s,out_z:s', old_text, new_text);
   RETURN NULL;
 END
 $$;
@@ -315,7 +319,7 @@ CREATE UNLOGGED TABLE attune_capture.pruned (
 
 CREATE VIEW attune_capture.settings AS
  SELECT (2)::bigint AS format,
-    'ddd09f0e641cb1d1c652c73b'::text AS random_id,
+    '4fb9ce629cce2c7492df7655'::text AS random_id,
     'bounded'::text AS mode,
     (800)::bigint AS lease_ms,
     false AS changing;
@@ -395,27 +399,27 @@ CREATE TABLE public.tenant (
 );
 
 
-INSERT INTO attune_capture.log VALUES ('727', '2026-12-25 05:57:53.750828+00', 16385, 'id,name', NULL, '(100,"Zoë O''Neil")');
-INSERT INTO attune_capture.log VALUES ('729', '2026-12-25 05:57:53.75618+00', 16385, 'id,name', NULL, '(110,"Corner Shop")');
-INSERT INTO attune_capture.log VALUES ('731', '2026-12-25 05:57:53.757831+00', 16385, 'id,name', NULL, '(120,"Moved out")');
-INSERT INTO attune_capture.log VALUES ('732', '2026-12-25 05:57:53.760125+00', 16385, 'id,name', '(120,"Moved out")', NULL);
-INSERT INTO attune_capture.log VALUES ('733', '2026-12-25 05:57:53.763077+00', 16391, 'id', NULL, '(1)');
-INSERT INTO attune_capture.log VALUES ('734', '2026-12-25 05:57:53.76539+00', 16391, 'id', NULL, '(2)');
-INSERT INTO attune_capture.log VALUES ('735', '2026-12-25 05:57:53.767122+00', 16391, 'id', '(2)', NULL);
-INSERT INTO attune_capture.log VALUES ('736', '2026-12-25 05:57:53.768538+00', 16396, 'meter,taken:s,estimated:b,seal:x', NULL, '("it''s (a, ""b"")","2024-02-03 04:05:06.789",t,"\\x00ff")');
+INSERT INTO attune_capture.log VALUES ('727', '2026-12-25 18:01:40.964645+00', 16385, 'id,name', NULL, '(100,"Zoë O''Neil")');
+INSERT INTO attune_capture.log VALUES ('729', '2026-12-25 18:01:40.969853+00', 16385, 'id,name', NULL, '(110,"Corner Shop")');
+INSERT INTO attune_capture.log VALUES ('731', '2026-12-25 18:01:40.971233+00', 16385, 'id,name', NULL, '(120,"Moved out")');
+INSERT INTO attune_capture.log VALUES ('732', '2026-12-25 18:01:40.9737+00', 16385, 'id,name', '(120,"Moved out")', NULL);
+INSERT INTO attune_capture.log VALUES ('733', '2026-12-25 18:01:40.976828+00', 16391, 'id,thru_z:s,out_z:s', NULL, '(1,"9999-12-01 23:59:00","9999-12-01 23:59:00")');
+INSERT INTO attune_capture.log VALUES ('734', '2026-12-25 18:01:40.97905+00', 16391, 'id,thru_z:s,out_z:s', NULL, '(2,"9999-12-01 23:59:00","9999-12-01 23:59:00")');
+INSERT INTO attune_capture.log VALUES ('735', '2026-12-25 18:01:40.98048+00', 16391, 'id,thru_z:s,out_z:s', '(2,"9999-12-01 23:59:00","9999-12-01 23:59:00")', NULL);
+INSERT INTO attune_capture.log VALUES ('736', '2026-12-25 18:01:40.981738+00', 16396, 'meter,taken:s,estimated:b,seal:x', NULL, '("it''s (a, ""b"")","2024-02-03 04:05:06.789",t,"\\x00ff")');
 
 
 
 
 
 
-INSERT INTO public.attune_draft_keys VALUES ('contract', '["1"]', 'rise', '{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2026-12-25T05:57:53.772972Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2026-12-25T05:57:53.772972Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
+INSERT INTO public.attune_draft_keys VALUES ('contract', '["1"]', 'rise', '{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2026-12-25T18:01:40.985848Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2026-12-25T18:01:40.985848Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
 INSERT INTO public.attune_draft_keys VALUES ('tenant', '["110"]', 'rise', '{"order":1,"key":{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}},"base":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}}],"kept":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Café"}}],"added":[],"ended":[],"purged":false}');
 
 
-INSERT INTO public.attune_draft_steps VALUES ('rise', 1, '2026-12-25T05:57:53.770981Z', 'clerk', 'created', '');
-INSERT INTO public.attune_draft_steps VALUES ('rise', 2, '2026-12-25T05:57:53.772972Z', 'clerk', 'edited', 'index-linked');
-INSERT INTO public.attune_draft_steps VALUES ('rise', 3, '2026-12-25T05:57:53.778558Z', 'clerk', 'handed over', 'to manager');
+INSERT INTO public.attune_draft_steps VALUES ('rise', 1, '2026-12-25T18:01:40.983961Z', 'clerk', 'created', '');
+INSERT INTO public.attune_draft_steps VALUES ('rise', 2, '2026-12-25T18:01:40.985848Z', 'clerk', 'edited', 'index-linked');
+INSERT INTO public.attune_draft_steps VALUES ('rise', 3, '2026-12-25T18:01:40.991372Z', 'clerk', 'handed over', 'to manager');
 
 
 INSERT INTO public.attune_drafts VALUES ('rise', 1, 'manager', 'open');
@@ -488,7 +492,7 @@ CREATE TRIGGER attune_capture_change_b8f1e10b0b9a241b AFTER DELETE OR UPDATE ON 
 ALTER TABLE public.reading ENABLE ALWAYS TRIGGER attune_capture_change_b8f1e10b0b9a241b;
 
 
-CREATE TRIGGER attune_capture_change_c88e5c24237ef973 AFTER DELETE OR UPDATE ON public.contract FOR EACH ROW WHEN (attune_capture.admit(old.tableoid)) EXECUTE FUNCTION attune_capture.log_eae450fdd6b8f691();
+CREATE TRIGGER attune_capture_change_c88e5c24237ef973 AFTER DELETE OR UPDATE ON public.contract FOR EACH ROW WHEN (attune_capture.admit(old.tableoid)) EXECUTE FUNCTION attune_capture.log_ee832186c0cac2ea();
 
 ALTER TABLE public.contract ENABLE ALWAYS TRIGGER attune_capture_change_c88e5c24237ef973;
 
@@ -503,7 +507,7 @@ CREATE TRIGGER attune_capture_insert_b8f1e10b0b9a241b AFTER INSERT ON public.rea
 ALTER TABLE public.reading ENABLE ALWAYS TRIGGER attune_capture_insert_b8f1e10b0b9a241b;
 
 
-CREATE TRIGGER attune_capture_insert_c88e5c24237ef973 AFTER INSERT ON public.contract FOR EACH ROW WHEN (attune_capture.admit(new.tableoid)) EXECUTE FUNCTION attune_capture.log_eae450fdd6b8f691();
+CREATE TRIGGER attune_capture_insert_c88e5c24237ef973 AFTER INSERT ON public.contract FOR EACH ROW WHEN (attune_capture.admit(new.tableoid)) EXECUTE FUNCTION attune_capture.log_ee832186c0cac2ea();
 
 ALTER TABLE public.contract ENABLE ALWAYS TRIGGER attune_capture_insert_c88e5c24237ef973;
 

@@ -5,6 +5,11 @@
 
 #include "attune/typed/reads.hpp"
 
+namespace attune {
+template <class T>
+class QueryOf;
+}  // namespace attune
+
 namespace attune::detail {
 
 template <class Self>
@@ -25,6 +30,11 @@ class TypedCaches {
   template <class T, class Listener>
   [[nodiscard]] auto subscribe(Listener listener) {
     return caching().subscribe(typed::Reads<T>::mapped(caching()), std::move(listener));
+  }
+  // `listener` is called with a LiveUpdate<List<T>>: first with the query's result, and then whenever that changes.
+  template <class T, class Listener>
+  [[nodiscard]] auto subscribe(const QueryOf<T>& query, Listener listener) {
+    return typed::Reads<T>::subscribe(caching(), query, std::move(listener));
   }
 
  private:

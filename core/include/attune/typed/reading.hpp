@@ -95,6 +95,17 @@ struct Reads {
     return from_record<typename Traits<T>::Data>(detach_row(session, object.row(), object.dates()));
   }
 
+  template <class Listener>
+  static Subscription subscribe(Database& database, const QueryOf<T>& query, Listener listener) {
+    Query untyped = query.untyped();
+    if (untyped.mapped != &mapped(database)) {
+      throw Invalid("the query was made by another Database");
+    }
+    return database.subscribe(untyped, [listener = std::move(listener)](const LiveUpdate<Rows>& update) mutable {
+      listener(LiveUpdate<List<T>>{List<T>(update.result), List<T>(update.earlier), update.changes, update.failure});
+    });
+  }
+
   static std::optional<T> refresh(Database& database, const T& object) {
     check_model<T>(database.model());
     return optional_object<T>(database.refresh_row(object.row(), object.dates()), object.dates());

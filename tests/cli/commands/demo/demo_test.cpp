@@ -18,14 +18,14 @@ class Demo : public ::testing::Test {
   }
 
   // Each process that the demo started is gone, and so is its folder.
-  void expect_no_trace(const std::string& shown) const {
+  void expect_no_trace(const std::string& shown, int started = 3) const {
     const std::string marker = "is process ";
     int processes = 0;
     for (auto at = shown.find(marker); at != std::string::npos; at = shown.find(marker, at + 1)) {
       EXPECT_FALSE(fs::exists("/proc/" + std::to_string(std::stoi(shown.substr(at + marker.size())))));
       ++processes;
     }
-    EXPECT_EQ(processes, 3) << shown;
+    EXPECT_EQ(processes, started) << shown;
     EXPECT_TRUE(fs::is_empty(temporary.path()));
   }
 
@@ -38,7 +38,9 @@ TEST_F(Demo, ShowsCachedReadsACommitAndAnOutsideUpdate) {
   EXPECT_THAT(demo.out, ContainsRegex("teller B reads a balance of 999, 1000 times: [1-9][0-9]* from its cache"));
   EXPECT_THAT(demo.out, HasSubstr("teller B sees a balance of 150"));
   EXPECT_THAT(demo.out, HasSubstr("teller A sees a balance of 999"));
-  expect_no_trace(demo.out);
+  EXPECT_THAT(demo.out,
+              ContainsRegex("ACCOUNT_ID = 16\n +removed #5 Account accountId=14 .*\n +added #2 Account accountId=16 "));
+  expect_no_trace(demo.out, 4);
 }
 
 TEST_F(Demo, CleansUpWhenItIsInterrupted) {

@@ -1,22 +1,22 @@
-// Reads rows for a full cache. It serves one refresh, on one thread.
+// Reads a full table, or a patch. It serves one refresh or repair, on one thread.
 #pragma once
 
 #include <optional>
 #include <vector>
 
-#include "core/cache/full_table.hpp"
+#include "core/cache/patch.hpp"
 #include "core/engine/fill_reader.hpp"
 
 namespace attune::detail {
 
 enum class IfLocked { wait, give_up };  // with a Conflict
 
-class FullTableReader final : public FullTableSource {
+class SnapshotReader final : public SnapshotSource {
  public:
-  FullTableReader(CacheDirectory& directory, DirectSelector& direct, const ClassCache& cache, IfLocked if_locked)
+  SnapshotReader(CacheDirectory& directory, DirectSelector& direct, const ClassCache& cache, IfLocked if_locked)
       : directory_(directory), reader_(directory, direct, cache), cache_(cache), if_locked_(if_locked) {}
 
-  void note_position() override;
+  bool note_position() override;
   std::optional<std::vector<Row>> read_all(const Selection& selection) override;
   std::optional<std::vector<Row>> read_changed(LogTail& log, Choose choose) override;
 

@@ -1,4 +1,4 @@
-#include "core/engine/full_table_reader.hpp"
+#include "core/engine/snapshot_reader.hpp"
 
 #include <absl/cleanup/cleanup.h>
 
@@ -23,9 +23,12 @@ void require_unlocked(Connection& connection, const Placement& placement) {
 
 }  // namespace
 
-void FullTableReader::note_position() { position_ = directory_.follower_of(cache_.placement()).position(); }
+bool SnapshotReader::note_position() {
+  position_ = directory_.follower_of(cache_.placement()).position();
+  return position_.has_value();
+}
 
-std::optional<std::vector<Row>> FullTableReader::read_all(const Selection& selection) {
+std::optional<std::vector<Row>> SnapshotReader::read_all(const Selection& selection) {
   std::vector<Row> rows;
   const bool shared = reader_.on_pooled_connection([&](Connection& connection) {
     if (if_locked_ == IfLocked::give_up && connection.dialect() == Dialect::postgres) {
@@ -42,7 +45,7 @@ std::optional<std::vector<Row>> FullTableReader::read_all(const Selection& selec
 }
 
 // Nothing if the log cannot be read here, which the feed will find out and say.
-std::optional<LogBatch> FullTableReader::read_ahead(Connection& connection, LogTail& log) const {
+std::optional<LogBatch> SnapshotReader::read_ahead(Connection& connection, LogTail& log) const {
   if (Scheduler* scheduler = Scheduler::of(cache_.placement().database())) {
     return scheduler->read_log(*position_, cache_.tables());
   }
@@ -58,7 +61,7 @@ std::optional<LogBatch> FullTableReader::read_ahead(Connection& connection, LogT
   }
 }
 
-std::optional<std::vector<Row>> FullTableReader::read_changed(LogTail& log, Choose choose) {
+std::optional<std::vector<Row>> SnapshotReader::read_changed(LogTail& log, Choose choose) {
   const Placement& placement = cache_.placement();
   std::optional<std::vector<Row>> rows;
   const auto read = [&](Connection& connection) {

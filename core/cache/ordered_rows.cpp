@@ -1,0 +1,254 @@
+#include "core/cache/ordered_rows.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <functional>
+#include <utility>
+
+namespace attune::detail {
+namespace {
+
+constexpr std::size_t rows_per_block = 256;  // when it is made; it is split at twice that
+constexpr std::uint64_t sign_bit = std::uint64_t{1} << 63U;
+
+std::weak_ordering compare_values(const ValueView& left, const ValueView& right) {
+  const auto* first = left.get_if<std::int64_t>();
+  const auto* second = right.get_if<std::int64_t>();
+  return first != nullptr && second != nullptr ? *first <=> *second : compare(left, right);
+}
+
+std::uint64_t rank_of_float(double number) {
+  if (std::isnan(number)) {
+    return UINT64_MAX;
+  }
+  const auto bits = std::bit_cast<std::uint64_t>(number == 0 ? 0.0 : number);
+  return (bits & sign_bit) != 0 ? ~bits : bits | sign_bit;
+}
+
+// A word that never sorts against the order of values, so that most comparisons need not follow a pointer.
+std::uint64_t rank_of(const RowData* row, const Field& field) {
+  const RowView view(row);
+  const auto of_integer = [](std::int64_t number) { return static_cast<std::uint64_t>(number) ^ sign_bit; };
+  if (view->is_null(field)) {
+    return 0;
+  }
+  if (is_integer(field.type)) {
+    return of_integer(integer_in(row, field));
+  }
+  if (is_text(field.type) || field.type == Type::bytes) {
+    const std::string_view text = view->text(field);
+    std::uint64_t rank = 0;
+    for (std::size_t at = 0; at < sizeof rank; ++at) {
+      rank = rank << 8U | (at < text.size() ? static_cast<unsigned char>(text[at]) : 0U);
+    }
+    return rank;
+  }
+  switch (field.type) {
+    case Type::boolean:
+      return view->fixed<bool>(field) ? 2 : 1;
+    case Type::date:
+      return of_integer(view->fixed<std::int32_t>(field));
+    case Type::time:
+    case Type::timestamp:
+      return of_integer(view->fixed<std::int64_t>(field));
+    case Type::decimal:
+      return rank_of_float(static_cast<double>(view->fixed<Decimal::Digits>(field)));
+    default:
+      return rank_of_float(view->get(field).get<double>());
+  }
+}
+
+}  // namespace
+
+OrderedRows::OrderedRows(const Class& mapped, std::vector<std::size_t> attributes, std::span<const RowData* const> rows)
+    : mapped_(&mapped), attributes_(std::move(attributes)), size_(rows.size()) {
+  for (const std::size_t attribute : attributes_) {
+    fields_.push_back(mapped.attributes[attribute].field);
+  }
+  const std::vector<const RowData*> in_order = sorted(rows);
+  for (std::size_t first = 0; first < size_; first += rows_per_block) {
+    blocks_.push_back(block_of(std::span(in_order).subspan(first, std::min(rows_per_block, size_ - first))));
+  }
+}
+
+// Rows often come in order, or at least those that tie do.
+std::vector<const RowData*> OrderedRows::sorted(std::span<const RowData* const> rows) const {
+  using Ranked = std::pair<std::uint64_t, const RowData*>;
+  std::vector<Ranked> ranked;
+  ranked.reserve(rows.size());
+  for (const RowData* row : rows) {
+    ranked.emplace_back(rank_of(row, fields_.front()), row);
+  }
+  if (!std::ranges::is_sorted(ranked, {}, &Ranked::first)) {
+    std::ranges::stable_sort(ranked, {}, &Ranked::first);
+  }
+  std::vector<const RowData*> all(ranked.size());
+  std::ranges::transform(ranked, all.begin(), &Ranked::second);
+  const auto in_order = [this](const RowData* left, const RowData* right) { return precedes(left, right); };
+  for (std::size_t first = 0, end = 0; first < all.size(); first = end) {
+    while (end < all.size() && ranked[end].first == ranked[first].first) {
+      ++end;
+    }
+    if (const std::span tied(&all[first], end - first); !std::ranges::is_sorted(tied, in_order)) {
+      std::ranges::sort(tied, in_order);
+    }
+  }
+  return all;
+}
+
+OrderedRows::Block OrderedRows::block_of(std::span<const RowData* const> rows) const {
+  Block block{.rows = {rows.begin(), rows.end()}};
+  for (std::size_t at = 0; mapped_->is_dated() && at < rows.size(); ++at) {
+    widen(block, rows[at]);
+  }
+  return block;
+}
+
+void OrderedRows::widen(Block& block, const RowData* row) const {
+  for (std::size_t axis = 0; axis < mapped_->axes.size(); ++axis) {
+    const auto date = [&](std::size_t attribute) {
+      return row->load<std::int64_t>(mapped_->attributes[attribute].field.offset);
+    };
+    DateBounds& span = block.span.at(axis);
+    span = {std::min(span.start, date(mapped_->axes[axis].from)), std::max(span.end, date(mapped_->axes[axis].to))};
+  }
+}
+
+std::size_t OrderedRows::bytes() const { return size_ * sizeof(const RowData*) + blocks_.size() * sizeof(Block); }
+
+std::weak_ordering OrderedRows::compare_with(const RowData* row, std::span<const ValueView> values) const {
+  const RowView view(row);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (const auto step = compare_values(value_in(*view, fields_[i]), values[i]); std::is_neq(step)) {
+      return step;
+    }
+  }
+  return std::weak_ordering::equivalent;
+}
+
+bool OrderedRows::precedes(const RowData* left, const RowData* right) const {
+  const RowView first(left);
+  const RowView second(right);
+  for (const Field& field : fields_) {
+    if (const auto step = compare_values(value_in(*first, field), value_in(*second, field)); std::is_neq(step)) {
+      return std::is_lt(step);
+    }
+  }
+  return std::less<>()(left, right);
+}
+
+template <class IsBefore>
+OrderedRows::Place OrderedRows::first_not(const IsBefore& is_before) const {
+  const auto block =
+      std::ranges::partition_point(blocks_, [&](const Block& candidate) { return is_before(candidate.rows.back()); });
+  if (block == blocks_.end()) {
+    return all().end;
+  }
+  return {static_cast<std::size_t>(block - blocks_.begin()),
+          static_cast<std::size_t>(std::ranges::partition_point(block->rows, is_before) - block->rows.begin())};
+}
+
+OrderedRows::Place OrderedRows::first_from(std::span<const ValueView> values) const {
+  return values.empty() ? all().first
+                        : first_not([&](const RowData* row) { return std::is_lt(compare_with(row, values)); });
+}
+
+OrderedRows::Place OrderedRows::first_beyond(std::span<const ValueView> values) const {
+  return values.empty() ? all().end
+                        : first_not([&](const RowData* row) { return std::is_lteq(compare_with(row, values)); });
+}
+
+OrderedRows::Place OrderedRows::next(Place place) const {
+  return place.at + 1 < blocks_[place.block].rows.size() ? Place{place.block, place.at + 1} : Place{place.block + 1, 0};
+}
+
+OrderedRows::Place OrderedRows::previous(Place place) const {
+  return place.at > 0 ? Place{place.block, place.at - 1}
+                      : Place{place.block - 1, blocks_[place.block - 1].rows.size() - 1};
+}
+
+std::size_t OrderedRows::estimate_rows(const Range& range) const {
+  if (range.empty() || range.first.block == range.end.block) {
+    return range.empty() ? 0 : range.end.at - range.first.at;
+  }
+  const std::size_t between = (range.end.block - range.first.block - 1) * size_ / blocks_.size();
+  return blocks_[range.first.block].rows.size() - range.first.at + between + range.end.at;
+}
+
+void OrderedRows::insert(const RowData* row) {
+  ++size_;
+  if (blocks_.empty()) {
+    blocks_.push_back(block_of({&row, 1}));
+    return;
+  }
+  Place place = first_not([&](const RowData* other) { return precedes(other, row); });
+  if (place == all().end) {
+    place = {blocks_.size() - 1, blocks_.back().rows.size()};
+  }
+  Block& block = blocks_[place.block];
+  block.rows.insert(block.rows.begin() + static_cast<std::ptrdiff_t>(place.at), row);
+  widen(block, row);
+  if (block.rows.size() == 2 * rows_per_block) {
+    Block upper = block_of(std::span(block.rows).last(rows_per_block));
+    block = block_of(std::span(block.rows).first(rows_per_block));
+    blocks_.insert(blocks_.begin() + static_cast<std::ptrdiff_t>(place.block) + 1, std::move(upper));
+  }
+}
+
+void OrderedRows::erase(const RowData* row) {
+  --size_;
+  const Place place = first_not([&](const RowData* other) { return precedes(other, row); });
+  std::vector<const RowData*>& rows = blocks_[place.block].rows;
+  rows.erase(rows.begin() + static_cast<std::ptrdiff_t>(place.at));
+  if (rows.empty()) {
+    blocks_.erase(blocks_.begin() + static_cast<std::ptrdiff_t>(place.block));
+  } else if (rows.size() < rows.capacity() / 4) {
+    rows.shrink_to_fit();
+  }
+}
+
+bool OrderedRows::visit(const Range& range, bool backwards, const AxisBounds& periods,
+                        FunctionRef<bool(const RowData*)> visit) const {
+  if (range.empty()) {
+    return true;
+  }
+  const Place last = previous(range.end);
+  for (std::size_t step = 0; step <= last.block - range.first.block; ++step) {
+    const std::size_t number = backwards ? last.block - step : range.first.block + step;
+    const Block& block = blocks_[number];
+    const auto may_meet = [&](std::size_t axis) {
+      return block.span[axis].start <= periods[axis].start && block.span[axis].end >= periods[axis].end;
+    };
+    if (!may_meet(0) || !may_meet(1)) {
+      continue;
+    }
+    const std::span rows = std::span(block.rows)
+                               .first(number == last.block ? last.at + 1 : block.rows.size())
+                               .subspan(number == range.first.block ? range.first.at : 0);
+    if (!(backwards ? std::all_of(rows.rbegin(), rows.rend(), visit) : std::all_of(rows.begin(), rows.end(), visit))) {
+      return false;
+    }
+  }
+  return true;
+}
+
+// Most groups are short, so it looks at the neighbours before it searches.
+OrderedRows::Range OrderedRows::take_group(Range& range, bool backwards, std::size_t depth) const {
+  constexpr std::size_t most_neighbours = 8;
+  const auto outermost = [&] { return row_at(backwards ? previous(range.end) : range.first); };
+  const Views values = values_at(*mapped_, outermost(), std::span(attributes_).first(depth));
+  const Range whole = range;
+  Place& edge = backwards ? range.end : range.first;
+  std::size_t taken = 0;
+  do {
+    if (taken++ == most_neighbours) {
+      edge = backwards ? std::max(first_from(values), range.first) : std::min(first_beyond(values), range.end);
+      break;
+    }
+    edge = backwards ? previous(edge) : next(edge);
+  } while (!range.empty() && std::is_eq(compare_with(outermost(), values)));
+  return backwards ? Range{edge, whole.end} : Range{whole.first, edge};
+}
+
+}  // namespace attune::detail
