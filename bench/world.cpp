@@ -7,15 +7,6 @@
 namespace attune::bench {
 namespace {
 
-// A table of the numbers below `limit`, in the column `i`.
-std::string numbers_below(int limit, const World& world) {
-  if (world.on_sqlite()) {
-    return fmt::format("(WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n LIMIT {}) SELECT i FROM n)",
-                       limit);
-  }
-  return fmt::format("(SELECT generate_series(0, {} - 1) AS i) numbers", limit);
-}
-
 void add_accounts(RawDatabase& raw, const World& world) {
   raw.run(fmt::format(R"(
     INSERT INTO account SELECT i, i / {}, 'account ' || substr(CAST(1000000000 + i AS text), 3),
@@ -47,6 +38,14 @@ void add_other_classes(RawDatabase& raw, const World& world) {
 
 }  // namespace
 
+std::string numbers_below(int limit, const World& world) {
+  if (world.on_sqlite()) {
+    return fmt::format("(WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n LIMIT {}) SELECT i FROM n)",
+                       limit);
+  }
+  return fmt::format("(SELECT generate_series(0, {} - 1) AS i) numbers", limit);
+}
+
 Options World::options(CacheType cache) const {
   Options made{.mode = mode};
   ConnectionManager& manager = made.managers.emplace_back();
@@ -60,6 +59,10 @@ std::unique_ptr<RawDatabase> World::raw() const {
 }
 
 void World::fill() const {
+  if (fill_otherwise != nullptr) {
+    fill_otherwise(*this);
+    return;
+  }
   Options wanted = options();
   wanted.mode = Mode::local;  // so that the triggers come after the rows
   init(wanted, measured::model());

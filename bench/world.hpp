@@ -22,6 +22,7 @@ struct World {
   bool with_plain_accounts = false;
   bool with_other_classes = false;  // rows of Customer and Position
   Mode mode = Mode::bounded;
+  void (*fill_otherwise)(const World&) = nullptr;  // for another model, in place of all the above
   std::string url;
 
   bool on_sqlite() const { return url.starts_with("sqlite:"); }
@@ -30,6 +31,9 @@ struct World {
   Database open_database(CacheType cache = CacheType::partial) const { return open(options(cache), measured::model()); }
   std::unique_ptr<RawDatabase> raw() const;
 };
+
+// A table of the numbers below `limit`, in the column `i`.
+std::string numbers_below(int limit, const World& world);
 
 // Brings every account into a cache, with no query result beside them.
 void cache_all_accounts(Database& db, const World& world, CacheType cache);

@@ -27,6 +27,12 @@ class PostgresBaselines final : public RawDatabase {
     return std::stod(PQgetvalue(result.get(), 0, 0));
   }
 
+  void time_query(benchmark::State& state, const std::string& sql, const std::vector<int>& arguments) override {
+    raw_.prepare("query", sql.c_str());
+    cycle_through(state, arguments,
+                  [&](int argument) { return PQntuples(raw_.run_prepared("query", binary(argument)).get()); });
+  }
+
   void time_reading_all(benchmark::State& state) override {
     for ([[maybe_unused]] auto step : state) {
       raw_.run("COPY account TO STDOUT (FORMAT binary)");

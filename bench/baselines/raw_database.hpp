@@ -19,6 +19,8 @@ class RawDatabase {
 
   virtual void run(const std::string& sql) = 0;
   virtual double number(const std::string& query) = 0;  // its first value
+  // Each step gives $1 the next argument, and takes every column of every row.
+  virtual void time_query(benchmark::State& state, const std::string& sql, const std::vector<int>& arguments) = 0;
 
   // A table is "account" or "plain_account". Each step takes the next key.
   virtual void time_reading_all(benchmark::State& state) = 0;

@@ -60,6 +60,16 @@ double read_account(sqlite3_stmt* row) {
   return sqlite3_column_double(row, 4);
 }
 
+void read_every_column(sqlite3_stmt* row) {
+  for (int column = 0, count = sqlite3_column_count(row); column < count; ++column) {
+    if (sqlite3_column_type(row, column) == SQLITE_TEXT) {
+      benchmark::DoNotOptimize(sqlite3_column_text(row, column));
+    } else {
+      benchmark::DoNotOptimize(sqlite3_column_int64(row, column));
+    }
+  }
+}
+
 double read_balance(SqliteStatement& select, int id) {
   double balance = -1;
   select.for_each_row([&](sqlite3_stmt* row) { balance = read_account(row); }, id);
@@ -85,6 +95,14 @@ class SqliteBaselines final : public RawDatabase {
     prepare(query).for_each_row([&](sqlite3_stmt* row) { value = sqlite3_column_double(row, 0); });
     require(value.has_value(), "a query gave no row");
     return *value;
+  }
+
+  void time_query(benchmark::State& state, const std::string& sql, const std::vector<int>& arguments) override {
+    SqliteStatement query = prepare(sql);
+    cycle_through(state, arguments, [&](int argument) {
+      query.for_each_row(read_every_column, argument);
+      return argument;
+    });
   }
 
   void time_reading_all(benchmark::State& state) override {

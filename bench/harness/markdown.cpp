@@ -50,6 +50,8 @@ std::string figure_text(double figure, Measure measure) {
       return number_text(figure) + "%";
     case Measure::per_second:
       return number_text(figure) + "/s";
+    case Measure::count:
+      return fmt::format("{:.0f}", figure);
     default:
       return in_best_unit(figure, {"ns", "µs", "ms", "s"});
   }

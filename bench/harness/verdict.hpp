@@ -11,7 +11,7 @@ namespace attune::bench {
 
 // The ratio is the figure over the baseline, and a target is the most that it may be. `throughput` is the other way
 // round in both: its figures are times, and the ratio is that of the work done.
-enum class Measure { time, throughput, bytes, percent, per_second };
+enum class Measure { time, throughput, bytes, percent, per_second, count };
 
 // One line of a table.
 struct Line {

@@ -61,6 +61,9 @@ std::vector<Line> declare_capture(Stage& stage) {
       const std::string name = (world->on_sqlite() ? "sqlite/" : "postgres/") + write.name;
       const Line& line = lines.emplace_back(
           Line{(world->on_sqlite() ? "SQLite: " : "PostgreSQL: ") + write.work, name + "/captured", name + "/plain"});
+      if (write.rows_in_step == bulk_rows) {
+        lines.back().target = world->on_sqlite() ? 5 : 1.5;
+      }
       for (const bool captured : {false, true}) {
         declare(captured ? line.figure : line.baseline, [=](benchmark::State& state) {
           time_outside_write(state, *world, write, captured);

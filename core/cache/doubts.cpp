@@ -7,7 +7,7 @@ namespace attune::detail {
 namespace {
 
 constexpr std::size_t most_kinds = 64;
-constexpr std::size_t batches = 4;
+constexpr std::size_t most_batches = 4;
 constexpr std::size_t smallest_batch = 2000;
 constexpr std::size_t largest_batch = 50'000;
 // Else a job that writes in bulk every second would have whole caches read every second.
@@ -60,7 +60,7 @@ std::vector<Doubt> Doubts::take_doubts(const Request& like) {
   }
   if (group->batch_size == 0) {
     const std::size_t all = group->used.size() + group->unused.size();
-    group->batch_size = std::clamp((all + batches - 1) / batches, smallest_batch, largest_batch);
+    group->batch_size = std::clamp((all + most_batches - 1) / most_batches, smallest_batch, largest_batch);
   }
   const std::uint64_t salt = absl::HashOf(like.rest_code);
   std::vector<Doubt> taken;

@@ -88,7 +88,7 @@ void EntryStore::put_result(Request request, Topics topics, RowList rows, bool r
       std::make_unique<const CachedResult>(CachedResult{std::move(rows), asks_for_key_of_rows, std::move(request),
                                                         std::move(topics), hash, size, std::move(when_outdated)});
   dependents_.add(result->topics, result.get());
-  results_.insert(hash, result.release(), 0, [](const CachedResult* held) { return held->hash; }, garbage_);
+  results_.insert(hash, result.release(), 0, [](const CachedResult* other) { return other->hash; }, garbage_);
   result_usage_.on_probation += size;
   garbage_.collect_if_large();
 }

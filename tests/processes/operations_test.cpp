@@ -113,6 +113,27 @@ TEST_P(Operations, WatchPrintsChangedKeysAndSaysWhenSomeWereMissed) {
   EXPECT_EQ(text.wait(), 0);
 }
 
+TEST_P(Operations, WatchFollowsTheResultOfAQuery) {
+  Process watch({program("attune"), "watch", "--config", bank.config(), "Account", "--where", "id < 3", "--order",
+                 "balance desc", "--limit", "2", "--format", "json", "--count", "4"});
+  const auto next = [&] {
+    nlohmann::json line = nlohmann::json::parse(watch.read_line().value());
+    return fmt::format("{} {} {} {}", line["change"].get<std::string>(), line["row"]["id"].dump(), line["from"].dump(),
+                       line["to"].dump());
+  };
+  EXPECT_THAT(next(), ::testing::MatchesRegex("added [12] null 0"));
+  const std::string second = next();
+  ASSERT_THAT(second, ::testing::MatchesRegex("added [12] null 1"));
+  const std::string id = second.substr(6, 1);
+  bank.sql("UPDATE account SET balance = 5000 WHERE id = " + id);
+  EXPECT_EQ(next(), "changed " + id + " 1 0");
+  EXPECT_THAT(next(), ::testing::StartsWith("moved "));
+  EXPECT_EQ(watch.wait(), 0);
+  const Finished refused = run({program("attune"), "watch", "--config", bank.config(), "--limit", "2"});
+  EXPECT_EQ(refused.status, 2);
+  EXPECT_THAT(refused.err, HasSubstr("exactly one class"));
+}
+
 TEST_P(Operations, TheServerPrunesTheLogAndAReaderThatSleptThroughItDropsItsCache) {
   bank.start_readers({}, "direct");
   bank.each_reader([](Node& reader) { reader.signal(SIGSTOP); });

@@ -264,6 +264,23 @@ TEST_F(TypedOnce, RefreshesClearsAndSubscribesByClass) {
   EXPECT_TRUE(eventually([&] { return heard.load(); }));
 }
 
+TEST_F(TypedOnce, SubscribesToAQuery) {
+  std::atomic<double> rise = 0;
+  std::atomic<bool> has_begun = false;
+  const Subscription subscription = db.subscribe(
+      db.query<Account>().where(AccountFinder::account_id == 10), [&](const LiveUpdate<List<Account>>& update) {
+        for (const ResultChange& change : update.changes) {
+          if (change.kind == ResultChange::Kind::changed) {
+            rise = update.result[change.to].balance() - update.earlier[change.from].balance();
+          }
+        }
+        has_begun = true;
+      });
+  ASSERT_TRUE(eventually([&] { return has_begun.load(); }));
+  db.transact([&](Transaction& tx) { tx.edit<Account>(10).set_balance(1503); });
+  EXPECT_TRUE(eventually([&] { return rise == 3; }));
+}
+
 TEST_F(TypedOnce, RefusesADatabaseOfAnotherModel) {
   const std::array<std::filesystem::path, 1> lists{bank_folder + "BankClassList.xml"};
   testing::Sandbox other(read_model(lists).model, bank_options());

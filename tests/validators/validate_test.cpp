@@ -238,6 +238,20 @@ TEST_P(Validate, ADatedKeyNeedsItsToColumnsAndItsOpenEnd) {
   }
 }
 
+TEST_P(Validate, TriggersThatDoNotLogTheEndsOfPeriodsAreAWarningUntilInit) {
+  database.sql(
+      "create table RATE (ID int not null, B0 timestamp not null, B1 timestamp not null, K0 timestamp not null, "
+      "K1 timestamp not null, primary key (ID, B1, K1))");
+  const auto undated = model_of({{"Rate", "<Attribute name='id' javaType='int' columnName='ID' primaryKey='true'/>"}});
+  init_databases(undated, make_settings(options, *undated), {});
+  model = model_of({{"Rate", dated_mapping()}});
+  const Validation result = run({Check::capture});
+  ASSERT_EQ(summary(result), Lines{"warning capture"});
+  EXPECT_THAT(result.findings[0].message, HasSubstr("whole history"));
+  init_databases(model, make_settings(options, *model), {});
+  EXPECT_THAT(summary(run({Check::capture})), IsEmpty());
+}
+
 TEST_P(Validate, AJoinWithoutAnIndexAndAStricterKeyAreWarnings) {
   model = model_of({{"Parcel", parcel_mapping},
                     {"Stop",

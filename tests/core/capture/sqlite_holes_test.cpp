@@ -87,6 +87,42 @@ TEST(SqliteCapture, LogsTheRowThatReplaceDeletes) {
   }
 }
 
+constexpr const char* many_items =
+    "with recursive n(i) as (select 10 union all select i + 1 from n where i < 6000) "
+    "insert into item (id, owner) select i, 7 from n;";
+
+TEST(SqliteCapture, ABulkStatementStopsLoggingAndTheNextOneDoesNot) {
+  for (const char* next : {"update item set owner = 8 where id = 1", "replace into item values (1, 8, 'c')",
+                           "delete from item where id = 1"}) {
+    SCOPED_TRACE(next);
+    WatchedDatabase database(Dialect::sqlite);
+    PlainSqlite(path_of(database)).run(std::string("begin;") + many_items + next + "; commit");
+    EXPECT_EQ(database.rows("select count(*) < 2010 from attune_capture_log"), Lines{"1"});
+    EXPECT_THAT(database.rows("select old_values from attune_capture_log where id > 2001"), Contains("1,7"));
+    EXPECT_THAT(database.watcher.news(), ElementsAre("item: *"));
+  }
+}
+
+TEST(SqliteCapture, OneBulkStatementAfterAnotherIsLoggedAgain) {
+  WatchedDatabase database(Dialect::sqlite, std::string(item_table) + many_items);
+  PlainSqlite same(path_of(database));
+  for (int turn = 0; turn < 2; ++turn) {
+    same.run("update item set owner = owner + 1");
+    EXPECT_THAT(database.watcher.news(), ElementsAre("item: *"));
+    PlainSqlite(path_of(database)).run("update item set owner = owner + 1");
+    EXPECT_THAT(database.watcher.news(), ElementsAre("item: *"));
+  }
+}
+
+TEST(SqliteCapture, ABulkStatementStillLogsWhatItDoesToOtherTables) {
+  WatchedDatabase database(Dialect::sqlite, std::string(item_table) + R"(
+      create table other (id integer primary key, owner int);
+      create trigger copy after insert on item when new.id = 5000 begin insert into other values (1, 2); end)");
+  database.watcher.capture({"", "other"});
+  PlainSqlite(path_of(database)).run(many_items);
+  EXPECT_THAT(database.watcher.news(), ElementsAre("item: *", ::testing::StartsWith("other: ")));
+}
+
 TEST(SqliteCapture, ATableMayBeCalledOld) {
   WatchedDatabase database(Dialect::sqlite);
   database.sql("create table old (id integer primary key, owner int); insert into old values (1, 7), (2, 8)");

@@ -41,6 +41,29 @@ TEST_P(Untouched, AJoinOutlivesAChangeToARowThatItCannotReach) {
   EXPECT_EQ(balances(filter)(), Lines{});
 }
 
+TEST_P(Untouched, AJoinIsNarrowedOnEitherSideByTheValuesThatLinkThem) {
+  create_and_open();
+  const Lines filters{"customer.name = 'Ada'", "id < 3 and customer.name endsWith 'a'"};
+  const auto expect_each = [&](const std::function<std::optional<Lines>(const std::string&)>& read,
+                               const Lines& wanted) {
+    for (const std::string& filter : filters) {
+      EXPECT_EQ(read(filter), wanted) << filter;
+    }
+  };
+  const auto warmed = [&](const std::string& filter) { return cached(filter); };
+  expect_each(warmed, {"100", "200"});
+  write_outside("update CUSTOMER set NAME = 'Ida' where ID = 8; update ACCOUNT set BALANCE = 301 where ID = 3");
+  expect_each([&](const std::string& filter) { return if_cached(*db, balances(filter)); }, {"100", "200"});
+  write_outside("update CUSTOMER set NAME = 'Alan' where ID = 7");
+  expect_each(warmed, {});
+  write_outside("update ACCOUNT set CUSTOMER_ID = 9 where ID = 1");
+  expect_each(warmed, {});
+  write_outside("insert into CUSTOMER values (9, 'Ada')");
+  expect_each(warmed, {"100"});
+  write_outside("update ACCOUNT set CUSTOMER_ID = 9 where ID = 2");
+  expect_each(warmed, {"100", "200"});
+}
+
 TEST_P(Untouched, APageOutlivesAChangeBeyondItsEnd) {
   create_and_open();
   const auto first_two = page("", "id", 2);

@@ -9,11 +9,13 @@
 namespace attune::test {
 namespace {
 
-std::shared_ptr<const Model> with_every_attribute_watched(const Model& plain) {
+std::shared_ptr<const Model> with_most_attributes_watched(const Model& plain, std::uint64_t seed) {
   std::vector<Class> classes(plain.classes().begin(), plain.classes().end());
   for (Class& mapped : classes) {
     for (const Attribute& attribute : mapped.attributes) {
-      mapped.indices.push_back({.name = attribute.name, .attributes = {attribute.index}});
+      if ((attribute.index + seed) % 5 != 0) {
+        mapped.indices.push_back({.name = attribute.name, .attributes = {attribute.index}});
+      }
     }
   }
   return std::make_shared<const Model>(std::move(classes));
@@ -156,7 +158,7 @@ class Churn : public ::testing::TestWithParam<DatabaseAndCache> {
 
   const std::uint64_t seed =
       GTEST_FLAG_GET(random_seed) != 0 ? static_cast<std::uint64_t>(GTEST_FLAG_GET(random_seed)) : 1;
-  const std::shared_ptr<const Model> model = with_every_attribute_watched(*things_model());
+  const std::shared_ptr<const Model> model = with_most_attributes_watched(*things_model(), seed);
   const Class& thing = model->named("Thing");
   const Class& box = model->named("Box");
   RandomQueries random{*model, seed};
