@@ -77,6 +77,23 @@ bool ClassCache::has_outdated(const Request& request) const {
   return entries_.find_result(request).has(Slot::not_a_row);
 }
 
+// Keeping a result costs several times as much as finding it in a full table.
+bool ClassCache::is_worth_keeping(const Request& request) {
+  constexpr std::size_t results_kept_at_once = 1000;
+  constexpr std::size_t requests_noted = 1U << 15U;
+  if (!full_) {
+    return true;
+  }
+  const MutexLock lock(mutex_);
+  if (entries_.entries() < results_kept_at_once || entries_.find_result(request)) {
+    return true;
+  }
+  asked_once_.resize(requests_noted);
+  const std::uint64_t hash = absl::HashOf(request.hash());
+  const auto sign = static_cast<std::uint16_t>(hash >> 48U);
+  return std::exchange(asked_once_[hash % requests_noted], sign) == sign;
+}
+
 std::shared_ptr<const Exactness> ClassCache::exactness() const {
   const MutexLock lock(mutex_);
   return exactness_;

@@ -73,6 +73,8 @@ class ClassCache {
   // The same for any request, with its own guard and check of the deadline.
   std::optional<RowList> find(const Request& request, Instant now) const;
   bool has_outdated(const Request& request) const;
+  // False the first time that a full cache with many results is asked for one more. It notes the request.
+  bool is_worth_keeping(const Request& request);
   std::shared_ptr<const Exactness> exactness() const;
 
   static constexpr Instant never_join = Instant::max();  // as `now`, for a caller that will read the rows itself
@@ -179,6 +181,7 @@ class ClassCache {
   std::uint64_t changes_ ABSL_GUARDED_BY(mutex_) = 0;
   std::uint64_t position_of_change_ ABSL_GUARDED_BY(mutex_) = 0;  // that is being applied, among the recent ones
   bool has_dependent_answers_ ABSL_GUARDED_BY(mutex_) = false;
+  std::vector<std::uint16_t> asked_once_ ABSL_GUARDED_BY(mutex_);  // parts of hashes, each in the place of another part
   OpenFills fills_ ABSL_GUARDED_BY(mutex_);
 };
 

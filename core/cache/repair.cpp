@@ -65,22 +65,27 @@ RowList merged(const Model& model, const RowList& rows, std::span<const std::siz
     return rows;
   }
   std::size_t bytes = bytes_of(model, rows);
-  std::vector<Row> all;
+  std::vector<const RowData*> all;
   all.reserve(rows.size() + arrivals.size());
-  auto arrival = arrivals.begin();
-  for (std::size_t place = 0; place <= rows.size(); ++place) {
-    for (; arrival != arrivals.end() && arrival->before == place; ++arrival) {
-      bytes += bytes_of(model, arrival->row.data());
-      all.push_back(std::move(arrival->row));
+  std::vector<Row> added;
+  std::size_t place = 0;
+  const auto keep_up_to = [&](std::size_t end) {
+    for (; place < end; ++place) {
+      if (!leaving.empty() && leaving.front() == place) {
+        bytes -= bytes_of(model, rows[place].data());
+        leaving = leaving.subspan(1);
+      } else {
+        all.push_back(rows[place].data());
+      }
     }
-    if (!leaving.empty() && leaving.front() == place) {
-      bytes -= bytes_of(model, rows[place].data());
-      leaving = leaving.subspan(1);
-    } else if (place < rows.size()) {
-      all.push_back(rows[place]);
-    }
+  };
+  for (Arrival& arrival : arrivals) {
+    keep_up_to(arrival.before);
+    bytes += bytes_of(model, arrival.row.data());
+    all.push_back(added.emplace_back(std::move(arrival.row)).data());
   }
-  RowList list(std::move(all));
+  keep_up_to(rows.size());
+  RowList list = list_made_from(rows, added, all);
   note_bytes(list, bytes);
   return list;
 }

@@ -32,6 +32,10 @@ RowNaming::RowNaming(const Class& mapped, const Columns& columns)
     : mapped_(mapped), columns_(columns), attributes_(mapped.key) {
   std::ranges::transform(mapped.axes, std::back_inserter(attributes_), &Axis::to);
   may_be_adjusted_ = columns.loading_may_adjust(attributes_);
+  if (const Attribute* part = mapped.key.size() == 1 ? &mapped.attributes[mapped.key.front()] : nullptr;
+      part != nullptr && is_integer(part->type) && !part->nullable) {
+    integer_key_ = part;
+  }
 }
 
 std::optional<RowName> RowNaming::name_of(const LoggedKey& key, const TableName& table,
@@ -72,10 +76,6 @@ bool RowNames::has(std::uint64_t hash, FunctionRef<bool(const RowName&)> is_it) 
   const auto found = places_.find(hash);
   return found != places_.end() &&
          std::ranges::any_of(found->second, [&](std::uint32_t place) { return is_it(names_[place]); });
-}
-
-std::uint64_t RowNames::key_hash_of(const RowData* row) const {
-  return hash_row(naming_->mapped(), row, naming_->mapped().key);
 }
 
 bool RowNames::includes(const RowData* row, std::uint64_t key_hash) const {

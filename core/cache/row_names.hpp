@@ -31,6 +31,11 @@ class RowNaming {
                                  std::span<const LoggedValue> logged) const;
   std::optional<RowName> name_of(const TableName& table, std::span<const LoggedValue> logged) const;
 
+  std::uint64_t key_hash_of(const RowData* row) const {
+    return integer_key_ != nullptr ? hash_integer(0, integer_key_->index, integer_in(row, integer_key_->field))
+                                   : hash_row(mapped_, row, mapped_.key);
+  }
+
   // Such a row may be stored under another name than it shows, and then reading that name does not find it.
   bool may_have_other_name(const RowData* row) const { return may_be_adjusted_ && !RowView(row)->verbatim(); }
 
@@ -39,6 +44,7 @@ class RowNaming {
   const Columns& columns_;
   std::vector<std::size_t> attributes_;
   bool may_be_adjusted_;
+  const Attribute* integer_key_ = nullptr;  // if that is all of the key, and never null
 };
 
 // A set of them. A plain value.
@@ -53,13 +59,12 @@ class RowNames {
   void add(const RowName& name);
   void add(const RowNames& others);
   bool includes(const RowData* row) const {
-    const std::uint64_t hash = key_hash_of(row);
+    const std::uint64_t hash = naming_->key_hash_of(row);
     return key_bits_.test(hash % key_bits_.size()) && includes(row, hash);
   }
   Filter filter() const;  // that the named rows meet, and no others
 
  private:
-  std::uint64_t key_hash_of(const RowData* row) const;
   bool includes(const RowData* row, std::uint64_t key_hash) const;
   bool has(std::uint64_t hash, FunctionRef<bool(const RowName&)> is_it) const;
 

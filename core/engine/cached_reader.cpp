@@ -42,7 +42,11 @@ RowList CachedReader::select(const Placement& placement, const Selection& select
     spoil();
     return counted(cache, {direct_.select(placement, selection)});
   }
-  return answer(cache, Request::of(placement.mapped(), selection));
+  const Request request = Request::of(placement.mapped(), selection);
+  if (std::optional<RowList> rows = without_keeping(cache, request, selection)) {
+    return counted(cache, {std::move(*rows), true});
+  }
+  return answer(cache, request);
 }
 
 RowList CachedReader::answer(ClassCache& cache, const Request& request) {

@@ -64,6 +64,23 @@ std::optional<Basis> CachedReader::from_full_table(ClassCache& cache, const Requ
   return basis && (complete || !basis->rows.empty()) ? basis : std::nullopt;
 }
 
+std::optional<RowList> CachedReader::without_keeping(ClassCache& cache, const Request& request,
+                                                     const Selection& selection) {
+  if (cache.is_worth_keeping(request) || !cache.serves(coarse_now()) || !cache.full_table()->is_current()) {
+    return std::nullopt;
+  }
+  const std::optional<Evaluable> read = evaluable(cache, selection);
+  if (!read || !is_held_whole(cache, selection.filter)) {
+    return std::nullopt;
+  }
+  std::optional<Basis> found = cache.full_table()->select({selection, read->attributes, read->needs_verbatim});
+  if (!found) {
+    return std::nullopt;
+  }
+  spoil();
+  return std::move(found->rows);
+}
+
 std::optional<std::vector<Tuple>> CachedReader::tally_from_memory(const Placement& placement,
                                                                   const TupleSelection& selection) {
   ClassCache& cache = directory_.cache_of(placement);

@@ -51,7 +51,9 @@ struct RowData {
 struct ListData {
   mutable std::atomic<std::uint32_t> references;
   mutable std::atomic<std::uint32_t> weight;  // what a cache has found its rows to take, or 0
-  std::size_t size;
+  std::size_t size : 63;
+  // Then its rows count no references. Two lists follow them, which do: a long one and a short one.
+  std::size_t leans : 1;
 };
 
 void let_go(const RowData* row) noexcept;
@@ -128,5 +130,11 @@ class RowList {
  private:
   detail::Handle<detail::ListData> data_;
 };
+
+namespace detail {
+// Each of `rows` is in `earlier` or among `added`. If it differs little from a long list, it leans on that, and so
+// need not touch every row to count a reference.
+RowList list_made_from(const RowList& earlier, std::span<const Row> added, std::span<const RowData* const> rows);
+}  // namespace detail
 
 }  // namespace attune

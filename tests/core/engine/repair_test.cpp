@@ -77,6 +77,23 @@ TEST_P(Repairs, ARowThatCannotBeReadFailsNoResultThatItIsNotIn) {
   EXPECT_EQ(not_fourth(), (Lines{"1", "2", "3"}));
 }
 
+TEST_P(Repairs, ALongListStaysWholeAfterThoseThatItWasMadeFromHaveGone) {
+  open_with_accounts(700);
+  const Query all{
+      .mapped = &account, .filter = parse_filter(*model, account, "id > 9"), .order = {{expr::attribute(0)}}};
+  std::vector<RowList> lists{db->list_rows(all).list};
+  for (int id = 10; id < 70; ++id) {
+    set_balance(id, -id);
+    lists.push_back(db->list_rows(all).list);
+  }
+  db->clear_cache();
+  for (std::size_t changes = 0; changes < lists.size(); ++changes) {
+    const Lines shown = show(*model, std::exchange(lists[changes], {}), {"balance"});
+    ASSERT_EQ(shown.size(), 691U);
+    EXPECT_EQ(std::ranges::count_if(shown, [](const std::string& balance) { return balance[0] == '-'; }), changes);
+  }
+}
+
 // The feed has not told of the transfer when the own commit has the list repaired.
 TEST_P(Repairs, NeverShowHalfOfATransfer) {
   options.lease = std::chrono::seconds(20);
@@ -118,6 +135,23 @@ TEST_P(BulkWrites, CostReadersAFewQueries) {
 
 class Reloads : public BulkWrites {};
 ATTUNE_ON_BOTH_DATABASES_WITH(Reloads, CacheType::full);
+
+TEST_P(Reloads, ResultsThatAreAskedForOnceAreRightAndFewAreKept) {
+  open_with_accounts(1200);
+  const auto entries = [&] { return db->stats().classes.at(account.index).entries; };
+  const auto read_all = [&](int rise) {
+    for (int id = 10; id < 1200; ++id) {
+      ASSERT_EQ(balances(fmt::format("id >= {0} and id <= {0}", id))(), Lines{std::to_string(id + rise)});
+    }
+  };
+  const std::size_t before = entries();
+  read_all(0);
+  EXPECT_LT(entries(), before + 1020);
+  read_all(0);
+  EXPECT_GT(entries(), before + 1170);
+  write_outside("update ACCOUNT set BALANCE = BALANCE + 1");
+  read_all(1);
+}
 
 TEST_P(Reloads, HoldUpNoReader) {
   open_with_accounts(5000);
