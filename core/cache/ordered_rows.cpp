@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <functional>
+#include <ranges>
 #include <utility>
 
 namespace attune::detail {
@@ -57,6 +58,24 @@ std::uint64_t rank_of(const RowData* row, const Field& field) {
     default:
       return rank_of_float(view->get(field).get<double>());
   }
+}
+
+// A binary search would wait for memory at each step. This asks for all the rows of several steps at once.
+template <class IsBefore>
+std::size_t count_before(std::span<const RowData* const> rows, const IsBefore& is_before) {
+  constexpr std::size_t stride = 16;
+  const auto samples = std::views::iota(std::size_t{0}, rows.size() / stride);
+  const auto sample = [&](std::size_t number) { return rows[number * stride + stride - 1]; };
+  for (const std::size_t number : samples) {
+    __builtin_prefetch(sample(number));
+  }
+  const auto passed = std::ranges::partition_point(samples, is_before, sample) - samples.begin();
+  const std::size_t first = static_cast<std::size_t>(passed) * stride;
+  const std::span near = rows.subspan(first, std::min(stride, rows.size() - first));
+  for (const RowData* row : near) {
+    __builtin_prefetch(row);
+  }
+  return first + static_cast<std::size_t>(std::ranges::partition_point(near, is_before) - near.begin());
 }
 
 }  // namespace
@@ -145,8 +164,7 @@ OrderedRows::Place OrderedRows::first_not(const IsBefore& is_before) const {
   if (block == blocks_.end()) {
     return all().end;
   }
-  return {static_cast<std::size_t>(block - blocks_.begin()),
-          static_cast<std::size_t>(std::ranges::partition_point(block->rows, is_before) - block->rows.begin())};
+  return {static_cast<std::size_t>(block - blocks_.begin()), count_before(block->rows, is_before)};
 }
 
 OrderedRows::Place OrderedRows::first_from(std::span<const ValueView> values) const {
