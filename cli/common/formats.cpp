@@ -7,6 +7,7 @@
 
 #include "cli/common/terminal_text.hpp"
 #include "core/json/json_values.hpp"
+#include "core/model/forms.hpp"
 
 namespace attune::cli {
 namespace {
@@ -38,8 +39,10 @@ class Columns {
     }
     while (values.size() < names_.size()) {
       const Attribute* attribute = mapped.find_attribute(names_[values.size()]);
-      values.emplace_back(attribute != nullptr ? detail::as_spelt(row.get(attribute->field), attribute->type)
-                                               : ValueView());
+      values.push_back(
+          attribute != nullptr
+              ? detail::shown_value(*attribute, detail::as_spelt(row.get(attribute->field), attribute->type))
+              : Value());
     }
     return values;
   }

@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <map>
 #include <ostream>
 
 #include "attune/csv.hpp"
 #include "core/json/json_values.hpp"
+#include "core/model/forms.hpp"
 
 namespace attune::detail {
 namespace {
@@ -97,6 +99,8 @@ class TestDataWriter final : public DumpWriter {
   void append(const Attribute& attribute, const ValueView& value) {
     if (value.is_null() || attribute.type == Type::boolean) {
       line_ += to_text(value);
+    } else if (has_own_text(attribute) || is_infinite(value)) {
+      append_quoted(line_, to_text(shown_value(attribute, value)), DataFormat::text);
     } else if (is_number(attribute.type)) {
       line_ += number_text(attribute, value);
     } else if (const auto* moment = value.get_if<Timestamp>()) {
@@ -150,6 +154,10 @@ class JsonLinesWriter final : public DumpWriter {
     if (const auto* number = value.get_if<double>(); number != nullptr && std::isfinite(*number)) {
       const std::string text = number_text(attribute, value);
       line_ += text == "-0" ? "-0.0" : text;  // as an integer it would lose its sign
+    } else if (has_own_text(attribute) && !value.is_null()) {
+      append_quoted(line_, to_text(shown_value(attribute, value)), DataFormat::json_lines);
+    } else if (attribute.form == Form::array && !value.is_null()) {
+      line_ += dump_json(value_to_json(value, attribute));
     } else if (value.is_null() || attribute.type == Type::boolean || is_integer(attribute.type)) {
       line_ += to_text(value);
     } else {
@@ -186,8 +194,11 @@ class CsvDumpWriter final : public DumpWriter {
     const std::string class_name = columns_.size() > 1 ? own.full_name() : "";
     values_.assign(width_, {});
     values_.front() = std::string_view(class_name);  // unless the first column is an attribute's
+    std::deque<Value> words;
     for (const auto& [attribute, column] : columns_.at(&own)) {
-      values_[column] = as_spelt(row.get(attribute->field), attribute->type);
+      const ValueView value = row.get(attribute->field);
+      values_[column] = has_own_text(*attribute) ? words.emplace_back(shown_value(*attribute, value)).view()
+                                                 : as_spelt(value, attribute->type);
     }
     csv_.row(values_);
   }

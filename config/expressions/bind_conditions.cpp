@@ -6,6 +6,7 @@
 #include "config/expressions/literals.hpp"
 #include "config/files/findings.hpp"
 #include "core/filter/tree.hpp"
+#include "core/model/forms.hpp"
 
 namespace attune::detail {
 namespace {
@@ -129,7 +130,7 @@ Filter Binder::own_test(Syntax& test) const {
   if (test.kind == Syntax::Kind::boolean) {
     return test.text == "true" ? Filter() : expr::any_of({});
   }
-  return expr::apply(Op::equal, {alone.expr, expr::constant(true)});
+  return searches_document(alone.expr->op) ? alone.expr : expr::apply(Op::equal, {alone.expr, expr::constant(true)});
 }
 
 Filter Binder::comparison(Op op, const Syntax& subject, const Syntax& other) const {
@@ -147,7 +148,8 @@ Filter Binder::comparison(Op op, const Syntax& subject, const Syntax& other) con
   if (ordering && (left.type == Type::boolean || left.type == Type::bytes)) {
     throw BadExpression(subject.offset, fmt::format("a {} has no order; use = or !=", java_name(left.type)));
   }
-  const Expr right = value(other, left.type).expr;
+  const Expr right = other.kind == Syntax::Kind::text ? expr::constant(literal_for(other, left.attribute, left.type))
+                                                      : value(other, left.type).expr;
   if (right->op != Op::constant || !right->value.is_null()) {
     return expr::apply(op, {left.expr, right});
   }
@@ -163,18 +165,18 @@ Filter Binder::membership(const Syntax& test) const {
     return tuple.kind == Syntax::Kind::list ? std::span(tuple.parts) : std::span(&tuple, 1);
   };
   std::vector<Expr> tuple;
-  std::vector<Type> types;
+  std::vector<Typed> types;
   for (const Syntax& item : items_of(test.parts[0])) {
     const Typed bound = value(item);
     tuple.push_back(bound.expr);
-    types.push_back(bound.type);
+    types.push_back(bound);
   }
   const Syntax& set = test.parts[1];
   if (tuple.empty() || (set.kind == Syntax::Kind::braces && tuple.size() != 1)) {
     throw BadExpression(test.offset, "expected one value before in");
   }
   if (set.kind == Syntax::Kind::braces) {
-    return expr::apply(Op::in_parameter, {tuple.front(), braces(set, types.front(), true).expr});
+    return expr::apply(Op::in_parameter, {tuple.front(), braces(set, types.front().type, true).expr});
   }
   std::vector<Value> values;
   for (const Syntax& member : set.parts) {
@@ -185,7 +187,7 @@ Filter Binder::membership(const Syntax& test) const {
     for (std::size_t at = 0; at < items.size(); ++at) {
       const std::optional<Syntax> java =
           items[at].kind == Syntax::Kind::braces ? java_literal(items[at].text) : std::nullopt;
-      values.push_back(literal_as(java ? *java : items[at], types[at]));
+      values.push_back(literal_for(java ? *java : items[at], types[at].attribute, types[at].type));
       if (values.back().is_null()) {
         throw BadExpression(items[at].offset, "nothing equals a null in a list; test with is null");
       }
@@ -196,6 +198,10 @@ Filter Binder::membership(const Syntax& test) const {
 
 Filter Binder::pattern_match(const Syntax& test) const {
   const Syntax& pattern = test.parts[1];
+  if (const Attribute* subject = test.text == "contains" ? value(test.parts[0]).attribute : nullptr;
+      subject != nullptr && traits_of(subject->form).is_document) {
+    return search(Op::contains, test.parts[0], {&pattern, 1}).expr;
+  }
   if (pattern.kind != Syntax::Kind::text) {
     throw BadExpression(pattern.offset, test.text + " takes text in quotes");
   }

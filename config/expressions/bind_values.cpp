@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <array>
 
+#include "attune/converter.hpp"
 #include "config/expressions/binder.hpp"
 #include "config/expressions/literals.hpp"
 #include "config/files/findings.hpp"
 #include "core/filter/related.hpp"
+#include "core/filter/tree.hpp"
 #include "core/model/suggest.hpp"
 
 namespace attune::detail {
@@ -22,7 +24,7 @@ struct Function {
   std::optional<Type> result;  // that of the first argument, if none
 };
 
-constexpr std::array<Function, 10> functions{{
+constexpr std::array<Function, 14> functions{{
     {"lower", Op::lower, Type::string, Type::string, 1, 1, Type::string},
     {"upper", Op::upper, Type::string, Type::string, 1, 1, Type::string},
     {"substring", Op::substring, Type::string, Type::int64, 2, 3, Type::string},
@@ -33,6 +35,10 @@ constexpr std::array<Function, 10> functions{{
     {"day", Op::day, Type::timestamp, Type::timestamp, 1, 1, Type::int64},
     {"text", Op::integer_to_text, Type::int64, Type::int64, 1, 1, Type::string},
     {"integer", Op::text_to_integer, Type::string, Type::string, 1, 1, Type::int64},
+    {"containsAll", Op::contains, Type::string, Type::string, 2, Expr::max_nodes, Type::boolean},
+    {"overlaps", Op::overlaps, Type::string, Type::string, 2, Expr::max_nodes, Type::boolean},
+    {"textAt", Op::text_at, Type::string, Type::string, 2, 2, Type::string},
+    {"numberAt", Op::number_at, Type::string, Type::string, 2, 2, Type::float64},
 }};
 
 const Function& function_called(const Syntax& call) {
@@ -155,6 +161,9 @@ Binder::Typed Binder::arithmetic(const Syntax& syntax) const {
 
 Binder::Typed Binder::function(const Syntax& call) const {
   const Function& called = function_called(call);
+  if (searches_document(called.op)) {
+    return {search(called.op, call.parts.front(), std::span(call.parts).subspan(1)).expr, *called.result};
+  }
   std::vector<Expr> operands;
   std::optional<Type> result = called.result;
   for (const Syntax& argument : call.parts) {
@@ -169,10 +178,32 @@ Binder::Typed Binder::function(const Syntax& call) const {
   return {expr::apply(called.op, std::move(operands)), *result};
 }
 
+// An array is searched for elements, and JSON for one text: a part of it, or a path.
+Binder::Typed Binder::search(Op op, const Syntax& document, std::span<const Syntax> wanted) const {
+  const Typed searched = value(document);
+  const Form form = searched.attribute != nullptr ? searched.attribute->form : Form::plain;
+  if (form == Form::array && (op == Op::contains || op == Op::overlaps)) {
+    std::vector<Value> elements;
+    for (const Syntax& element : wanted) {
+      elements.push_back(literal_as(element, searched.attribute->element));
+      if (elements.back().is_null()) {
+        throw BadExpression(element.offset, "no element equals a null");
+      }
+    }
+    return {expr::apply(op, {searched.expr, expr::constant(array_text(elements))})};
+  }
+  if (form != Form::json || op == Op::overlaps || wanted.size() != 1) {
+    throw BadExpression(document.offset, op == Op::text_at || op == Op::number_at
+                                             ? "expected an attribute of the type Json"
+                                             : "expected an array");
+  }
+  return {expr::apply(op, {searched.expr, expr::constant(literal_as(wanted.front(), Type::string))})};
+}
+
 Binder::Typed Binder::path_value(std::span<const Syntax> steps) const {
   if (steps.size() == 1 || mapped_.find_relationship(steps.front().text) == nullptr) {
     const Attribute& attribute = attribute_of(steps);
-    return {expr::attribute(attribute.index), attribute.type};
+    return {expr::attribute(attribute.index), attribute.type, &attribute};
   }
   const Relationship relationship = followed(steps.front());
   if (relationship.to_many()) {
@@ -181,7 +212,7 @@ Binder::Typed Binder::path_value(std::span<const Syntax> steps) const {
                                     relationship.name));
   }
   const Typed far = on_target(relationship).path_value(steps.subspan(1));
-  return {related_value(relationship, far.expr), far.type};
+  return {related_value(relationship, far.expr), far.type, far.attribute};
 }
 
 }  // namespace attune::detail

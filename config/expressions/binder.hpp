@@ -32,6 +32,7 @@ class Binder {
   struct Typed {
     Expr expr;
     Type type = Type::boolean;
+    const Attribute* attribute = nullptr;  // if it is just that
   };
 
   // bind_conditions.cpp
@@ -49,6 +50,7 @@ class Binder {
   Typed braces(const Syntax& syntax, std::optional<Type> wanted, bool set) const;
   Typed arithmetic(const Syntax& syntax) const;
   Typed function(const Syntax& call) const;
+  Typed search(Op op, const Syntax& document, std::span<const Syntax> wanted) const;
   Typed path_value(std::span<const Syntax> steps) const;
 
   // bind_paths.cpp

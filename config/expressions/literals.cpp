@@ -8,6 +8,7 @@
 
 #include "config/files/findings.hpp"
 #include "core/filter/typing.hpp"
+#include "core/model/forms.hpp"
 
 namespace attune::detail {
 namespace {
@@ -72,6 +73,17 @@ Value literal_as(const Syntax& literal, Type type) {
   }
   const char* remedy = type == Type::boolean ? "; write true or false" : is_number(type) ? "" : "; put it in quotes";
   throw BadExpression(literal.offset, fmt::format("{} is no {}{}", cited(literal.text), java_name(type), remedy));
+}
+
+Value literal_for(const Syntax& literal, const Attribute* attribute, Type type) {
+  if (attribute == nullptr || !has_own_text(*attribute) || literal.kind != Syntax::Kind::text) {
+    return literal_as(literal, type);
+  }
+  try {
+    return value_in_text(*attribute, literal.text);
+  } catch (const Invalid& error) {
+    throw BadExpression(literal.offset, error.what());
+  }
 }
 
 Type natural_type(const Syntax& literal) {

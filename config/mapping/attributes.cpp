@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "config/expressions/literals.hpp"
+#include "config/mapping/attribute_types.hpp"
 #include "config/mapping/workspace.hpp"
 
 namespace attune::detail {
@@ -25,6 +26,7 @@ class AttributeReader {
     read_time_options(element_, attribute_, base.zone);
     read_roles();
     read_generation();
+    read_column_options(findings_, element_, base, attribute_);
     read_default();
   }
 
@@ -36,7 +38,7 @@ class AttributeReader {
   }
 
   void read_text_options(const Attribute& base) {
-    if (attribute_.type != Type::string) {
+    if (attribute_.type != Type::string || attribute_.form != Form::plain) {
       return;
     }
     attribute_.trim = element_.flag("trim", base.trim);
@@ -52,8 +54,11 @@ class AttributeReader {
     if (attribute_.type != Type::decimal) {
       return;
     }
+    if (base.precision == 0 && !element_.has("precision") && !element_.has("scale")) {
+      return;
+    }
     const bool given = base.precision > 0 || (element_.has("precision") && element_.has("scale"));
-    require(given, "precision", "and scale are needed for a BigDecimal");
+    require(given, "precision", "and scale go together; a BigDecimal with neither keeps any scale");
     const std::int64_t precision =
         element_.integer("precision", base.precision > 0 ? base.precision : Decimal::max_digits);
     const std::int64_t scale = element_.integer("scale", base.scale);
@@ -94,6 +99,10 @@ class AttributeReader {
     if (element_.flag("identity")) {
       require(strategy.empty(), "identity", "excludes a primaryKeyGeneratorStrategy");
       generation.strategy = KeyStrategy::identity;
+    } else if (strategy.starts_with("Uuid")) {
+      generation.strategy = strategy == "Uuid4" ? KeyStrategy::uuid4 : KeyStrategy::uuid7;
+      require(attribute_.type == Type::string && attribute_.form <= Form::uuid, option, "needs a UUID or a String");
+      return;
     } else if (strategy == "Max") {
       generation.strategy = KeyStrategy::max;
     } else if (strategy == "Sequence") {
@@ -157,7 +166,8 @@ bool is_wider(const Attribute& attribute, const Attribute& stored) {
 }
 
 void check_redeclared(Workspace& work, const Class& mapped, const Attribute& inherited, const Attribute& attribute) {
-  if (inherited.role != Attribute::Role::plain || inherited.type != attribute.type || inherited.key != attribute.key) {
+  if (inherited.role != Attribute::Role::plain || inherited.type != attribute.type ||
+      inherited.form != attribute.form || inherited.element != attribute.element || inherited.key != attribute.key) {
     work.findings.error(attribute.location, "{} must keep the type and the key status that it has in {}, at {}",
                         attribute.name, work.classes[*mapped.parent].name, to_text(inherited.location));
     return;
@@ -179,14 +189,11 @@ void check_redeclared(Workspace& work, const Class& mapped, const Attribute& inh
 
 }  // namespace
 
-std::optional<Type> type_in(const Element& element) {
-  const std::string name = element.text("javaType");
-  for (int type = 0; type <= static_cast<int>(Type::bytes); ++type) {
-    if (java_name(static_cast<Type>(type)) == name) {
-      return static_cast<Type>(type);
-    }
-  }
-  return std::nullopt;
+Attribute typed_as(const Element& element, std::string name, Type otherwise) {
+  const Attribute* named = type_named_in(element);
+  Attribute attribute = named != nullptr ? *named : Attribute{.type = otherwise};
+  attribute.name = std::move(name);
+  return attribute;
 }
 
 void read_time_options(const Element& element, Attribute& attribute, ColumnZone zone) {
@@ -235,7 +242,7 @@ void add_source(Workspace& work, Class& mapped, const Element& element) {
   }
   mapped.source = mapped.attributes.size();
   mapped.attributes.push_back({.name = work.name_in(element),
-                               .type = type_in(element).value_or(Type::string),
+                               .type = typed_as(element, {}, Type::string).type,
                                .role = Attribute::Role::source,
                                .nullable = false,
                                .location = element.location,

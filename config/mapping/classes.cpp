@@ -3,6 +3,8 @@
 
 #include <algorithm>
 
+#include "config/files/characters.hpp"
+#include "config/mapping/attribute_types.hpp"
 #include "config/mapping/workspace.hpp"
 
 namespace attune::detail {
@@ -30,7 +32,12 @@ void read_heading(Workspace& work, Class& mapped, const Element& root) {
     work.findings.error(root.location_of("drafts"), "drafts need objectType=\"transactional\"");
   }
   for (const Element* implemented : root.all("MithraInterface")) {  // which has no effect but in Java
-    work.find(tidied(implemented->body), {"MithraInterface"}, implemented->location);
+    const std::string name = tidied(implemented->body);
+    if (const auto found = work.declarations.find(name.substr(name.rfind('.') + 1));
+        found == work.declarations.end() || found->second.root->name != "MithraInterface") {
+      work.findings.warn(implemented->location, "no class list has the interface {}, which is without effect",
+                         cited(name));
+    }
   }
   if (const Element* listener = root.child("UpdateListener")) {
     work.findings.warn(listener->location,
@@ -46,16 +53,35 @@ void read_heading(Workspace& work, Class& mapped, const Element& root) {
   }
 }
 
+void read_table_options(Workspace& work, Class& mapped, const Element& root) {
+  mapped.sql_for = root.text("sqlFor", mapped.parent ? work.classes[*mapped.parent].sql_for : "");
+  mapped.base_tables = comma_list(root.text("baseTables"));
+  for (const Element* check : root.all("Check")) {
+    mapped.checks.push_back({check->text("name"), std::string(without_blanks(check->body)), check->location});
+    if (mapped.checks.back().condition.empty()) {
+      work.findings.error(check->location, "<Check> needs a condition in SQL");
+    }
+  }
+  mapped.keyless = root.flag("keyless");
+  if (mapped.keyless && (mapped.transactional || mapped.is_dated() || mapped.parent || root.has("superClassType") ||
+                         std::ranges::any_of(mapped.attributes, &Attribute::key))) {
+    work.findings.error(root.location_of("keyless"),
+                        "a keyless class is read-only, and has no primaryKey, as-of attribute or hierarchy");
+  }
+  for (Attribute& attribute : mapped.attributes) {
+    attribute.key = attribute.key || (mapped.keyless && attribute.role == Attribute::Role::plain);
+  }
+}
+
 void read_members(Workspace& work, Class& mapped, const Element& root) {
   for (const Element& child : root.children) {
     if (child.name == "EmbeddedValue") {
       add_embedded_value(work, mapped, child);
     } else if (child.name == "Attribute") {
-      const std::optional<Type> type = type_in(child);
-      if (!type) {
+      if (type_named_in(child) == nullptr) {
         work.damaged_attributes.insert(child.text("name"));
       }
-      add_attribute(work, mapped, child, {.name = work.name_in(child), .type = type.value_or(Type::int32)});
+      add_attribute(work, mapped, child, typed_as(child, work.name_in(child)));
     }
   }
   add_axes(work, mapped, root);
@@ -112,6 +138,10 @@ void check_roles(Workspace& work, Class& mapped) {
     refuse_if(attribute.mutable_key && !mapped.transactional && !mapped.is_abstract(),
               "a read-only class cannot have a mutablePrimaryKey");
     refuse_if(identity && mapped.is_dated(), "a dated class cannot have an identity column");
+    refuse_if((attribute.sql.has_default || attribute.sql.computed) && mapped.is_dated() && mapped.transactional,
+              "a dated class cannot leave values to the database, since each version is written whole");
+    refuse_if(attribute.sql.computed && mapped.drafts, "a class with drafts cannot have a computed column");
+    refuse_if(attribute.sql.computed && attribute.key && mapped.transactional, "a key cannot be computed");
     refuse_if(identity && ++identities > 1, "a class has only one identity column");
     refuse_if(attribute.version && ++versions > 1, "only one attribute can have useForOptimisticLocking");
     refuse_if(attribute.in_place && mapped.is_dated() && mapped.processing_axis() == nullptr,
@@ -166,6 +196,7 @@ void read_classes(Workspace& work) {
     read_heading(work, mapped, root);
     inherit(work, mapped, root);
     read_members(work, mapped, root);
+    read_table_options(work, mapped, root);
     check_hierarchy(work, mapped, root);
     check_names(work, mapped);
     check_roles(work, mapped);

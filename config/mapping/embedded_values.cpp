@@ -77,10 +77,9 @@ void embed(Workspace& work, Class& mapped, const Element& use, const Element& ty
       warn_of_options(work, *member);
       const Path whole = extended(path, work.name_in(*member));
       const std::string underlying = work.name_in(*mapping, "underlyingAttribute");
-      add_attribute(work, mapped, *mapping,
-                    {.name = underlying.empty() ? camel_case(whole) : underlying,
-                     .type = type_in(*member).value_or(Type::int32),
-                     .embedded_path = whole});
+      Attribute attribute = typed_as(*member, underlying.empty() ? camel_case(whole) : underlying);
+      attribute.embedded_path = whole;
+      add_attribute(work, mapped, *mapping, std::move(attribute));
     }
   }
   for (const Element* nested : use.all("EmbeddedValue")) {

@@ -2,17 +2,22 @@
 
 #include <array>
 
-#include "attune/value.hpp"
+#include "config/mapping/attribute_types.hpp"
 
 namespace attune::detail {
 namespace {
 
 Choice java_types() {
   Choice types{"javaType"};
-  for (int type = 0; type <= static_cast<int>(Type::bytes); ++type) {
-    types.values.push_back(java_name(static_cast<Type>(type)));
+  for (const auto& [name, attribute] : attribute_types()) {
+    types.values.emplace_back(name);
   }
   return types;
+}
+
+Words with_words(Words words, const Words& more) {
+  words.insert(words.end(), more.begin(), more.end());
+  return words;
 }
 
 // Never copied, since its rules point at each other.
@@ -20,7 +25,7 @@ struct MappingRules {
   const Choice zone{"timezoneConversion", {"none", "convert-to-utc", "convert-to-database-timezone"}};
   const Choice precision{"timestampPrecision", {"nanosecond", "millisecond"}};
   const Choice rounding{"modifyTimePrecisionOnSet", {"millisecond", "tenMillisecond", "sybase"}};
-  const Choice strategy{"primaryKeyGeneratorStrategy", {"Max", "SimulatedSequence", "Sequence"}};
+  const Choice strategy{"primaryKeyGeneratorStrategy", {"Max", "SimulatedSequence", "Sequence", "Uuid4", "Uuid7"}};
   const Choice object_type{"objectType", {"read-only", "transactional"}};
   const Choice storage{"superClassType", {"table-per-subclass", "table-for-all-subclasses", "table-per-class"}};
   const Words attribute_flags{"primaryKey",    "nullable",          "truncate",    "trim",
@@ -59,14 +64,18 @@ struct MappingRules {
                                    "poolable", "finalGetter", "setAsString"},
                          .choices = {zone, precision},
                          .repeated = {&property}};
+  const ElementRule enumerator{.name = "Enumerator", .texts = {"name"}, .verbatim = {"value"}};
+  const ElementRule check{.name = "Check", .texts = {"name"}, .has_body = true};
   const ElementRule attribute{.name = "Attribute",
                               .required = {"name", "javaType"},
-                              .texts = {"name", "columnName", "defaultIfNull", "sequenceName"},
-                              .flags = attribute_flags,
+                              .texts = {"name", "columnName", "defaultIfNull", "sequenceName", "enumName", "cppType",
+                                        "cppHeader", "storedAs", "sqlType", "collation"},
+                              .verbatim = {"default", "computedAs"},
+                              .flags = with_words(attribute_flags, {"hasDefault", "computed"}),
                               .integers = attribute_sizes,
                               .choices = {java_types(), zone, precision, rounding, strategy},
                               .optional = {&sequence},
-                              .repeated = {&property}};
+                              .repeated = {&property, &enumerator}};
   const ElementRule member_mapping{
       .name = "Mapping",
       .required = {"attribute"},
@@ -88,21 +97,22 @@ struct MappingRules {
                 "positionAttribute"},
       .flags = {"relatedIsDependent", "directReference", "finalGetter"},
       .choices = {{"cardinality", {"one-to-one", "one-to-many", "many-to-one", "many-to-many"}},
-                  {"foreignKey", {"auto", "false"}}},
+                  {"foreignKey", {"auto", "false"}},
+                  {"onDelete", {"cascade", "set-null", "set-default", "restrict"}}},
       .has_body = true};
 
   const ElementRule object{
       .name = "MithraObject",
-      .texts = {"discriminator", "discriminatorValue"},
-      .flags = {"disableForeignKeys", "initializePrimitivesToNull", "drafts"},
-      .choices = {object_type, storage},
+      .texts = {"discriminator", "discriminatorValue", "baseTables"},
+      .flags = {"disableForeignKeys", "initializePrimitivesToNull", "drafts", "keyless"},
+      .choices = {object_type, storage, {"sqlFor", {"postgres", "sqlite"}}},
       .needed = {&class_name},
       .optional = {&package, &super_class, &listener, &director, &table, &source},
-      .repeated = {&java_import, &implements, &axis, &attribute, &embedded, &method, &relationship, &index}};
+      .repeated = {&java_import, &implements, &axis, &attribute, &embedded, &method, &relationship, &index, &check}};
   const ElementRule pure_object{.name = "MithraPureObject",
-                                .texts = object.texts,
+                                .texts = {"discriminator", "discriminatorValue"},
                                 .flags = {"disableForeignKeys", "initializePrimitivesToNull"},
-                                .choices = object.choices,
+                                .choices = {object_type, storage},
                                 .needed = {&class_name},
                                 .optional = {&package, &super_class, &listener, &director},
                                 .repeated = {&java_import, &axis, &attribute, &method, &relationship, &index}};

@@ -1,3 +1,6 @@
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_replace.h>
+
 #include <algorithm>
 
 #include "config/mapping/parameters.hpp"
@@ -72,7 +75,8 @@ std::optional<Relationship> read_relationship(Workspace& work, const Class& owne
       .name = work.name_in(element),
       .cardinality = cardinality_of(cardinality.starts_with("many"), !cardinality.ends_with("one")),
       .foreign_key = element.text("foreignKey") != "false",
-      .location = element.location};
+      .location = element.location,
+      .on_delete = absl::StrReplaceAll(absl::AsciiStrToUpper(element.text("onDelete")), {{"-", " "}})};
   const Declaration* declared =
       work.find(element.text("relatedObject"), {"MithraObject", "MithraPureObject", "MithraTempObject"},
                 element.location_of("relatedObject"));
@@ -122,7 +126,8 @@ Relationship reversed(const Class& owner, const Relationship& forward, std::stri
                     .owner_filter = for_way_back(forward.hops.back().filter, true),
                     .is_reverse = true,
                     .foreign_key = forward.foreign_key,
-                    .location = forward.location};
+                    .location = forward.location,
+                    .on_delete = forward.on_delete};
   for (std::size_t step = forward.hops.size(); step-- > 0;) {
     Hop hop{.target = step == 0 ? owner.index : forward.hops[step - 1].target,
             .joins = forward.hops[step].joins,

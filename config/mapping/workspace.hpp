@@ -45,7 +45,7 @@ struct Workspace {
 };
 
 // attributes.cpp
-std::optional<Type> type_in(const Element& element);
+Attribute typed_as(const Element& element, std::string name, Type otherwise = Type::int32);
 void read_time_options(const Element& element, Attribute& attribute, ColumnZone zone = ColumnZone::runtime);
 // Adds an <Attribute> or a <Mapping>, or puts it in the place of the inherited attribute of its name.
 void add_attribute(Workspace& work, Class& mapped, const Element& element, Attribute named);

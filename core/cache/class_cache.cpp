@@ -40,7 +40,8 @@ bool ClassCache::could_be_stored(std::span<const ValueView> key) const {
   const Class& mapped = placement_.mapped();
   for (std::size_t i = 0; i < key.size(); ++i) {
     if (!is_of_type(key[i], mapped.attributes[mapped.key[i]].type) ||
-        (key_may_be_adjusted_ && !same(columns_.as_loaded(mapped.key[i], key[i]), key[i]))) {
+        ((key_may_be_adjusted_ || placement_.holds_uuids(mapped.attributes[mapped.key[i]])) &&
+         !same(columns_.as_loaded(mapped.key[i], key[i]), key[i]))) {
       return false;
     }
   }

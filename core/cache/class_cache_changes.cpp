@@ -115,6 +115,7 @@ void ClassCache::reset_table(const TableState& state) {
   deadline_ = Instant::min();
   drop_locked();
   vantage_ = state.vantage;
+  placement_.known_columns().learn(state.table, state.facts);
   learn_exactness();
   trusted_ = is_enabled() && exactness_->known && !obstacle();
   publish_deadline();

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/model/forms.hpp"
+#include "core/sql/stored_values.hpp"
 #include "core/topology/names.hpp"
 
 namespace attune::detail {
@@ -35,7 +37,7 @@ std::optional<LoggedKey> Columns::read(const TableName& table, std::span<const L
     }
     const Attribute& attribute = placement_.mapped().attributes[index];
     try {
-      const Value stored = entry->text ? parse_value(attribute.type, *entry->text) : Value();
+      const Value stored = entry->text ? logged_value(attribute, *entry->text) : Value();
       key.values.emplace_back(placement_.from_column(attribute, stored, key.fidelity));
     } catch (const Invalid&) {
       return std::nullopt;
@@ -47,11 +49,7 @@ std::optional<LoggedKey> Columns::read(const TableName& table, std::span<const L
 Value Columns::as_loaded(std::size_t attribute, const ValueView& value) const {
   const Attribute& mapped = placement_.mapped().attributes[attribute];
   auto ignored = Row::Fidelity::verbatim;
-  try {
-    return placement_.from_column(mapped, placement_.to_column(mapped, value), ignored);
-  } catch (const Invalid&) {
-    return {};  // a decimal with no room for the attribute's scale
-  }
+  return placement_.from_column(mapped, placement_.to_column(mapped, value), ignored);
 }
 
 bool Columns::loading_may_adjust(std::span<const std::size_t> attributes) const {
@@ -68,9 +66,13 @@ std::vector<std::size_t> Columns::inexact_attributes(const TableState& state) co
     const auto is_this = [&](const std::string& column) {
       return same_name(placement_.dialect(), column, named.column);
     };
-    const bool text = is_text(placement_.mapped().attributes[named.attribute].type);
-    if (std::ranges::any_of(state.inexact_columns, is_this) ||
-        (text && std::ranges::any_of(state.non_text_columns, is_this))) {
+    const Attribute& attribute = placement_.mapped().attributes[named.attribute];
+    if (!traits_of(attribute.form).is_logged_as_held) {
+      continue;  // the SQL for it works on the very value that a row holds
+    }
+    const bool needs_text_column = is_text(attribute.type) && attribute.form != Form::uuid;
+    if (std::ranges::any_of(state.inexact_columns, is_this) || !own_collation(placement_, attribute).empty() ||
+        (needs_text_column && std::ranges::any_of(state.non_text_columns, is_this))) {
       inexact.push_back(named.attribute);
     }
   }

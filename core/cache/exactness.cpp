@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <iterator>
 
+#include "core/model/forms.hpp"
+
 namespace attune::detail {
 
 Exactness Exactness::of(const Placement& placement, const Columns& columns, std::span<const TableName> tables,
@@ -16,7 +18,7 @@ Exactness Exactness::of(const Placement& placement, const Columns& columns, std:
     }
   }
   for (const std::size_t attribute : mapped.watched) {
-    if (!exactness.covers({&attribute, 1})) {
+    if (!exactness.covers({&attribute, 1}) || !traits_of(mapped.attributes[attribute].form).is_logged_as_held) {
       continue;
     }
     exactness.bounding.push_back(attribute);

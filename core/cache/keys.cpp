@@ -1,28 +1,11 @@
 #include "core/cache/keys.hpp"
 
+#include "core/value/zero_of.hpp"
+
 namespace attune::detail {
 namespace {
 
 constexpr std::size_t allocation_unit = 16;
-
-Value zero_of(Type type) {
-  switch (type) {
-    case Type::boolean:
-      return false;
-    case Type::character:
-    case Type::string:
-      return "";
-    case Type::date:
-    case Type::timestamp:
-      return convert(Date(), type);
-    case Type::time:
-      return TimeOfDay();
-    case Type::bytes:
-      return Bytes();
-    default:
-      return convert(0, type);
-  }
-}
 
 }  // namespace
 

@@ -54,7 +54,7 @@ std::uint64_t rank_of(const RowData* row, const Field& field) {
     case Type::timestamp:
       return of_integer(view->fixed<std::int64_t>(field));
     case Type::decimal:
-      return rank_of_float(static_cast<double>(view->fixed<Decimal::Digits>(field)));
+      return rank_of_float(view->get(field).get<Decimal>().to_double());
     default:
       return rank_of_float(view->get(field).get<double>());
   }

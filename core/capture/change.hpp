@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "attune/connection.hpp"
+#include "core/topology/known_columns.hpp"
 
 namespace attune::detail {
 
@@ -33,7 +34,7 @@ struct TableState {
   std::string not_captured_because;  // empty if every write to it reaches the log
   // Columns that do not compare as Attune does: citext, NOCASE, blank-padded, or a nondeterministic collation.
   std::vector<std::string> inexact_columns;
-  // Columns that are not of a text type (on SQLite, affinity), where unlike texts can be equal: uuid, say.
+  // Columns that are not of a text type (on SQLite, affinity), where unlike texts can be equal: a number, say.
   std::vector<std::string> non_text_columns;
   bool writes_spread = false;  // by triggers of its own, cascading foreign keys or partitioning
   bool hides_rows = false;     // by row-level security, so that no mode and no time to live lets it be cached
@@ -41,6 +42,7 @@ struct TableState {
   std::string column_types;    // differs when one of them does
   std::string vantage;         // of the connection that saw all this; only one with the same may fill a cache
   std::chrono::steady_clock::time_point inspected_at;
+  TableFacts facts;
   friend bool operator==(const TableState&, const TableState&) = default;
 };
 

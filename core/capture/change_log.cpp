@@ -17,14 +17,15 @@ TableState state_of(Dialect dialect, const CatalogTable& table, const std::strin
   const TableCapture capture = judge_capture(dialect, table);
   // A partition's rows are also those of the table above it, and either may be mapped.
   const bool shares_rows = table.is_partition || !table.descendants.empty();
-  TableState state{
-      .table = table.name,
-      .is_view = table.kind == TableKind::view,
-      .not_captured_because = capture.not_captured_because,
-      .writes_spread = table.writes_spread || shares_rows || !std::ranges::all_of(table.triggers, is_capture_trigger),
-      .hides_rows = table.hides_rows,
-      .resolved = table.qualified,
-      .inspected_at = std::chrono::steady_clock::now()};
+  TableState state{.table = table.name,
+                   .is_view = table.kind == TableKind::view,
+                   .not_captured_because = capture.not_captured_because,
+                   .writes_spread = table.writes_spread || table.cascades || shares_rows ||
+                                    !std::ranges::all_of(table.triggers, is_capture_trigger),
+                   .hides_rows = table.hides_rows,
+                   .resolved = table.qualified,
+                   .inspected_at = std::chrono::steady_clock::now(),
+                   .facts = facts_about(dialect, table)};
   if (table.is_table() && !table.hides_rows && !log_problem.empty()) {
     state.not_captured_because = log_problem;
   } else if (!state.not_captured_because.empty() && capture.init_mends_it) {
@@ -35,7 +36,7 @@ TableState state_of(Dialect dialect, const CatalogTable& table, const std::strin
     if (!column.exact) {
       state.inexact_columns.push_back(column.name);
     }
-    if (!column.is_text) {
+    if (!column.is_text && !(dialect == Dialect::postgres && (column.base == "uuid" || column.base == "enum"))) {
       state.non_text_columns.push_back(column.name);
     }
   }

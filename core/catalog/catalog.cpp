@@ -64,6 +64,30 @@ std::vector<TableName> tables_read_by(Connection& connection, const CatalogTable
   return {tables.begin(), tables.end()};
 }
 
+bool changes_by_itself(Connection& connection, const CatalogTable& view) {
+  if (connection.dialect() == Dialect::sqlite) {
+    return sqlite_view_changes_by_itself(connection, view);
+  }
+  // The built-in functions that are stable, and not named here, depend on no more than the session's settings.
+  bool changes = false;
+  connection.query({R"(
+      WITH RECURSIVE reads(oid) AS (
+        SELECT $1::text::regclass::oid
+        UNION
+        SELECT d.refobjid FROM reads JOIN pg_rewrite r ON r.ev_class = reads.oid AND r.ev_type = '1'
+        JOIN pg_depend d ON d.classid = 'pg_rewrite'::regclass AND d.objid = r.oid
+                        AND d.refclassid = 'pg_class'::regclass)
+      SELECT 1 FROM reads JOIN pg_rewrite r ON r.ev_class = reads.oid AND r.ev_type = '1'
+      WHERE r.ev_action::text ~ '\{SQLVALUEFUNCTION |:relid [0-9]{1,4} :(inh|relkind)' OR EXISTS (
+        SELECT FROM regexp_matches(r.ev_action::text, ':(?:op)?funcid ([0-9]+)', 'g') id
+        JOIN pg_proc p ON p.oid = id[1]::oid
+        WHERE p.provolatile = 'v' OR p.provolatile = 's' AND (p.pronamespace <> 'pg_catalog'::regnamespace OR
+          p.proname ~ '^(now|age|current_.*|session_user|(statement|transaction)_timestamp|(pg|txid|has|inet)_.*)$')))",
+                    {Value(quote_table(view.qualified))}},
+                   [&](const ResultRow& /*row*/) { changes = true; });
+  return changes;
+}
+
 std::vector<TableName> list_tables(Connection& connection, const std::string& schema) {
   const Statement on_postgres{R"(
       SELECT c.relname::text FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace

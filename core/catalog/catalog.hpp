@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "attune/connection.hpp"
+#include "core/topology/known_columns.hpp"
 
 namespace attune::detail {
 
@@ -38,8 +39,12 @@ struct CatalogColumn {
   bool refuses_own_numbers = false;  // GENERATED ALWAYS AS IDENTITY
   bool is_text = false;              // of a text type, or on SQLite of TEXT affinity
   bool exact = true;                 // it compares as Attune does
-  std::string collation;             // PostgreSQL only: as SQL, unless it is the default
+  std::string collation;             // as SQL, unless it is the default
   std::optional<CatalogDomain> domain;
+  // The SQL of a default or of a computed column, unless it needs more of the schema, such as a function or a sequence.
+  std::string expression;
+  std::string element;              // PostgreSQL only: what `base` is for an array's elements
+  std::vector<std::string> labels;  // of an enum, or an array of one
 };
 
 struct CatalogIndex {
@@ -55,6 +60,7 @@ struct CatalogIndex {
   bool primary = false;
   bool valid = true;
   bool nulls_distinct = true;
+  std::string method;      // unless it is a B-tree or a hash: "gin"
   std::string definition;  // SQLite only, and empty if a constraint made the index
 
   std::vector<std::string> columns() const;
@@ -64,6 +70,12 @@ struct CatalogForeignKey {
   std::vector<std::string> columns;
   TableName target;                         // with its schema, on PostgreSQL
   std::vector<std::string> target_columns;  // empty for the target's primary key
+  std::string on_delete;                    // as in "SET NULL"; empty for NO ACTION
+};
+
+struct CatalogCheckConstraint {
+  std::string name;       // which SQLite's need not have
+  std::string condition;  // empty if it needs more of the schema
 };
 
 struct CatalogTrigger {
@@ -95,8 +107,13 @@ struct CatalogTable {
   bool is_partition = false;
   bool has_row_id = false;     // SQLite only
   bool hides_rows = false;     // row-level security applies to the connection's role, or under a view
-  bool writes_spread = false;  // by rules, inheritance, REPLACE or cascading foreign keys
-  std::string definition;      // SQLite only
+  bool writes_spread = false;  // by rules, inheritance or REPLACE
+  bool cascades = false;       // foreign keys to it do
+  bool has_rules = false;
+  bool is_strict = false;  // SQLite only
+  std::string encoding = "UTF8";
+  std::string definition;  // SQLite only
+  std::vector<CatalogCheckConstraint> checks;
   std::vector<CatalogColumn> columns;
   std::vector<CatalogIndex> indices;
   std::vector<CatalogForeignKey> foreign_keys;
@@ -113,6 +130,8 @@ struct CatalogTable {
 enum class Affinity { integer, text, blob, real, numeric };
 Affinity sqlite_affinity(const CatalogColumn& column);
 
+TableFacts facts_about(Dialect dialect, const CatalogTable& table);
+
 enum class CatalogDetail {
   all,
   // On PostgreSQL, printing an expression waits for the table's lock. This leaves out indices, keys, defaults and
@@ -126,6 +145,9 @@ std::vector<CatalogTable> read_catalog(Connection& connection, std::span<const T
 
 // The tables that a view reads, through any other views, as the catalog names them.
 std::vector<TableName> tables_read_by(Connection& connection, const CatalogTable& view);
+
+// True if it may give other rows without a write, as by now(), random() or a function of the application's.
+bool changes_by_itself(Connection& connection, const CatalogTable& view);
 
 // The tables and views of a schema, without partitions and those of Attune and SQLite.
 std::vector<TableName> list_tables(Connection& connection, const std::string& schema);

@@ -10,6 +10,7 @@ namespace attune::detail {
 
 std::vector<CatalogTable> read_postgres_catalog(Connection& connection, std::span<const TableName> tables,
                                                 CatalogDetail detail);
+bool sqlite_view_changes_by_itself(Connection& connection, const CatalogTable& view);
 std::vector<CatalogTable> read_sqlite_catalog(Connection& connection, std::span<const TableName> tables);
 
 // For PostgreSQL: the start of a query whose $1 and $2 are `name_arrays`. It defines family(position, oid, is_root),

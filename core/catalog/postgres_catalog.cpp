@@ -1,5 +1,8 @@
+#include <algorithm>
+#include <iterator>
 #include <map>
 
+#include "attune/converter.hpp"
 #include "core/catalog/cells.hpp"
 #include "core/catalog/dialects.hpp"
 
@@ -44,9 +47,10 @@ constexpr const char* postgres_relations = R"(
            SELECT FROM reads JOIN pg_class t USING (oid) JOIN pg_roles o ON o.oid = reads.reader
            WHERE t.relrowsecurity AND (row_security_active(t.oid) OR NOT (o.rolsuper OR o.rolbypassrls
                  OR (NOT t.relforcerowsecurity AND pg_has_role(o.oid, t.relowner, 'USAGE'))))) END,
-         c.relhasrules OR c.oid IN (SELECT inhrelid FROM pg_inherits)
-                       OR c.oid IN (SELECT confrelid FROM pg_constraint WHERE contype = 'f'
-                                    AND (confdeltype IN ('c', 'n', 'd') OR confupdtype IN ('c', 'n', 'd')))
+         c.relhasrules OR c.oid IN (SELECT inhrelid FROM pg_inherits),
+         c.oid IN (SELECT confrelid FROM pg_constraint WHERE contype = 'f'
+                   AND (confdeltype IN ('c', 'n', 'd') OR confupdtype IN ('c', 'n', 'd'))),
+         c.relhasrules, current_setting('server_encoding')
   FROM family f JOIN pg_class c ON c.oid = f.oid JOIN pg_namespace n ON n.oid = c.relnamespace
   ORDER BY f.position, f.is_root DESC, c.oid)";
 
@@ -72,13 +76,19 @@ constexpr const char* postgres_columns = R"(
          (SELECT pg_get_expr(typdefaultbin, 0) FROM pg_type WHERE oid = d.domains[1] AND NOT a.atthasdef),
          (SELECT string_agg(pg_get_expr(conbin, 0), ' AND ' ORDER BY oid) FROM pg_constraint
           WHERE contypid = ANY (d.domains) AND contype = 'c'),
-         a.attgenerated = 'v', u.conrelid IS NOT NULL
+         a.attgenerated = 'v', u.conrelid IS NOT NULL,
+         CASE WHEN NOT EXISTS (SELECT FROM pg_depend p WHERE p.classid = 'pg_attrdef'::regclass AND p.objid = e.oid
+                               AND p.refclassid <> 'pg_type'::regclass AND p.refobjid <> d.relation)
+              THEN pg_get_expr(e.adbin, e.adrelid) END,
+         CASE WHEN m.typtype = 'e' THEN 'enum' ELSE m.typname::text END,
+         (SELECT json_agg(enumlabel ORDER BY enumsortorder)::text FROM pg_enum WHERE enumtypid IN (t.oid, m.oid))
   FROM typed d JOIN pg_type t ON t.oid = d.type AND t.typtype <> 'd'
   JOIN pg_attribute a ON a.attrelid = d.relation AND a.attnum = d.number
   LEFT JOIN pg_attrdef e ON e.adrelid = d.relation AND e.adnum = d.number AND $2
   LEFT JOIN pg_constraint u ON u.conrelid = d.relation AND u.contype = 'n' AND u.conkey[1] = d.number
                            AND NOT u.convalidated
   LEFT JOIN pg_collation o ON o.oid = a.attcollation
+  LEFT JOIN pg_type m ON m.typarray = t.oid AND m.oid = t.typelem
   ORDER BY d.relation, d.number)";
 
 // NULLS NOT DISTINCT is read from the definition, because older servers lack the column for it.
@@ -86,7 +96,9 @@ constexpr const char* postgres_indices = R"(
   SELECT i.indrelid::int8, k.n = 0, (SELECT relname::text FROM pg_class WHERE oid = i.indexrelid),
          pg_get_expr(i.indpred, i.indrelid), i.indisunique, i.indisprimary, i.indisvalid,
          pg_get_indexdef(i.indexrelid) NOT LIKE '%) NULLS NOT DISTINCT%',
-         (SELECT attname::text FROM pg_attribute WHERE attrelid = i.indrelid AND attnum = i.indkey[k.n])
+         (SELECT attname::text FROM pg_attribute WHERE attrelid = i.indrelid AND attnum = i.indkey[k.n]),
+         (SELECT amname::text FROM pg_class x JOIN pg_am m ON m.oid = x.relam
+          WHERE x.oid = i.indexrelid AND amname NOT IN ('btree', 'hash'))
   FROM pg_index i CROSS JOIN generate_series(0, 31) AS k(n)
   WHERE i.indrelid = ANY ($1::int8[]::oid[]) AND k.n < i.indnkeyatts
   ORDER BY i.indrelid, i.indexrelid, k.n)";
@@ -94,11 +106,21 @@ constexpr const char* postgres_indices = R"(
 constexpr const char* postgres_foreign_keys = R"(
   SELECT c.conrelid::int8, k.n = 1, n.nspname::text, t.relname::text,
          (SELECT attname::text FROM pg_attribute WHERE attrelid = c.conrelid AND attnum = k.near),
-         (SELECT attname::text FROM pg_attribute WHERE attrelid = c.confrelid AND attnum = k.far)
+         (SELECT attname::text FROM pg_attribute WHERE attrelid = c.confrelid AND attnum = k.far),
+         CASE c.confdeltype WHEN 'c' THEN 'CASCADE' WHEN 'n' THEN 'SET NULL' WHEN 'd' THEN 'SET DEFAULT'
+                            WHEN 'r' THEN 'RESTRICT' END
   FROM pg_constraint c JOIN pg_class t ON t.oid = c.confrelid JOIN pg_namespace n ON n.oid = t.relnamespace
   CROSS JOIN unnest(c.conkey, c.confkey) WITH ORDINALITY AS k(near, far, n)
   WHERE c.conrelid = ANY ($1::int8[]::oid[]) AND c.contype = 'f' AND c.conparentid = 0
   ORDER BY c.conrelid, c.oid, k.n)";
+
+constexpr const char* postgres_checks = R"(
+  SELECT c.conrelid::int8, c.conname::text,
+         CASE WHEN c.convalidated AND NOT EXISTS (
+                SELECT FROM pg_depend p WHERE p.classid = 'pg_constraint'::regclass AND p.objid = c.oid
+                AND p.refclassid <> 'pg_type'::regclass AND p.refobjid <> c.conrelid)
+              THEN pg_get_expr(c.conbin, c.conrelid, true) END
+  FROM pg_constraint c WHERE c.conrelid = ANY ($1::int8[]::oid[]) AND c.contype = 'c' ORDER BY c.conrelid, c.conname)";
 
 // pg_get_triggerdef would wait for the table's lock, so the one form of condition that matters is read from its tree.
 constexpr const char* postgres_triggers = R"sql(
@@ -126,7 +148,7 @@ TableKind postgres_table_kind(const std::string& letter) {
 
 bool postgres_type_is_exact(const std::string& base) {
   constexpr std::string_view exact =
-      " bool int2 int4 int8 float4 float8 numeric text varchar date time timestamp timestamptz bytea ";
+      " bool int2 int4 int8 float4 float8 numeric text varchar date time timestamp timestamptz bytea uuid enum ";
   return exact.find(" " + base + " ") != std::string_view::npos;
 }
 
@@ -156,12 +178,20 @@ void add_postgres_column(CatalogTable& table, const ResultRow& row) {
                        .computed = flag_cell(row, 8),
                        .computed_on_read = flag_cell(row, 17),
                        .refuses_own_numbers = flag_cell(row, 10),
-                       .collation = text_cell(row, 12)};
+                       .collation = text_cell(row, 12),
+                       .expression = text_cell(row, 19),
+                       .element = text_cell(row, 20)};
+  if (const std::string labels = text_cell(row, 21); !labels.empty()) {
+    std::ranges::transform(array_elements(labels, Type::string), std::back_inserter(column.labels),
+                           [](const Value& label) { return label.get<std::string>(); });
+  }
   if (std::string type = text_cell(row, 13); !type.empty()) {
     column.domain = {std::move(type), flag_cell(row, 14), text_cell(row, 15), text_cell(row, 16)};
   }
   column.is_text = column.base == "text" || column.base == "varchar";
-  column.exact = flag_cell(row, 9) && postgres_type_is_exact(column.base);
+  // Without an encoding, PostgreSQL takes each byte for a character.
+  column.exact =
+      flag_cell(row, 9) && postgres_type_is_exact(column.base) && !(column.is_text && table.encoding == "SQL_ASCII");
   apply_type_modifier(column, static_cast<int>(number_cell(row, 4)));
   table.columns.push_back(std::move(column));
 }
@@ -173,14 +203,15 @@ void add_postgres_index_part(CatalogTable& table, const ResultRow& row) {
                              .unique = flag_cell(row, 4),
                              .primary = flag_cell(row, 5),
                              .valid = flag_cell(row, 6),
-                             .nulls_distinct = flag_cell(row, 7)});
+                             .nulls_distinct = flag_cell(row, 7),
+                             .method = text_cell(row, 9)});
   }
   table.indices.back().parts.push_back({.column = text_cell(row, 8)});
 }
 
 void add_postgres_foreign_key_part(CatalogTable& table, const ResultRow& row) {
   if (flag_cell(row, 1)) {
-    table.foreign_keys.push_back({.target = {text_cell(row, 2), text_cell(row, 3)}});
+    table.foreign_keys.push_back({.target = {text_cell(row, 2), text_cell(row, 3)}, .on_delete = text_cell(row, 6)});
   }
   table.foreign_keys.back().columns.push_back(text_cell(row, 4));
   table.foreign_keys.back().target_columns.push_back(text_cell(row, 5));
@@ -214,7 +245,10 @@ std::vector<CatalogTable> read_postgres_catalog(Connection& connection, std::spa
                                     .kind = postgres_table_kind(text_cell(row, 5)),
                                     .is_partition = flag_cell(row, 6),
                                     .hides_rows = flag_cell(row, 7),
-                                    .writes_spread = flag_cell(row, 8)};
+                                    .writes_spread = flag_cell(row, 8),
+                                    .cascades = flag_cell(row, 9),
+                                    .has_rules = flag_cell(row, 10),
+                                    .encoding = text_cell(row, 11)};
                      families.at(number_cell(row, 0) - 1).push_back(oid);
                      members.values.emplace_back(oid);
                      if (flag_cell(row, 1)) {
@@ -229,6 +263,9 @@ std::vector<CatalogTable> read_postgres_catalog(Connection& connection, std::spa
   if (detail == CatalogDetail::all) {
     read({postgres_indices, {roots}}, add_postgres_index_part);
     read({postgres_foreign_keys, {roots}}, add_postgres_foreign_key_part);
+    read({postgres_checks, {roots}}, [](CatalogTable& table, const ResultRow& row) {
+      table.checks.push_back({text_cell(row, 1), text_cell(row, 2)});
+    });
   }
 
   std::vector<CatalogTable> found(tables.size());

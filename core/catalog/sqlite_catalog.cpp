@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <deque>
 #include <map>
 #include <set>
 
@@ -13,6 +14,7 @@
 #include "core/catalog/cells.hpp"
 #include "core/catalog/dialects.hpp"
 #include "core/catalog/sql_tokens.hpp"
+#include "core/catalog/sqlite_table_text.hpp"
 #include "core/catalog/sqlite_trigger_text.hpp"
 #include "core/topology/names.hpp"
 
@@ -21,14 +23,16 @@ namespace {
 
 constexpr const char* sqlite_objects =
     R"(SELECT type, name, tbl_name, sql, rootpage FROM main.sqlite_master ORDER BY rowid)";
-constexpr const char* sqlite_without_row_id = R"(SELECT name FROM pragma_table_list WHERE schema = 'main' AND wr)";
+constexpr const char* sqlite_options =
+    R"(SELECT name, wr, strict, encoding FROM pragma_table_list, pragma_encoding WHERE schema = 'main')";
 
 constexpr const char* sqlite_columns = R"(
-  SELECT m.name, c.name, c.type, c."notnull", c.dflt_value IS NOT NULL AND upper(c.dflt_value) <> 'NULL', c.hidden, c.pk
+  SELECT m.name, c.name, c.type, c."notnull", c.dflt_value IS NOT NULL AND upper(c.dflt_value) <> 'NULL', c.hidden, c.pk,
+         c.dflt_value
   FROM main.sqlite_master m, pragma_table_xinfo(m.name) c WHERE m.type = 'table' AND m.rootpage > 0
   ORDER BY m.name, c.cid)";
 
-constexpr const char* sqlite_view_columns = R"(SELECT $1, name, type, 0, 0, 0, 0 FROM pragma_table_info($1))";
+constexpr const char* sqlite_view_columns = R"(SELECT $1, name, type, 0, 0, 0, 0, NULL FROM pragma_table_info($1))";
 
 constexpr const char* sqlite_indices = R"(
   SELECT m.name, p.seqno = 0, i.name, i."unique", i.origin = 'pk', i.partial, p.name, p.coll
@@ -37,7 +41,8 @@ constexpr const char* sqlite_indices = R"(
 
 constexpr const char* sqlite_foreign_keys = R"(
   SELECT m.name, k.seq = 0, k."table", k."from", k."to",
-         k.on_update NOT IN ('NO ACTION', 'RESTRICT') OR k.on_delete NOT IN ('NO ACTION', 'RESTRICT')
+         k.on_update NOT IN ('NO ACTION', 'RESTRICT') OR k.on_delete NOT IN ('NO ACTION', 'RESTRICT'),
+         nullif(k.on_delete, 'NO ACTION')
   FROM main.sqlite_master m, pragma_foreign_key_list(m.name) k WHERE m.type = 'table' AND m.rootpage > 0
   ORDER BY m.name, k.id DESC, k.seq)";
 
@@ -59,7 +64,8 @@ CatalogColumn sqlite_column(const ResultRow& row) {
                        .declared = text_cell(row, 2),
                        .not_null = flag_cell(row, 3),
                        .has_default = flag_cell(row, 4),
-                       .computed = number_cell(row, 5) != 0};
+                       .computed = number_cell(row, 5) != 0,
+                       .expression = flag_cell(row, 4) ? text_cell(row, 7) : ""};
   const std::vector<std::string> parts = absl::StrSplit(column.declared, absl::ByAnyChar("(,)"));
   column.base = absl::AsciiStrToLower(parts.front());
   absl::RemoveExtraAsciiWhitespace(&column.base);
@@ -77,7 +83,7 @@ class SqliteCatalog {
  public:
   explicit SqliteCatalog(Connection& connection) : connection_(connection) {
     connection.query({sqlite_objects}, [&](const ResultRow& row) { add_object(row); });
-    connection.query({sqlite_without_row_id}, [&](const ResultRow& row) { entry(row).table.has_row_id = false; });
+    connection.query({sqlite_options}, [&](const ResultRow& row) { add_options(row); });
     connection.query({sqlite_columns}, [&](const ResultRow& row) { add_column(row); });
     connection.query({sqlite_indices}, [&](const ResultRow& row) { add_index_part(row); });
     connection.query({sqlite_foreign_keys}, [&](const ResultRow& row) { add_foreign_key_part(row); });
@@ -98,12 +104,15 @@ class SqliteCatalog {
     }
     if (!table.is_table() || absl::StrContains(lower_sql, "collate")) {
       for (CatalogColumn& column : table.columns) {
-        column.exact = compares_by_byte(table, column);
+        learn_collation(table, column);
       }
     }
     const std::vector<std::string_view> tokens = sql_tokens(table.definition);
     for (CatalogColumn& column : table.columns) {
       column.checked_not_null = has_not_null_check(tokens, column.name);
+    }
+    if (table.is_table()) {
+      add_expressions(table);
     }
     table.writes_spread = table.writes_spread || absl::StrContains(lower_sql, "replace");
     table.set_off = set_off_by(found);
@@ -166,6 +175,13 @@ class SqliteCatalog {
     }
   }
 
+  void add_options(const ResultRow& row) {
+    CatalogTable& table = entry(row).table;
+    table.has_row_id = table.has_row_id && !flag_cell(row, 1);
+    table.is_strict = flag_cell(row, 2);
+    table.encoding = text_cell(row, 3) == "UTF-8" ? "UTF8" : text_cell(row, 3);
+  }
+
   void add_column(const ResultRow& row) {
     Entry& owner = entry(row);
     if (number_cell(row, 6) > 0) {
@@ -190,14 +206,14 @@ class SqliteCatalog {
   void add_foreign_key_part(const ResultRow& row) {
     auto& keys = entry(row).table.foreign_keys;
     if (flag_cell(row, 1)) {
-      keys.push_back({.target = {"", text_cell(row, 2)}});
+      keys.push_back({.target = {"", text_cell(row, 2)}, .on_delete = text_cell(row, 6)});
     }
     keys.back().columns.push_back(text_cell(row, 3));
     if (!row.get(4).is_null()) {
       keys.back().target_columns.push_back(text_cell(row, 4));
     }
     if (flag_cell(row, 5)) {
-      entry(row, 2).table.writes_spread = true;
+      entry(row, 2).table.cascades = true;
       entry(row, 2).cascades_to.push_back(absl::AsciiStrToLower(text_cell(row, 0)));
     }
   }
@@ -213,18 +229,19 @@ class SqliteCatalog {
   }
 
   // No pragma gives a column's collation, but a UNION takes it from its first query.
-  bool compares_by_byte(const CatalogTable& table, const CatalogColumn& column) {
+  void learn_collation(const CatalogTable& table, CatalogColumn& column) {
     std::int64_t distinct = 0;
     try {
       connection_.query(
           {fmt::format("SELECT count(*) FROM (SELECT {} FROM {} WHERE 0 UNION SELECT 'a' UNION SELECT 'A' "
-                       "UNION SELECT 'a ')",
+                       "UNION SELECT 'a ' UNION SELECT 'a  ')",
                        quote_name(column.name), quote_table(table.qualified))},
           [&](const ResultRow& row) { distinct = number_cell(row, 0); });
     } catch (const Invalid&) {
-      return false;  // the collation is another program's
+      distinct = 0;  // the collation is another program's
     }
-    return distinct == 3;
+    column.exact = distinct == 4;
+    column.collation = distinct == 3 ? "NOCASE" : (distinct == 2 ? "RTRIM" : "");
   }
 
   Connection& connection_;
@@ -246,6 +263,24 @@ Affinity sqlite_affinity(const CatalogColumn& column) {
     return Affinity::blob;
   }
   return has("real") || has("floa") || has("doub") ? Affinity::real : Affinity::numeric;
+}
+
+// Any word of a view may name another.
+bool sqlite_view_changes_by_itself(Connection& connection, const CatalogTable& view) {
+  std::map<std::string, std::string> others;
+  connection.query({"SELECT lower(name), sql FROM main.sqlite_master WHERE type = 'view'"},
+                   [&](const ResultRow& row) { others[text_cell(row, 0)] = text_cell(row, 1); });
+  for (std::deque<std::string> due{view.definition}; !due.empty(); due.pop_front()) {
+    if (names_what_changes(due.front())) {
+      return true;
+    }
+    for (const std::string_view token : sql_tokens(due.front())) {
+      if (auto other = others.extract(absl::AsciiStrToLower(unquoted(token)))) {
+        due.push_back(std::move(other.mapped()));
+      }
+    }
+  }
+  return false;
 }
 
 std::vector<CatalogTable> read_sqlite_catalog(Connection& connection, std::span<const TableName> tables) {

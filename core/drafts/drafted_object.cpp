@@ -7,7 +7,11 @@ namespace {
 
 Json drafted_row_json(const Model& model, const Row& row) {
   const Class& mapped = model.class_of(row);
-  return {{"class", mapped.full_name()}, {"values", row_to_json(mapped, row)}};
+  Json values = Json::object();
+  for (const Attribute& attribute : mapped.attributes) {  // by Type alone, so that a document keeps its very text
+    values[attribute.name] = value_to_json(row.get(attribute.field), attribute.type);
+  }
+  return {{"class", mapped.full_name()}, {"values", std::move(values)}};
 }
 
 Json drafted_rows_json(const Model& model, const std::vector<Row>& rows) {
@@ -25,7 +29,8 @@ Row drafted_row(const Model& model, const Json& json) {
   std::vector<Value> values;
   values.reserve(mapped.attributes.size());
   for (const Attribute& attribute : mapped.attributes) {
-    values.push_back(stored.contains(attribute.name) ? value_from_json(stored.at(attribute.name), mapped, attribute)
+    const Attribute as_held{.name = attribute.name, .type = attribute.type};
+    values.push_back(stored.contains(attribute.name) ? value_from_json(stored.at(attribute.name), mapped, as_held)
                                                      : Value());
   }
   return make_row(mapped, values);

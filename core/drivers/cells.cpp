@@ -9,6 +9,7 @@
 #include "attune/error.hpp"
 #include "core/topology/names.hpp"
 #include "core/value/is_of_type.hpp"
+#include "core/value/stored_text.hpp"
 
 namespace attune::detail {
 namespace {
@@ -27,18 +28,6 @@ bool already_is(const ValueView& value, Type type) {
     default:
       return is_of_type(value, type);
   }
-}
-
-// Only for types whose values point to no text or bytes, since the result outlives the Value that it was.
-ValueView from_stored_text(std::string_view text, Type type) {
-  constexpr std::size_t date_length = 10;
-  if (type == Type::date && text.size() > date_length) {
-    return convert(parse_value(Type::timestamp, text), type).view();
-  }
-  if (type == Type::boolean && (text == "0" || text == "1")) {
-    return text == "1";
-  }
-  return parse_value(type, text).view();
 }
 
 }  // namespace
@@ -67,7 +56,11 @@ ValueView ConvertingRow::converted(std::size_t column, const ValueView& stored, 
     return keep(column, to_text(stored));
   }
   if (text != nullptr) {
-    return from_stored_text(*text, type);
+    return parse_stored(type, *text).view();  // which points to nothing, since it is neither text nor bytes
+  }
+  if (const auto* whole = stored.get_if<std::int64_t>();
+      whole != nullptr && type == Type::float64 && !same(static_cast<double>(*whole), stored)) {
+    throw Invalid(fmt::format("a double would round {}; map the column as a long or a BigDecimal", *whole));
   }
   if (type == Type::boolean && (same(stored, std::int64_t{0}) || same(stored, std::int64_t{1}))) {
     return same(stored, std::int64_t{1});
@@ -98,8 +91,10 @@ void ConvertingRow::refuse(std::size_t column, const std::string& reason) const 
 
 std::string sql_timestamp(Timestamp moment) {
   std::string text = to_text(ValueView(moment));
-  text[text.find('T')] = ' ';
-  text.pop_back();
+  if (text.ends_with('Z')) {
+    text[text.find('T')] = ' ';
+    text.pop_back();
+  }
   return text;
 }
 

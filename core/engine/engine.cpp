@@ -10,6 +10,7 @@
 #include "core/engine/row_changes.hpp"
 #include "core/engine/subscriptions.hpp"
 #include "core/query/paging.hpp"
+#include "core/sql/learn_columns.hpp"
 
 namespace attune::detail {
 
@@ -98,6 +99,24 @@ Engine::Engine(std::shared_ptr<const Model> model, Settings settings)
       workings_(std::make_unique<Workings>(topology_)),
       directory_(&workings_->directory) {
   directory_->open_known_databases();
+  learn_uncached_columns();
+}
+
+// No feed tells of them, and a query is planned before it has a connection. What fails is left to the first statement.
+void Engine::learn_uncached_columns() {
+  for (DatabaseContents& contents : topology_.databases()) {
+    std::erase_if(contents.placements, [](const Placement* placement) {
+      return placement->dialect() != Dialect::postgres || placement->options().cache != CacheType::none ||
+             std::ranges::none_of(placement->mapped().attributes, is_text, &Attribute::type);
+    });
+    try {
+      if (!contents.placements.empty()) {
+        learn_columns(*direct().connection(*contents.placements.front()), contents.placements);
+      }
+    } catch (const Error& error) {
+      workings_->log.debug("cannot read the catalog of {}: {}", contents.database->name(), error.what());
+    }
+  }
 }
 
 Engine::~Engine() = default;

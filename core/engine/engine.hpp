@@ -49,6 +49,7 @@ class Engine {
  private:
   class Workings;
 
+  void learn_uncached_columns();
   void follow(const Class* mapped) const;  // null for every class
 
   Topology topology_;

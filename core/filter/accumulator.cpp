@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/filter/arithmetic.hpp"
+#include "core/value/at_scale.hpp"
 
 namespace attune::detail {
 
@@ -105,7 +106,7 @@ Value Accumulator::result() const {
   }
   const ValueType type = result_type(op_, {&input_, 1});
   if (type.type == Type::decimal) {
-    return op_ == Op::sum ? exact_sum_.rounded(type.scale) : exact_sum_.divided_by(count_, type.scale);
+    return op_ == Op::sum ? rounded_to(exact_sum_, type.scale) : exact_sum_.divided_by(count_, type.scale);
   }
   if (type.type == Type::float64) {
     const double sum = is_floating(input_.type) ? sum_ : exact_sum_.to_double();

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <optional>
 
+#include "core/value/at_scale.hpp"
+
 namespace attune::detail {
 namespace {
 
@@ -44,15 +46,15 @@ std::optional<Decimal> calculate_decimal(Op op, const Decimal& left, const Decim
   try {
     switch (op) {
       case Op::add:
-        return exact_sum(left, right).rounded(scale);
+        return rounded_to(exact_sum(left, right), scale);
       case Op::subtract:
-        return exact_sum(left, -right).rounded(scale);
+        return rounded_to(exact_sum(left, -right), scale);
       case Op::multiply:
-        return (left * right).rounded(scale);
+        return rounded_to(left * right, scale);
       case Op::divide:
         return left.divided_by(right, scale);
       default:
-        return (left < 0 ? -left : left).rounded(scale);
+        return rounded_to(left < 0 ? -left : left, scale);
     }
   } catch (const Invalid&) {
     return std::nullopt;

@@ -2,6 +2,7 @@
 
 #include <absl/container/inlined_vector.h>
 
+#include "core/filter/search_document.hpp"
 #include "core/filter/text.hpp"
 #include "core/filter/tree.hpp"
 
@@ -213,7 +214,15 @@ ValueView Evaluator::apply_to(const ValueView& first, Input& input) const {
     case Op::year:
     case Op::month:
     case Op::day:
-      return date_part(op, on_wall_clock(operands_.front().type_, first));
+      return is_infinite(first) ? ValueView() : date_part(op, on_wall_clock(operands_.front().type_, first));
+    case Op::contains:
+    case Op::overlaps:
+    case Op::text_at:
+    case Op::number_at: {
+      const Value found = search_document(op, operands_.front().type_.column->form, first.get<std::string_view>(),
+                                          operands_[1].evaluate(input).get<std::string_view>());
+      return found.get_if<std::string>() != nullptr ? ValueView(input.keep(found.get<std::string>())) : found.view();
+    }
     default:
       return calculate(op, first, op == Op::absolute ? first : operands_[1].evaluate(input), type_, on_fault_);
   }

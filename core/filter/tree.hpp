@@ -15,6 +15,7 @@ namespace attune::detail {
 constexpr bool is_comparison(Op op) { return op >= Op::equal && op <= Op::greater_equal; }
 constexpr bool is_condition(Op op) { return op >= Op::all_of && op <= Op::all_versions; }
 constexpr bool is_arithmetic(Op op) { return op >= Op::add && op <= Op::absolute; }
+constexpr bool searches_document(Op op) { return op >= Op::contains && op <= Op::number_at; }
 constexpr bool is_aggregate(Op op) { return op >= Op::count; }
 constexpr bool joins_class(Op op) { return op == Op::exists || op == Op::related; }
 

@@ -6,14 +6,21 @@
 #include <array>
 
 #include "core/filter/tree.hpp"
+#include "core/model/forms.hpp"
 #include "core/topology/topology.hpp"
+#include "core/value/at_scale.hpp"
 
 namespace attune::detail {
 namespace {
 
 constexpr int quotient_extra_digits = 6;
 
-int quotient_scale(int scale) { return std::min(scale + quotient_extra_digits, Decimal::max_digits); }
+constexpr int quotient_digits_of_any_scale = 16;
+
+int quotient_scale(int scale) {
+  return scale == any_scale ? quotient_digits_of_any_scale
+                            : std::min(scale + quotient_extra_digits, Decimal::max_digits);
+}
 
 // Checks the operands of one operation.
 class Signature {
@@ -56,6 +63,9 @@ ValueType arithmetic_type(Op op, std::span<const ValueType> operands) {
   if (type != Type::decimal) {
     return {type};
   }
+  if (left.scale == any_scale || right.scale == any_scale) {
+    return {type, op == Op::divide ? quotient_scale(any_scale) : any_scale};
+  }
   const int scale = op == Op::multiply ? left.scale + right.scale : std::max(left.scale, right.scale);
   if (scale > Decimal::max_digits) {
     throw Invalid(
@@ -85,6 +95,19 @@ ValueType aggregate_type(Op op, std::span<const ValueType> operands) {
   return {Type::float64};
 }
 
+ValueType search_type(Op op, std::span<const ValueType> operands) {
+  Signature(op, operands).count(2, 2).each(is_text, "text", 1);
+  const Form form = operands.front().column != nullptr ? operands.front().column->form : Form::plain;
+  const bool takes_arrays = op == Op::contains || op == Op::overlaps;
+  const bool takes_json = op != Op::overlaps;
+  if (!(takes_arrays && form == Form::array) && !(takes_json && form == Form::json)) {
+    throw Invalid(fmt::format("{} takes {}, not {}", name_of(op),
+                              takes_json ? (takes_arrays ? "an array or JSON" : "JSON") : "an array",
+                              describe(operands.front())));
+  }
+  return {takes_arrays ? Type::boolean : (op == Op::text_at ? Type::string : Type::float64)};
+}
+
 std::string_view zone_name(const ValueType& type) {
   if (type.column == nullptr || type.placement->holds_utc(*type.column)) {
     return {};
@@ -96,7 +119,8 @@ std::string_view zone_name(const ValueType& type) {
 }  // namespace
 
 ValueType type_of(const Placement& placement, const Attribute& attribute) {
-  return {attribute.type, attribute.type == Type::decimal ? attribute.scale : 0, false, &placement, &attribute};
+  const int scale = attribute.precision == 0 ? any_scale : attribute.scale;
+  return {attribute.type, attribute.type == Type::decimal ? scale : 0, false, &placement, &attribute};
 }
 
 ValueType type_of(const ValueView& constant) {
@@ -113,6 +137,9 @@ ValueType result_type(Op op, std::span<const ValueType> operands) {
   }
   if (is_aggregate(op)) {
     return aggregate_type(op, operands);
+  }
+  if (searches_document(op)) {
+    return search_type(op, operands);
   }
   const Signature signature(op, operands);
   switch (op) {
@@ -170,7 +197,7 @@ Type compared_as(const ValueType& left, const ValueType& right) {
 }
 
 std::string describe(const ValueType& type) {
-  return type.column != nullptr ? fmt::format("{} ({})", type.column->name, java_name(type.type))
+  return type.column != nullptr ? fmt::format("{} ({})", type.column->name, type_name(*type.column))
                                 : fmt::format("a value of type {}", java_name(type.type));
 }
 

@@ -2,9 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <utility>
+
+#include "core/model/forms.hpp"
 
 namespace attune::detail {
 namespace {
@@ -20,6 +24,43 @@ Value number_from_json(const Json& json, Type type) {
   return parse_value(type, json.dump());
 }
 
+bool has_long_number(const Json& json) {
+  return json.is_binary() || (json.is_structured() && std::ranges::any_of(json, has_long_number));
+}
+
+// As the library would, which cannot write a number that is kept as its text.
+void append_json(std::string& out, const Json& json, int indent, int depth) {
+  if (json.is_binary()) {
+    out.append(json.get_binary().begin(), json.get_binary().end());
+    return;
+  }
+  if (!json.is_structured() || json.empty()) {
+    out += dump_json(json);
+    return;
+  }
+  const auto break_line = [&](int level) {
+    out +=
+        indent < 0 ? "" : "\n" + std::string(static_cast<std::size_t>(indent) * static_cast<std::size_t>(level), ' ');
+  };
+  char before = json.is_array() ? '[' : '{';
+  for (const auto& member : json.items()) {
+    out += std::exchange(before, ',');
+    break_line(depth + 1);
+    out += json.is_array() ? "" : dump_json(member.key()) + (indent < 0 ? ":" : ": ");
+    append_json(out, member.value(), indent, depth + 1);
+  }
+  break_line(depth);
+  out += json.is_array() ? ']' : '}';
+}
+
+// A double could name the row beside the one that is meant.
+void require_exact_key(const Json& json, const Attribute& attribute, const Value& value) {
+  if (attribute.key && is_floating(attribute.type) && json.is_number_integer() &&
+      !same(value, json.get<std::int64_t>())) {
+    throw Invalid(fmt::format("a {} would round {}", java_name(attribute.type), json.dump()));
+  }
+}
+
 }  // namespace
 
 void RecordBudget::take(const Class& mapped) {
@@ -31,7 +72,12 @@ void RecordBudget::take(const Class& mapped) {
 }
 
 std::string dump_json(const Json& json, int indent) {
-  return json.dump(indent, ' ', false, Json::error_handler_t::replace);
+  if (!has_long_number(json)) {
+    return json.dump(indent, ' ', false, Json::error_handler_t::replace);
+  }
+  std::string text;
+  append_json(text, json, indent, 0);
+  return text;
 }
 
 ValueView as_spelt(const ValueView& value, Type type) {
@@ -62,10 +108,22 @@ Json value_to_json(const ValueView& value, Type type) {
   return to_text(value);
 }
 
+Json value_to_json(const ValueView& value, const Attribute& attribute) {
+  if (attribute.form == Form::plain || value.is_null()) {
+    return value_to_json(value, attribute.type);
+  }
+  try {
+    return traits_of(attribute.form).is_document ? parse_json(value.get<std::string_view>())
+                                                 : value_to_json(shown_value(attribute, value), attribute.type);
+  } catch (const Invalid& error) {
+    throw Invalid(fmt::format("{}: {}", attribute.name, error.what()));
+  }
+}
+
 Json row_to_json(const Class& mapped, const Row& row) {
   Json object = Json::object();
   for (const Attribute& attribute : mapped.attributes) {
-    object[attribute.name] = value_to_json(row.get(attribute.field), attribute.type);
+    object[attribute.name] = value_to_json(row.get(attribute.field), attribute);
   }
   return object;
 }
@@ -90,7 +148,15 @@ Value value_from_json(const Json& json, Type type) {
 
 Value value_from_json(const Json& json, const Class& mapped, const Attribute& attribute) {
   try {
-    return value_from_json(json, attribute.type);
+    if (traits_of(attribute.form).is_document && !json.is_null()) {
+      return dump_json(json);
+    }
+    if (has_own_text(attribute) && json.is_string()) {
+      return value_in_text(attribute, json.get_ref<const std::string&>());
+    }
+    Value value = value_from_json(json, attribute.type);
+    require_exact_key(json, attribute, value);
+    return value;
   } catch (const Invalid& error) {
     throw Invalid(fmt::format("{}.{}: {}", mapped.name, attribute.name, error.what()));
   }

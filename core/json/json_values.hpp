@@ -41,7 +41,8 @@ std::string dump_json(const Json& json, int indent = -1);  // bytes that are not
 ValueView as_spelt(const ValueView& value, Type type);
 
 Json value_to_json(const ValueView& value, Type type);
-Json row_to_json(const Class& mapped, const Row& row);  // by attribute name, in the mapping's order
+Json value_to_json(const ValueView& value, const Attribute& attribute);  // documents are nested, and not quoted
+Json row_to_json(const Class& mapped, const Row& row);                   // by attribute name, in the mapping's order
 
 // Null, or a value of the type. Numbers may be given as strings. Throws Invalid.
 Value value_from_json(const Json& json, Type type);

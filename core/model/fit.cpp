@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "attune/model.hpp"
+#include "core/model/forms.hpp"
 #include "core/model/trim.hpp"
 #include "core/value/day_of.hpp"
 #include "core/value/utf8.hpp"
@@ -51,6 +52,9 @@ std::string_view fit_text(const Attribute& attribute, std::string_view text) {
 }
 
 Decimal fit_decimal(const Attribute& attribute, const Decimal& number) {
+  if (attribute.precision == 0) {
+    return number.normalized();
+  }
   const int room = attribute.precision - attribute.scale;
   if (number.whole_digits() > room || number.rounded(attribute.scale).whole_digits() > room) {
     throw Invalid(fmt::format("{} does not fit precision {} and scale {}", number.to_string(), attribute.precision,
@@ -95,6 +99,9 @@ Value fit_value(const Attribute& attribute, const ValueView& given) {
   if (const auto* time = value.get_if<TimeOfDay>()) {
     return fit_time(attribute, *time);
   }
+  if (detail::is_infinite(value)) {
+    return value;
+  }
   if (const auto* day = value.get_if<Date>()) {
     require_four_digit_year(*day);
   }
@@ -112,7 +119,9 @@ Value fit(const Class& mapped, const Attribute& attribute, const ValueView& valu
     throw Invalid(fmt::format("{}.{} cannot be null", mapped.name, attribute.name));
   }
   try {
-    return fit_value(attribute, value);
+    Value fitted = fit_value(attribute, value);
+    const auto checked = attribute.form != Form::plain ? detail::traits_of(attribute.form).checked : nullptr;
+    return checked != nullptr && !fitted.is_null() ? checked(attribute, fitted) : std::move(fitted);
   } catch (const Invalid& error) {
     throw Invalid(fmt::format("{}.{}: {}", mapped.name, attribute.name, error.what()));
   }

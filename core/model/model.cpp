@@ -79,7 +79,7 @@ void watch_joins(std::vector<Class>& classes, std::size_t near, const Relationsh
 }
 
 void watch_used_attributes(std::vector<Class>& classes, const Class& mapped) {
-  for (const std::size_t attribute : mapped.key) {
+  for (const std::size_t attribute : mapped.keyless ? std::span<const std::size_t>() : mapped.key) {
     watch(classes, mapped.index, attribute);
   }
   for (const Index& index : mapped.indices) {

@@ -8,6 +8,7 @@
 
 #include "attune/model.hpp"
 #include "core/model/layout.hpp"
+#include "core/value/at_scale.hpp"
 
 namespace attune {
 namespace {
@@ -29,7 +30,7 @@ std::uint32_t width_of(Type type) {
     case Type::timestamp:
       return 8;
     case Type::decimal:
-      return sizeof(Decimal::Digits);
+      return sizeof(Decimal::Digits) + 1;  // and its scale
     default:
       return 4;
   }
@@ -92,8 +93,11 @@ class RowWriter {
         return store(field.offset, static_cast<float>(value.get<double>()));
       case Type::float64:
         return store(field.offset, value.get<double>());
-      case Type::decimal:
-        return store(field.offset, value.get<Decimal>().rounded(field.scale).digits());
+      case Type::decimal: {
+        const Decimal number = detail::at_scale(value.get<Decimal>(), field.scale);
+        store(field.offset + sizeof(Decimal::Digits), static_cast<std::uint8_t>(number.scale()));
+        return store(field.offset, number.digits());
+      }
       case Type::date:
         return store(field.offset, static_cast<std::int32_t>(value.get<Date>().time_since_epoch().count()));
       case Type::time:
@@ -171,7 +175,8 @@ ValueView Row::get(const Field& field) const {
     case Type::float64:
       return fixed<double>(field);
     case Type::decimal:
-      return Decimal::from_digits(fixed<Decimal::Digits>(field), field.scale);
+      return Decimal::from_digits(fixed<Decimal::Digits>(field),
+                                  data_->load<std::uint8_t>(field.offset + sizeof(Decimal::Digits)));
     case Type::date:
       return Date(std::chrono::days(fixed<std::int32_t>(field)));
     case Type::time:

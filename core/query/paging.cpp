@@ -123,10 +123,11 @@ Filter following(const Placement& placement, const Filter& filter, std::span<con
     tied.push_back(beyond);
     choices.push_back(connected(Op::all_of, tied));
     // Two bounds, because a column's own collation may take more texts for equal than the order does.
-    tied.back() = value.type.untyped ? null_test(by) : comparison(dialect, Op::equal, by, value);
     if (is_text(value.type.type)) {
       tied.back() = comparison(dialect, Op::less_equal, by, value);
       tied.push_back(comparison(dialect, Op::greater_equal, by, value));
+    } else {
+      tied.back() = value.type.untyped ? null_test(by) : comparison(dialect, Op::equal, by, value);
     }
   }
   required.push_back(connected(Op::any_of, choices));

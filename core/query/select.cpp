@@ -4,6 +4,7 @@
 
 #include "core/drivers/drivers.hpp"
 #include "core/filter/tree.hpp"
+#include "core/sql/learn_columns.hpp"
 #include "core/sql/select_statement.hpp"
 #include "core/sql/sql_writer.hpp"
 
@@ -27,6 +28,7 @@ void add_joins(const Placement& near, const Expr& expression, bool is_outermost,
 }  // namespace
 
 std::vector<Row> select_rows(Connection& connection, const Placement& placement, const Selection& selection) {
+  learn_columns(connection, placement, selection);
   const RowSelect select(placement, selection);
   std::vector<Row> rows;
   connection.query(select.statement(), [&](const ResultRow& result) { rows.push_back(select.row(result)); });
@@ -34,6 +36,7 @@ std::vector<Row> select_rows(Connection& connection, const Placement& placement,
 }
 
 std::vector<Row> select_many_rows(Connection& connection, const Placement& placement, const Selection& selection) {
+  learn_columns(connection, placement, selection);
   const RowSelect select(placement, selection);
   std::vector<Row> rows;
   query_many(connection, select.statement(), [&](const ResultRow& result) { rows.push_back(select.row(result)); });

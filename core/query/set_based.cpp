@@ -7,6 +7,7 @@
 #include "core/filter/tree.hpp"
 #include "core/query/resolve/resolver.hpp"
 #include "core/sql/sql_writer.hpp"
+#include "core/sql/stored_values.hpp"
 #include "core/topology/names.hpp"
 
 namespace attune::detail {
@@ -33,7 +34,8 @@ std::string fitted_on_postgres(const Attribute& attribute, const std::string& va
     case Type::float32:
       return value + "::real";
     case Type::decimal:
-      return fmt::format("{}::numeric({}, {})", value, attribute.precision, attribute.scale);
+      return attribute.precision == 0 ? value
+                                      : fmt::format("{}::numeric({}, {})", value, attribute.precision, attribute.scale);
     default:
       return value;
   }
@@ -76,13 +78,20 @@ std::string assigned_sql(const SqlWriter& writer, const Placement& placement, co
   const Class& mapped = placement.mapped();
   const Typed value = Resolver(nullptr, placement, placement.source(), {}).value(given);
   if (const Value* constant = constant_of(value.expr)) {
-    return writer.bind(placement.to_column(attribute, fit(mapped, attribute, *constant)));
+    return writer.bind(written_value(placement, attribute, fit(mapped, attribute, *constant)));
   }
   const ValueType target = type_of(placement, attribute);
   if (!is_assignable(value.type, target)) {
     throw Invalid(fmt::format("{}: {} cannot be set to {}", mapped.name, describe(target), describe(value.type)));
   }
-  return fitted(writer, placement, attribute, writer.value(value.expr, OnFault::fail).text);
+  if (attribute.form != Form::plain || (!attribute.stored_as.empty() && placement.dialect() == Dialect::sqlite)) {
+    throw Invalid(fmt::format("{}: one statement can set {} only to a constant", mapped.name, describe(target)));
+  }
+  const Sql computed = writer.value(value.expr, OnFault::fail);
+  if (is_zoned(target) != is_zoned(computed.type)) {
+    return fmt::format("({} AT TIME ZONE 'UTC')", computed.text);
+  }
+  return fitted(writer, placement, attribute, computed.text);
 }
 
 }  // namespace

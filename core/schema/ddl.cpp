@@ -8,6 +8,7 @@
 #include <set>
 
 #include "core/capture/install.hpp"
+#include "core/sql/stored_values.hpp"
 #include "core/topology/names.hpp"
 #include "core/value/utf8.hpp"
 
@@ -15,8 +16,6 @@ namespace attune::detail {
 namespace {
 
 constexpr std::size_t longest_postgres_name = 63;
-constexpr std::size_t longest_varchar = 10'485'760;
-constexpr std::size_t default_postgres_length = 255;
 
 std::string object_name(const TableName& table, std::string_view suffix) {
   const bool capitals =
@@ -34,19 +33,21 @@ std::string name_list(std::span<const std::string> names) {
   return absl::StrJoin(names, ", ", [](std::string* out, const std::string& name) { *out += quote_name(name); });
 }
 
-std::string text_type_sql(Dialect dialect, const ColumnDefinition& column) {
-  if (column.max_length ? *column.max_length > longest_varchar : dialect == Dialect::sqlite) {
-    return "text";
-  }
-  return fmt::format("varchar({})", column.max_length.value_or(default_postgres_length));
-}
-
 // Only what tells how the values are printed, by PostgreSQL's internal names.
-std::string base_type(Type type) {
-  if (is_integer(type) || is_text(type) || type == Type::decimal) {
-    return is_text(type) ? "varchar" : "numeric";
+std::string base_type(Dialect dialect, const ColumnDefinition& column) {
+  const std::string declared = absl::AsciiStrToLower(column_type_sql(dialect, column));
+  if (declared.starts_with("timestamptz") ||
+      (declared.starts_with("timestamp") && declared.ends_with("with time zone"))) {
+    return "timestamptz";
   }
-  return type == Type::boolean ? "bool" : type == Type::bytes ? "bytea" : "timestamp";
+  const Form form = column.attribute().form;
+  if (form > Form::enumeration || declared.starts_with("json") || declared == "xml" || declared == "name") {
+    return "other";
+  }
+  if (is_integer(column.type) || is_text(column.type) || column.type == Type::decimal) {
+    return is_text(column.type) ? "varchar" : "numeric";
+  }
+  return column.type == Type::boolean ? "bool" : column.type == Type::bytes ? "bytea" : "timestamp";
 }
 
 // SQLite stores the rows by a lone integer key, and numbers them there.
@@ -57,7 +58,7 @@ const ColumnDefinition* row_id_column(const TableDefinition& table) {
   const IndexDefinition& key = table.indices.front();
   const ColumnDefinition* column = table.find_column(key.all_columns().front());
   return key.purpose == IndexDefinition::Purpose::key && key.all_columns().size() == 1 && is_integer(column->type) &&
-                 !column->nullable
+                 !column->nullable && column->attribute().sql.default_value.empty()
              ? column
              : nullptr;
 }
@@ -77,9 +78,10 @@ std::vector<const IndexDefinition*> indices_to_create(const TableDefinition& tab
 }
 
 std::string foreign_key_sql(const TableName& table, std::size_t number, const ForeignKeyDefinition& key) {
-  return fmt::format("CONSTRAINT {} FOREIGN KEY ({}) REFERENCES {} ({}) DEFERRABLE INITIALLY IMMEDIATE",
+  return fmt::format("CONSTRAINT {} FOREIGN KEY ({}) REFERENCES {} ({}){} DEFERRABLE INITIALLY IMMEDIATE",
                      quote_name(object_name(table, fmt::format("fk_{}", number))), name_list(key.columns),
-                     quote_table(key.target), name_list(key.target_columns));
+                     quote_table(key.target), name_list(key.target_columns),
+                     key.on_delete.empty() ? "" : " ON DELETE " + key.on_delete);
 }
 
 std::string create_table_sql(const TableDefinition& table, const CatalogTable& created,
@@ -97,6 +99,9 @@ std::string create_table_sql(const TableDefinition& table, const CatalogTable& c
       lines.push_back(
           fmt::format("CONSTRAINT {} PRIMARY KEY ({})", quote_name(index.name), name_list(index.columns())));
     }
+  }
+  for (const CheckConstraint* check : table.checks) {
+    lines.push_back(check_sql(*check));
   }
   lines.insert(lines.end(), constraints.begin(), constraints.end());
   return fmt::format("CREATE TABLE {} (\n  {}\n)", quote_table(table.name), absl::StrJoin(lines, ",\n  "));
@@ -128,7 +133,12 @@ CatalogTable as_created(const TableDefinition& table) {
                        .kind = TableKind::table,
                        .has_row_id = table.dialect() == Dialect::sqlite};
   for (const ColumnDefinition& column : table.columns) {
-    created.columns.push_back({.name = column.name, .base = base_type(column.type), .not_null = !column.nullable});
+    created.columns.push_back(
+        {.name = column.name,
+         .base = base_type(table.dialect(), column),
+         .not_null = !column.nullable,
+         .has_default = !column.attribute().sql.default_value.empty() && &column != row_id_column(table),
+         .computed = !column.attribute().sql.computed_as.empty()});
   }
   std::size_t number = 0;
   for (const IndexDefinition* wanted : indices_to_create(table)) {
@@ -140,7 +150,11 @@ CatalogTable as_created(const TableDefinition& table) {
                        return table.find_column(column)->nullable;
                      });
       for (CatalogIndex::Part& part : made.parts) {
-        part.column = part.column.empty() ? "" : table.find_column(part.column)->name;
+        const ColumnDefinition* column = part.column.empty() ? nullptr : table.find_column(part.column);
+        part.column = column != nullptr ? column->name : "";
+        if (column != nullptr && !own_collation(*column->uses.front().placement, column->attribute()).empty()) {
+          part.collation = absl::AsciiStrToUpper(column->attribute().sql.collation);
+        }
       }
       if (made.primary && row_id_column(table) != nullptr) {
         made.name.clear();
@@ -155,46 +169,6 @@ CatalogTable as_created(const TableDefinition& table) {
 }
 
 }  // namespace
-
-std::string column_type_sql(Dialect dialect, const ColumnDefinition& column) {
-  const bool postgres = dialect == Dialect::postgres;
-  switch (column.type) {
-    case Type::boolean:
-      return "boolean";
-    case Type::int8:
-    case Type::int16:
-      return "smallint";
-    case Type::int32:
-      return "int";
-    case Type::int64:
-      return "bigint";
-    case Type::float32:
-      return postgres ? "float4" : "float";
-    case Type::float64:
-      return postgres ? "float8" : "double";
-    case Type::decimal:
-      // On SQLite, only a column with TEXT affinity keeps every digit.
-      return fmt::format("{}({},{})", postgres ? "numeric" : "DECIMAL_TEXT", column.precision, column.scale);
-    case Type::character:
-    case Type::string:
-      return text_type_sql(dialect, column);
-    case Type::date:
-      return "date";
-    case Type::time:
-      return "time";
-    case Type::timestamp:
-      return "timestamp";
-    case Type::bytes:
-      break;
-  }
-  return postgres ? "bytea" : "blob";
-}
-
-std::string column_sql(Dialect dialect, const ColumnDefinition& column) {
-  const bool numbered = column.identity && is_integer(column.type) && dialect == Dialect::postgres;
-  return fmt::format("{} {}{}{}", quote_name(column.name), column_type_sql(dialect, column),
-                     numbered ? " GENERATED BY DEFAULT AS IDENTITY" : "", column.nullable ? "" : " NOT NULL");
-}
 
 std::vector<CatalogIndex> indices_for(const IndexDefinition& index, const TableName& table, std::string_view suffix) {
   // A unique index lets nulls repeat, so each combination of them gets a partial index on the other columns.
@@ -249,6 +223,12 @@ CreationPlan plan_tables(std::span<const TableDefinition> tables, std::vector<Ca
     if (table.dialect() == Dialect::postgres) {
       for (const std::string& constraint : std::exchange(constraints, {})) {
         afterwards.push_back(fmt::format("ALTER TABLE {} ADD {}", quote_table(table.name), constraint));
+      }
+    }
+    for (const ColumnDefinition& column : table.columns) {
+      if (std::string type = create_enum_sql(table.dialect(), column);
+          !type.empty() && std::ranges::count(plan.statements, type) == 0) {
+        plan.statements.push_back(std::move(type));
       }
     }
     plan.statements.push_back(create_table_sql(table, plan.tables[i], constraints));

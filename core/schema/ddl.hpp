@@ -7,12 +7,10 @@
 #include <vector>
 
 #include "core/catalog/catalog.hpp"
+#include "core/schema/column_sql.hpp"
 #include "core/schema/table_definition.hpp"
 
 namespace attune::detail {
-
-std::string column_type_sql(Dialect dialect, const ColumnDefinition& column);
-std::string column_sql(Dialect dialect, const ColumnDefinition& column);  // with its name and constraints
 
 // The indices that make `index` hold. It takes several where nulls count as values.
 std::vector<CatalogIndex> indices_for(const IndexDefinition& index, const TableName& table, std::string_view suffix);

@@ -34,7 +34,8 @@ bool is_plain_reference(const Class& owner, const Class& target, const Relations
            (join.near.index == owner.source) == (join.far.index == target.source);
   };
   return (relationship.cardinality == Cardinality::many_to_one ||
-          relationship.cardinality == Cardinality::one_to_many) &&
+          relationship.cardinality == Cardinality::one_to_many ||
+          (!relationship.on_delete.empty() && !relationship.is_reverse)) &&
          relationship.foreign_key && owner.foreign_keys && target.foreign_keys && relationship.hops.size() == 1 &&
          relationship.owner_filter.empty() && hop.filter.empty() && relationship.parameters.empty() &&
          owner.source.has_value() == target.source.has_value() && std::ranges::all_of(hop.joins, stays_in_one_shard);
@@ -64,7 +65,8 @@ class RelationshipDefiner {
       add_indices(model, from, label, relationship.location, false);
       add_indices(model, to, label, relationship.location, true);
       if (is_plain_reference(owner, model[hop.target], relationship)) {
-        relationship.to_many() ? add_foreign_keys(model, to, from) : add_foreign_keys(model, from, to);
+        add_foreign_keys(model, relationship.to_many() ? to : from, relationship.to_many() ? from : to,
+                         relationship.on_delete);
       }
       near = &model[hop.target];
     }
@@ -106,7 +108,7 @@ class RelationshipDefiner {
     return nullptr;
   }
 
-  void add_foreign_keys(const Model& model, const JoinSide& many, const JoinSide& one) {
+  void add_foreign_keys(const Model& model, const JoinSide& many, const JoinSide& one, const std::string& on_delete) {
     if (one.mapped->is_dated() || one.mapped->pure || !types_can_refer(many, one)) {
       return;
     }
@@ -117,9 +119,14 @@ class RelationshipDefiner {
       if (from.table == nullptr || to.table == nullptr || from.columns.size() != to.columns.size()) {
         continue;
       }
-      const ForeignKeyDefinition key{from.columns, to.table->name, to.columns};
-      if (std::ranges::find(from.table->foreign_keys, key) == from.table->foreign_keys.end()) {
-        from.table->foreign_keys.push_back(key);
+      std::vector<ForeignKeyDefinition>& keys = from.table->foreign_keys;
+      const auto known = std::ranges::find_if(keys, [&](const ForeignKeyDefinition& key) {
+        return key.columns == from.columns && key.target == to.table->name && key.target_columns == to.columns;
+      });
+      if (known == keys.end()) {
+        keys.push_back({from.columns, to.table->name, to.columns, on_delete});
+      } else if (known->on_delete.empty()) {
+        known->on_delete = on_delete;
       }
     }
   }

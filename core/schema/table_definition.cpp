@@ -43,6 +43,10 @@ void widen(ColumnDefinition& column, const ColumnDefinition& other) {
   }
   column.max_length =
       column.max_length && other.max_length ? std::max(column.max_length, other.max_length) : std::nullopt;
+  if (column.type == Type::decimal && other.type == Type::decimal && (column.precision == 0 || other.precision == 0)) {
+    column.precision = column.scale = 0;
+    return;
+  }
   const int whole_digits = std::max(column.precision - column.scale, other.precision - other.scale);
   column.scale = std::max(column.scale, other.scale);
   column.precision = whole_digits + column.scale;
@@ -91,7 +95,16 @@ void add_class(TableSet& tables, const Placement& placement) {
                                 : table.placements.end(),
                             &placement);
     add_columns(table, placement, mapped, std::exchange(is_root, false));
-    table.indices.push_back(key_of(placement));
+    if (!placement.mapped().keyless) {
+      table.indices.push_back(key_of(placement));
+    }
+    const bool is_its_last = mapped.owner == placement.model().tables_of(placement.mapped()).back().owner;
+    for (const CheckConstraint& check : placement.mapped().checks) {
+      if (is_its_last && has_sql_for(placement.mapped(), placement.dialect()) &&
+          std::ranges::count(table.checks, &check) == 0) {
+        table.checks.push_back(&check);
+      }
+    }
     for (TableName& base : base_tables(placement)) {
       table.base_tables.push_back(std::move(base));
     }

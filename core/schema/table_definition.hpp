@@ -28,6 +28,9 @@ struct ColumnDefinition {
   bool nullable = true;  // also if some class of the table does not write it
   bool identity = false;
   std::vector<ColumnUse> uses;
+
+  const Attribute& attribute() const { return *uses.front().attribute; }  // whose form and SQL count
+  const Class& mapped() const { return uses.front().placement->mapped(); }
 };
 
 struct IndexDefinition {
@@ -51,7 +54,7 @@ struct ForeignKeyDefinition {
   std::vector<std::string> columns;
   TableName target;
   std::vector<std::string> target_columns;
-  friend bool operator==(const ForeignKeyDefinition&, const ForeignKeyDefinition&) = default;
+  std::string on_delete;
 };
 
 struct TableDefinition {
@@ -60,6 +63,7 @@ struct TableDefinition {
   std::vector<ColumnDefinition> columns;
   std::vector<IndexDefinition> indices;  // in the order of their purposes
   std::vector<ForeignKeyDefinition> foreign_keys;
+  std::vector<const CheckConstraint*> checks;
   std::vector<std::string> watched;
   std::vector<std::string> period_ends;  // logged too, so that a cache need not read a whole history again
   std::vector<TableName> base_tables;    // if it is a view

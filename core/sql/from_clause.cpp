@@ -6,6 +6,7 @@
 #include <map>
 
 #include "core/sql/spelling.hpp"
+#include "core/sql/stored_values.hpp"
 #include "core/topology/names.hpp"
 
 namespace attune::detail {
@@ -128,7 +129,7 @@ class ResultLayout {
       : placement_(placement), alias_(alias) {
     add_branches(placement, placement.mapped(), alias, subclasses, branches_);
     for (const Attribute& attribute : placement.mapped().attributes) {
-      shared_.push_back(attribute.role == Attribute::Role::source ? RowSource::no_column : add_column(attribute.type));
+      shared_.push_back(attribute.role == Attribute::Role::source ? RowSource::no_column : add_column(attribute));
     }
     shared_count_ = columns_.size();
     for (std::size_t branch = 0; branch < branches_.size(); ++branch) {
@@ -145,6 +146,9 @@ class ResultLayout {
     while (list.size() < columns_.size() + (shapes_.size() > 1 ? 1 : 0)) {
       list.push_back(fmt::format("{}.c{}", alias_, list.size()));
     }
+    for (std::size_t at = 0; at < columns_.size(); ++at) {
+      list[at] = selected_sql(placement_.dialect(), *columns_[at].attribute, list[at]);
+    }
     source.select_list = fmt::format("{}", fmt::join(list, ", "));
     source.width = list.size();
     return source;
@@ -152,12 +156,12 @@ class ResultLayout {
 
  private:
   struct Column {
-    Type type;
+    const Attribute* attribute;
     std::map<std::size_t, std::string> by_branch;
   };
 
-  std::size_t add_column(Type type) {
-    columns_.push_back({type, {}});
+  std::size_t add_column(const Attribute& attribute) {
+    columns_.push_back({&attribute, {}});
     return columns_.size() - 1;
   }
 
@@ -167,11 +171,11 @@ class ResultLayout {
       const std::string& text = member.columns[attribute.index];
       if (attribute.index >= shared_.size()) {
         const auto selected = std::ranges::find_if(columns_, [&](const Column& column) {
-          return column.type == attribute.type && column.by_branch.contains(branch) &&
-                 column.by_branch.at(branch) == text;
+          return column.attribute->type == attribute.type && column.attribute->form == attribute.form &&
+                 column.by_branch.contains(branch) && column.by_branch.at(branch) == text;
         });
         const auto position = static_cast<std::size_t>(selected - columns_.begin());
-        shape.positions.push_back(position < columns_.size() ? position : add_column(attribute.type));
+        shape.positions.push_back(position < columns_.size() ? position : add_column(attribute));
       }
       if (shape.positions[attribute.index] != RowSource::no_column) {
         columns_[shape.positions[attribute.index]].by_branch.try_emplace(branch, text);
@@ -185,10 +189,15 @@ class ResultLayout {
     for (const Column& column : columns_) {
       const auto own = column.by_branch.find(branch);
       // PostgreSQL settles a union's types pair by pair, and would take two bare nulls for text.
+      // A time keeps its own type, since a cast would put a zoned one on the session's clock.
+      const Type type = column.attribute->type;
       const bool cast = placement_.dialect() == Dialect::postgres && branches_.size() != 1 &&
-                        (list.size() >= shared_count_ || branches_.empty());
-      list.push_back((own != column.by_branch.end() ? own->second : "NULL") +
-                     (cast ? fmt::format("::{}", postgres_type(column.type)) : ""));
+                        (list.size() >= shared_count_ || branches_.empty()) &&
+                        !(is_moment(type) && own != column.by_branch.end());
+      list.push_back(
+          (own != column.by_branch.end() ? own->second : "NULL") +
+          (cast ? fmt::format("::{}", column.attribute->form == Form::duration ? "interval" : postgres_type(type))
+                : ""));
     }
     if (shapes_.size() > 1) {
       list.push_back(branches_[branch].member_number(first_shapes_[branch]));

@@ -3,7 +3,10 @@
 #include <absl/container/inlined_vector.h>
 #include <fmt/format.h>
 
+#include "core/sql/learn_columns.hpp"
 #include "core/sql/sql_writer.hpp"
+#include "core/sql/stored_values.hpp"
+#include "core/value/at_scale.hpp"
 
 namespace attune::detail {
 namespace {
@@ -20,8 +23,8 @@ Value read_sort_value(const ResultRow& result, std::size_t column, const ValueTy
 // As a row would hold it.
 Value read_result_value(const ResultRow& result, std::size_t column, const ValueType& type) {
   const ValueView stored = read_computed(result, column, type);
-  if (const auto* decimal = stored.get_if<Decimal>()) {
-    return decimal->rounded(type.scale);
+  if (const auto* decimal = stored.get_if<Decimal>(); decimal != nullptr && type.column == nullptr) {
+    return rounded_to(*decimal, type.scale);
   }
   auto fidelity = Row::Fidelity::verbatim;
   return stored.is_null() || type.column == nullptr ? stored
@@ -36,15 +39,15 @@ std::string grouped_value(Dialect dialect, const Sql& value) {
 
 // A subquery with one row for each group. Its inputs get a subquery of their own, because PostgreSQL would not see
 // that two expressions are the same if their parameters have different numbers.
-std::string groups_sql(const SqlWriter& rows, const FromClause& from, Dialect dialect, const TupleSelection& selection,
-                       std::vector<Sql>& members) {
+std::string groups_sql(const SqlWriter& rows, const FromClause& from, const Placement& placement,
+                       const TupleSelection& selection, std::vector<Sql>& members) {
   std::vector<std::string> inputs{"1 AS one"};
   std::vector<std::string> outputs;
   std::vector<std::string> keys;
   const auto input = [&](const Expr& expression, bool grouped) {
     const Sql value = rows.value(expression, OnFault::fail);
     const std::string name = fmt::format("i{}", inputs.size());
-    inputs.push_back((grouped ? grouped_value(dialect, value) : value.text) + " AS " + name);
+    inputs.push_back((grouped ? grouped_value(placement.dialect(), value) : value.text) + " AS " + name);
     return Sql{name, value.type};
   };
   const auto output = [&](const Sql& value) {
@@ -61,7 +64,7 @@ std::string groups_sql(const SqlWriter& rows, const FromClause& from, Dialect di
     for (const Expr& operand : aggregate->operands) {
       operands.push_back(input(operand, aggregate->op == Op::count_distinct));
     }
-    output(aggregate_sql(dialect, aggregate->op, operands));
+    output(aggregate_sql(placement, aggregate->op, operands));
   }
   return fmt::format("(SELECT {} FROM (SELECT {} FROM {}{}) AS inputs{}{}) AS grouped",
                      outputs.empty() ? "count(*)" : fmt::to_string(fmt::join(outputs, ", ")), fmt::join(inputs, ", "),
@@ -93,7 +96,7 @@ WrittenSelect write_tuple_select(const Placement& placement, const TupleSelectio
   std::vector<Sql> members;
   std::string rest;
   if (selection.grouped) {
-    rest = groups_sql(writer, from, placement.dialect(), selection, members);
+    rest = groups_sql(writer, from, placement, selection, members);
     writer = SqlWriter(written.statement, placement, members, &written.recipes);
     rest += writer.where(selection.having);
   } else {
@@ -155,7 +158,7 @@ Row RowSelect::row(const ResultRow& result) const {
     try {
       values.push_back(position == RowSource::no_column
                            ? placement_.source().view()
-                           : placement_.from_column(attribute, result.get(position, attribute.type), fidelity));
+                           : placement_.from_column(attribute, read_attribute(result, position, attribute), fidelity));
     } catch (const Invalid& error) {
       throw Invalid(fmt::format("{}.{}: {}", shape.mapped->name, attribute.name, error.what()));
     }
@@ -172,6 +175,12 @@ Tuple RowSelect::sort_key(const ResultRow& result) const {
 }
 
 std::vector<Tuple> select_tuples(Connection& connection, const Placement& placement, const TupleSelection& selection) {
+  learn_columns(connection, placement, Selection{.filter = selection.filter, .order = selection.order});
+  for (const auto* computed : {&selection.keys, &selection.aggregates, &selection.columns}) {
+    for (const Expr& expression : *computed) {
+      learn_columns(connection, placement, expression);
+    }
+  }
   const BoundSelect select =
       select_of_shape(ShapeKind::tuple_statement, placement, selection,
                       [&](const TupleSelection& first) { return write_tuple_select(placement, first); });
@@ -189,6 +198,7 @@ std::vector<Tuple> select_tuples(Connection& connection, const Placement& placem
 
 std::uint64_t select_count(Connection& connection, const Placement& placement, const Filter& filter,
                            std::optional<std::size_t> at_most) {
+  learn_columns(connection, placement, filter);
   const BoundSelect select =
       select_of_shape(ShapeKind::count_statement, placement, {.filter = filter, .limit = at_most},
                       [&](const TupleSelection& first) { return write_count(placement, first); });

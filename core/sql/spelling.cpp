@@ -8,6 +8,10 @@
 
 #include "core/filter/text.hpp"
 #include "core/filter/tree.hpp"
+#include "core/model/forms.hpp"
+#include "core/sql/stored_values.hpp"
+#include "core/value/at_scale.hpp"
+#include "core/value/stored_text.hpp"
 
 namespace attune::detail {
 namespace {
@@ -22,6 +26,9 @@ std::string narrowed(const std::string& number, const ValueType& result, OnFault
   if (result.type == Type::int64) {
     return (on_fault == OnFault::fail ? number : null_outside(number, "-9223372036854775809", "9223372036854775808")) +
            "::bigint";
+  }
+  if (result.scale == any_scale) {
+    return number;
   }
   if (on_fault == OnFault::fail) {
     return fmt::format("{}::numeric({}, {})", number, Decimal::max_digits, result.scale);
@@ -58,7 +65,7 @@ std::string postgres_arithmetic(Op op, std::span<const Sql> operands, const Valu
   return exact ? narrowed(number, result, on_fault) : number;
 }
 
-std::string postgres_function(Op op, std::span<const Sql> operands) {
+std::string postgres_function(const Placement& placement, Op op, std::span<const Sql> operands) {
   const std::string& first = operands.front().text;
   const auto position = [&](std::size_t at) {
     return fmt::format("int8larger(int8smaller({}, 2147483646), 0)::int", operands[at].text);
@@ -67,7 +74,9 @@ std::string postgres_function(Op op, std::span<const Sql> operands) {
   // letters whose lower case there is not one fixed character.
   switch (op) {
     case Op::lower:
-      return fmt::format(R"((lower(translate({}::text, 'Σİ', 'σi') COLLATE "und-x-icu") COLLATE "C"))", first);
+      return fmt::format(
+          R"((lower({} COLLATE "und-x-icu") COLLATE "C"))",
+          placement.known_columns().is_utf8() ? "translate(" + first + "::text, 'Σİ', 'σi')" : first + "::text");
     case Op::upper:
       return fmt::format(R"((upper({}::text COLLATE "und-x-icu") COLLATE "C"))", first);
     case Op::substring: {
@@ -82,7 +91,8 @@ std::string postgres_function(Op op, std::span<const Sql> operands) {
                                   max_integer_text_digits),
                       {Type::int64}, OnFault::null);
     default:
-      return fmt::format("extract({} from {})::bigint", name_of(op), first);
+      return fmt::format("extract({} from NULLIF(NULLIF({}, 'infinity'), '-infinity'))::bigint", name_of(op),
+                         on_utc_clock(operands.front()));
   }
 }
 
@@ -97,11 +107,11 @@ std::string sqlite_function(Op op, std::span<const Sql> operands) {
   switch (op) {
     case Op::integer_to_text:
       return fmt::format("CAST({} AS TEXT)", arguments);
-    case Op::year:
-      return fmt::format("CAST(substr({}, 1, 4) AS INTEGER)", arguments);
+    case Op::year:  // those of an infinity come out as 0
+      return fmt::format("NULLIF(CAST(substr({}, 1, 4) AS INTEGER), 0)", arguments);
     case Op::month:
     case Op::day:
-      return fmt::format("CAST(substr({}, {}, 2) AS INTEGER)", arguments, op == Op::month ? 6 : 9);
+      return fmt::format("NULLIF(CAST(substr({}, {}, 2) AS INTEGER), 0)", arguments, op == Op::month ? 6 : 9);
     default:
       for (const Sql& operand : operands.subspan(1)) {
         arguments += ", " + operand.text;
@@ -125,6 +135,48 @@ std::string postgres_statistic(Op op, const Sql& input, const ValueType& result)
   return fmt::format("{}({}::float8)",
                      names.at(static_cast<std::size_t>(op) - static_cast<std::size_t>(Op::sample_variance)),
                      input.text);
+}
+
+std::string postgres_column_value(const Placement& placement, const Attribute& attribute, const std::string& column) {
+  const ColumnKind kind = placement.kind_of(attribute);
+  if (attribute.form == Form::duration && kind == ColumnKind::interval) {
+    return fmt::format("(extract(epoch from {}) * 1000000)::bigint", column);
+  }
+  if (attribute.type == Type::date && kind == ColumnKind::zoned) {
+    return fmt::format("({} AT TIME ZONE 'UTC')", column);
+  }
+  if (attribute.form == Form::json) {
+    return column + "::text";
+  }
+  return attribute.type == Type::float32 ? column + "::real" : selected_sql(Dialect::postgres, attribute, column);
+}
+
+// The function that gives a SQLite value its one spelling, if it needs one.
+std::string_view respelling_for(const Placement& placement, const Attribute& attribute) {
+  const bool is_untyped = placement.kind_of(attribute) == ColumnKind::untyped;
+  switch (attribute.type) {
+    case Type::boolean:
+      return "boolean";
+    case Type::float32:
+      return "float";
+    case Type::float64:
+      return is_untyped ? "double" : "";
+    case Type::decimal:
+      return "decimal";
+    case Type::character:
+    case Type::string:
+      return (is_untyped && attribute.form != Form::uuid) || !traits_of(attribute.form).is_logged_as_held ? "text" : "";
+    case Type::date:
+      return "date";
+    case Type::time:
+      return "time";
+    case Type::timestamp:
+      return "timestamp";
+    case Type::bytes:
+      return "";
+    default:
+      return is_untyped ? "integer" : "";
+  }
 }
 
 ValueType type_of_call(Op op, std::span<const Sql> operands) {
@@ -154,22 +206,25 @@ std::string column_value(const Placement& placement, const Attribute& attribute,
     value = fmt::format("COALESCE({}, '{}')", column, to_text(placement.from_column(attribute, {}, fidelity)));
   }
   if (placement.dialect() == Dialect::postgres) {
-    return attribute.type == Type::float32 ? value + "::real" : value;
+    return postgres_column_value(placement, attribute, value);
   }
-  switch (attribute.type) {
-    case Type::float32:
-      return "attune_float(" + value + ")";
-    case Type::decimal:
-      return "attune_decimal(" + value + ")";
-    case Type::date:
-      return "attune_date(" + value + ")";
-    case Type::time:
-      return "attune_time(" + value + ")";
-    case Type::timestamp:
-      return "attune_timestamp(" + value + ")";
-    default:
-      return value;
+  if (const std::int64_t unit = unix_unit(attribute.stored_as); unit != 0) {
+    return fmt::format("attune_unix_time({}, {}, {})", value, unit, static_cast<int>(attribute.type));
   }
+  if (const std::string_view function = respelling_for(placement, attribute); !function.empty()) {
+    value = fmt::format("attune_{}({})", function, value);
+  }
+  const std::string_view collation = own_collation(placement, attribute);
+  return collation.empty() ? value : fmt::format("({} COLLATE {})", value, collation);
+}
+
+bool is_zoned(const ValueType& type) {
+  return type.type == Type::timestamp && type.column != nullptr &&
+         type.placement->kind_of(*type.column) == ColumnKind::zoned;
+}
+
+std::string on_utc_clock(const Sql& value) {
+  return is_zoned(value.type) ? fmt::format("({} AT TIME ZONE 'UTC')", value.text) : value.text;
 }
 
 std::string widened_sql(Dialect dialect, const Sql& value, Type type) {
@@ -190,17 +245,30 @@ std::string ordered_sql(Dialect dialect, const std::string& value, Type type) {
   return dialect == Dialect::sqlite && type == Type::decimal ? value + " COLLATE attune_decimal" : value;
 }
 
+std::string sorted_sql(const Placement& placement, const Sql& value) {
+  if (value.kind() == ColumnKind::uuid) {
+    return value.text;
+  }
+  if (!is_text(value.type.type) || placement.known_columns().bytes_are_in_order()) {
+    return ordered_sql(placement.dialect(), value.text, value.type.type);
+  }
+  return placement.dialect() == Dialect::postgres ? fmt::format("convert_to({}::text, 'UTF8')", value.text)
+                                                  : value.text + " COLLATE attune_text";
+}
+
 std::string trimmed_sql(Dialect dialect, const std::string& text) {
   std::string blanks;
   for (int blank = ' '; blank > 0; --blank) {
-    blanks += dialect == Dialect::postgres ? fmt::format("\\x{:02x}", blank) : fmt::format("{:02x}", blank);
+    blanks += dialect == Dialect::postgres ? fmt::format("\\x{:02x}", blank)
+                                           : fmt::format("{}{}", blanks.empty() ? "" : ",", blank);
   }
   return dialect == Dialect::postgres ? fmt::format("btrim({}::text, E'{}')", text, blanks)
-                                      : fmt::format("trim({}, CAST(x'{}' AS TEXT))", text, blanks);
+                                      : fmt::format("trim({}, char({}))", text, blanks);
 }
 
-Sql function_sql(Dialect dialect, Op op, std::span<const Sql> operands, OnFault on_fault) {
+Sql function_sql(const Placement& placement, Op op, std::span<const Sql> operands, OnFault on_fault) {
   const ValueType result = type_of_call(op, operands);
+  const Dialect dialect = placement.dialect();
   const bool postgres = dialect == Dialect::postgres;
   if (is_arithmetic(op)) {
     return {(postgres ? postgres_arithmetic : sqlite_arithmetic)(op, operands, result, on_fault), result};
@@ -215,10 +283,11 @@ Sql function_sql(Dialect dialect, Op op, std::span<const Sql> operands, OnFault 
     }
     return {chained(parts, " || "), result};
   }
-  return {(postgres ? postgres_function : sqlite_function)(op, operands), result};
+  return {postgres ? postgres_function(placement, op, operands) : sqlite_function(op, operands), result};
 }
 
-Sql aggregate_sql(Dialect dialect, Op op, std::span<const Sql> operands) {
+Sql aggregate_sql(const Placement& placement, Op op, std::span<const Sql> operands) {
+  const Dialect dialect = placement.dialect();
   const ValueType result = type_of_call(op, operands);
   if (op == Op::count) {
     return {fmt::format("count({})", operands.empty() ? "*" : operands.front().text), result};
@@ -229,9 +298,15 @@ Sql aggregate_sql(Dialect dialect, Op op, std::span<const Sql> operands) {
     return {fmt::format("count(DISTINCT {})", ordered_sql(dialect, input.text, type)), result};
   }
   if (op == Op::min || op == Op::max) {
+    const std::string sorted = sorted_sql(placement, input);
+    if (dialect == Dialect::postgres && is_text(type) && !placement.known_columns().bytes_are_in_order()) {
+      return {
+          fmt::format(R"(convert_from(decode({}(encode({}, 'hex') COLLATE "C"), 'hex'), 'UTF8'))", name_of(op), sorted),
+          result};
+    }
     const bool of_flags = dialect == Dialect::postgres && type == Type::boolean;
     const std::string_view for_flags = op == Op::min ? "bool_and" : "bool_or";
-    return {fmt::format("{}({})", of_flags ? for_flags : name_of(op), ordered_sql(dialect, input.text, type)), result};
+    return {fmt::format("{}({})", of_flags ? for_flags : name_of(op), sorted), result};
   }
   if (dialect == Dialect::postgres) {
     return {postgres_statistic(op, input, result), result};

@@ -11,11 +11,20 @@ namespace {
 
 constexpr std::size_t few_parts = 8;
 
-std::string plain_digits(const ExprNode& decimal) { return decimal.value.get<Decimal>().normalized().to_string(); }
-
-Date day_on_wall_clock(const ValueType& type, const ExprNode& moment) {
-  return std::chrono::floor<std::chrono::days>(
-      convert(on_wall_clock(type, moment.value), Type::timestamp).get<Timestamp>());
+// Unless both are of one kind, a uuid or an enum is compared by its text, and a zoned time by its UTC.
+void make_comparable(Sql& left, Sql& right) {
+  const auto has_own_type = [](const Sql& side) {
+    return side.kind() == ColumnKind::uuid || side.kind() == ColumnKind::enumeration;
+  };
+  const bool are_alike = left.kind() == right.kind() && (!has_own_type(left) || *left.facts == *right.facts);
+  const bool on_one_clock = is_zoned(left.type) == is_zoned(right.type);
+  for (Sql* side : {&left, &right}) {
+    if (!are_alike && has_own_type(*side)) {
+      *side = {side->text + "::text", side->type};
+    } else if (!on_one_clock) {
+      side->text = on_utc_clock(*side);
+    }
+  }
 }
 
 }  // namespace
@@ -108,56 +117,25 @@ std::string SqlWriter::comparison(Op op, const Expr& left, const Expr& right) co
     return test(right, Unknown::kept);
   }
   const bool ordered = op != Op::equal && op != Op::not_equal;
-  const Sql first = compute(left);
-  const Sql second = given != nullptr ? constant(*right, first.type, left->op == Op::attribute) : compute(right);
-  const Type type = compared_as(first.type, second.type);
-  std::string text = widened_sql(dialect_, first, type);
-  if (ordered) {
-    text = ordered_sql(dialect_, text, type);
+  Sql first = compute(left);
+  Sql second = given != nullptr ? constant(*right, first.type, left->op == Op::attribute) : compute(right);
+  if (given == nullptr) {
+    make_comparable(first, second);
   }
-  text.append(" ").append(name_of(op)).append(" ").append(widened_sql(dialect_, second, type));
+  const Type type = compared_as(first.type, second.type);
   const std::string bounds =
       dialect_ == Dialect::sqlite && given != nullptr ? index_bounds(op, *left, *right, first.type) : "";
-  return bounds.empty() ? text : "(" + bounds + text + ")";
-}
-
-// SQLite cannot use an index through the function that respells a column, so these rough bounds go beside it.
-std::string SqlWriter::index_bounds(Op op, const ExprNode& left, const ExprNode& right, const ValueType& type) const {
-  const std::string* column = stored_column(left);
-  if (column == nullptr || op == Op::not_equal) {
-    return {};
-  }
-  const Attribute& attribute = placement_->mapped().attributes[left.index];
-  if (const auto* number = right.value.get_if<Decimal>()) {
-    if (op != Op::equal || !attribute.key || attribute.type != Type::decimal || number->whole_digits() == 0) {
-      return {};
+  const bool sorts_as_bytes = dialect_ == Dialect::postgres && first.kind() != ColumnKind::uuid &&
+                              !placement_->known_columns().bytes_are_in_order();
+  for (Sql* side : {&first, &second}) {
+    side->text = widened_sql(dialect_, *side, type);
+    side->type.type = type;
+    if (ordered && (side == &first || sorts_as_bytes)) {
+      side->text = sorted_sql(*placement_, *side);
     }
-    // Zeros may follow. In a column of real numbers the range is the wrong way round for negative ones.
-    const std::string_view above = number->normalized().scale() == 0 ? ".1" : "1";
-    const std::string low = bind_from(right, [](const ExprNode& given) { return Value(plain_digits(given)); });
-    const std::string high =
-        bind_from(right, [above](const ExprNode& given) { return Value(plain_digits(given).append(above)); });
-    return fmt::format("({0} = {1} OR {0} BETWEEN {1} AND {2}) AND ", *column, low, high);
   }
-  if (!is_moment(attribute.type)) {
-    return {};
-  }
-  // A stored time may carry an offset, which moves it by less than a day.
-  using std::chrono::days, std::chrono::year;
-  const auto bind_day = [&](days later) {
-    return bind_from(right, [type, later](const ExprNode& given) {
-      return Value(attune::to_text(day_on_wall_clock(type, given) + later));
-    });
-  };
-  std::string bounds;
-  if (op != Op::less && op != Op::less_equal) {
-    bounds += fmt::format("{} >= {} AND ", *column, bind_day(days(-1)));
-  }
-  if (op != Op::greater && op != Op::greater_equal &&
-      day_on_wall_clock(type, right) + days(2) < Date(year(10'000) / 1 / 1)) {
-    bounds += fmt::format("{} < {} AND ", *column, bind_day(days(2)));
-  }
-  return bounds;
+  const std::string text = fmt::format("{} {} {}", first.text, name_of(op), second.text);
+  return bounds.empty() ? text : fmt::format("({} AND {})", bounds, text);
 }
 
 std::string SqlWriter::membership(const ExprNode& node, Unknown unknown) const {
@@ -170,19 +148,17 @@ std::string SqlWriter::membership(const ExprNode& node, Unknown unknown) const {
     const Sql member = compute(node.operands.front());
     const bool inferred = node.operands.front()->op == Op::attribute && !needs_cast(member.type.type);
     return fmt::format("{} = ANY({}{})", member.text, array(node, 0, 1, member.type),
-                       inferred ? "" : fmt::format("::{}[]", postgres_type(member.type.type)));
+                       inferred ? "" : fmt::format("::{}[]", list_type(member)));
   }
   std::vector<std::string> members;
   std::vector<std::string> columns;
-  std::vector<ValueType> types;
+  std::vector<Sql> computed;
   for (const Expr& operand : node.operands) {
-    const Sql member = compute(operand);
-    members.push_back(member.text + (postgres && is_text(member.type.type) ? "::text" : ""));
-    types.push_back(member.type);
+    members.push_back(as_listed(computed.emplace_back(compute(operand))));
     columns.push_back(fmt::format("c{}", members.size()));
   }
   std::string found = fmt::format("({}) IN (SELECT {} FROM {})", fmt::join(members, ", "), fmt::join(columns, ", "),
-                                  table_of(node, types));
+                                  table_of(node, computed));
   if (width == 1 || unknown == Unknown::may_be_false) {
     return found;
   }
@@ -191,14 +167,18 @@ std::string SqlWriter::membership(const ExprNode& node, Unknown unknown) const {
 }
 
 std::string SqlWriter::like(const ExprNode& node) const {
-  const std::string text = compute(node.operands.at(0)).text;
+  const Sql subject = compute(node.operands.at(0));
+  const std::string& text = subject.text;
   const std::string pattern = bind_from(node, [](const ExprNode& given) { return given.value; });
   if (dialect_ == Dialect::postgres) {
-    return fmt::format("{}::text LIKE {}::text", text, pattern);
+    // A collation that ignores differences has no LIKE, or one of its own.
+    return fmt::format("{}::text{} LIKE {}::text", text, subject.kind() == ColumnKind::loose ? R"( COLLATE "C")" : "",
+                       pattern);
   }
   std::string matches = fmt::format("attune_like({}, {})", text, pattern);
   const auto prefix_of = [](const ExprNode& given) { return literal_prefix(given.value.get<std::string>()); };
-  if (prefix_of(node).empty() || stored_column(*node.operands[0]) == nullptr) {
+  if (prefix_of(node).empty() || stored_column(*node.operands[0]) == nullptr ||
+      !placement_->known_columns().is_utf8()) {
     return matches;
   }
   // The range lets an index help. No character starts with the byte FF.

@@ -89,7 +89,7 @@ std::string SqlWriter::order_by(std::span<const Order> order) const {
       continue;
     }
     const Sql by = compute(step.by);
-    text += (text.empty() ? " ORDER BY " : ", ") + ordered_sql(dialect_, by.text, by.type.type);
+    text += (text.empty() ? " ORDER BY " : ", ") + sorted_sql(*placement_, by);
     text += step.descending ? " DESC" : "";
     // An ordinary PostgreSQL index cannot give this order, so it is asked for only where it matters.
     const bool never_null = from_ != nullptr && step.by->op == Op::attribute && !by.type.column->nullable;
@@ -136,12 +136,15 @@ Sql SqlWriter::compute(const Expr& expression) const {
   if (node.op < Op::related || is_aggregate(node.op)) {
     throw Invalid(fmt::format("{}: {} has not been planned", placement_->mapped().name, name_of(node.op)));
   }
+  if (searches_document(node.op)) {
+    return search(node);
+  }
   std::vector<Sql> operands;
   operands.reserve(node.operands.size());
   for (const Expr& operand : node.operands) {
     operands.push_back(compute(operand));
   }
-  return function_sql(dialect_, node.op, operands, on_fault_);
+  return function_sql(*placement_, node.op, operands, on_fault_);
 }
 
 Sql SqlWriter::attribute(const ExprNode& node) const {
@@ -155,7 +158,11 @@ Sql SqlWriter::attribute(const ExprNode& node) const {
   if (mapped.role == Attribute::Role::source) {
     return cast(bind(placement_->source()), type_of(placement_->source()), false);
   }
-  return {column_value(*placement_, mapped, from_->columns[node.index]), type_of(*placement_, mapped)};
+  const std::string& column = from_->columns[node.index];
+  const bool is_converted =
+      mapped.form == Form::sql_text || (mapped.type == Type::date && dialect_ == Dialect::postgres);
+  return {column_value(*placement_, mapped, column), type_of(*placement_, mapped), column,
+          is_converted ? nullptr : &placement_->known_columns().of(mapped)};
 }
 
 // The bare column, if the node is an attribute of this class that is null just when its column is.
@@ -171,7 +178,9 @@ const std::string* SqlWriter::stored_column(const ExprNode& node) const {
 // A timestamp goes on the wall clock of what it stands beside.
 Sql SqlWriter::constant(const ExprNode& node, const ValueType& beside, bool inferred) const {
   const auto stored = [beside](const ExprNode& given) { return bound_form(on_wall_clock(beside, given.value)); };
-  return cast(node.value.is_null() ? "NULL" : bind_from(node, stored), type_of(node.value), inferred);
+  std::string parameter = node.value.is_null() ? "NULL" : bind_from(node, stored);
+  return is_zoned(beside) ? Sql{parameter + "::timestamptz", type_of(node.value)}
+                          : cast(std::move(parameter), type_of(node.value), inferred);
 }
 
 Sql SqlWriter::cast(std::string parameter, const ValueType& type, bool inferred) const {
@@ -196,16 +205,27 @@ std::string SqlWriter::array(const ExprNode& node, std::size_t member, std::size
   });
 }
 
+std::string_view SqlWriter::list_type(const Sql& member) {
+  if (is_zoned(member.type)) {
+    return "timestamptz";
+  }
+  const bool has_own = is_text(member.type.type) && member.facts != nullptr && !member.facts->list_type.empty();
+  return has_own ? member.facts->list_type : postgres_type(member.type.type);
+}
+
+std::string SqlWriter::as_listed(const Sql& member) const {
+  return member.text + (dialect_ == Dialect::postgres && list_type(member) == "text" ? "::text" : "");
+}
+
 // The node's values as a table, with the columns c1, c2 and so on.
-std::string SqlWriter::table_of(const ExprNode& node, std::span<const ValueType> types) const {
+std::string SqlWriter::table_of(const ExprNode& node, std::span<const Sql> members) const {
   std::vector<std::string> arrays;
   std::vector<std::string> columns;
-  for (const ValueType& type : types) {
-    const std::string parameter = array(node, arrays.size(), types.size(), type);
+  for (const Sql& member : members) {
+    const std::string parameter = array(node, arrays.size(), members.size(), member.type);
     // The SELECT hides the length from PostgreSQL, which would decline to hash a long list and scan it for each row.
-    arrays.push_back(dialect_ == Dialect::postgres
-                         ? fmt::format("(SELECT {}::{}[])", parameter, postgres_type(type.type))
-                         : parameter);
+    arrays.push_back(dialect_ == Dialect::postgres ? fmt::format("(SELECT {}::{}[])", parameter, list_type(member))
+                                                   : parameter);
     columns.push_back(fmt::format("c{}", arrays.size()));
   }
   if (dialect_ == Dialect::postgres) {
@@ -240,17 +260,15 @@ Sql SqlWriter::subquery(const ExprNode& node) const {
 }
 
 Sql SqlWriter::lookup(const ExprNode& node) const {
-  std::vector<ValueType> types;
+  std::vector<Sql> members;
   std::string matches = "1 = 1";
   for (const Join& join : node.joins) {
-    const Sql near = compute(expr::attribute(join.near.index));
-    types.push_back(near.type);
-    const bool as_text = dialect_ == Dialect::postgres && is_text(near.type.type);
-    matches += fmt::format(" AND list.c{} = {}{}", types.size(), near.text, as_text ? "::text" : "");
+    members.push_back(compute(expr::attribute(join.near.index)));
+    matches += fmt::format(" AND {} = list.c{}", as_listed(members.back()), members.size());
   }
-  types.push_back(type_of(node.operands.front()->value));
-  return {fmt::format("(SELECT list.c{} FROM {} WHERE {} LIMIT 1)", types.size(), table_of(node, types), matches),
-          types.back()};
+  members.push_back({"", type_of(node.operands.front()->value)});
+  return {fmt::format("(SELECT list.c{} FROM {} WHERE {} LIMIT 1)", members.size(), table_of(node, members), matches),
+          members.back().type};
 }
 
 }  // namespace attune::detail

@@ -39,17 +39,22 @@ class SqlWriter {
   std::string connect(const ExprNode& node, Unknown unknown, bool negated) const;
   std::string comparison(Op op, const Expr& left, const Expr& right) const;
   std::string index_bounds(Op op, const ExprNode& left, const ExprNode& right, const ValueType& type) const;
+  std::string equality_bounds(const std::string& column, const Attribute& attribute, const ExprNode& right) const;
+  std::string moment_bounds(Op op, const std::string& column, const ExprNode& right, const ValueType& type) const;
   std::string membership(const ExprNode& node, Unknown unknown) const;
   std::string like(const ExprNode& node) const;
   Sql subquery(const ExprNode& node) const;
   Sql lookup(const ExprNode& node) const;
+  Sql search(const ExprNode& node) const;
   Sql compute(const Expr& expression) const;
   Sql attribute(const ExprNode& node) const;
   std::string bind_from(const ExprNode& node, std::function<Parameter(const ExprNode&)> make) const;
   Sql constant(const ExprNode& node, const ValueType& beside = {}, bool inferred = false) const;
   Sql cast(std::string parameter, const ValueType& type, bool inferred) const;
   std::string array(const ExprNode& node, std::size_t member, std::size_t width, const ValueType& type) const;
-  std::string table_of(const ExprNode& node, std::span<const ValueType> types) const;
+  std::string table_of(const ExprNode& node, std::span<const Sql> members) const;
+  static std::string_view list_type(const Sql& member);  // on PostgreSQL, of the values that it is sought among
+  std::string as_listed(const Sql& member) const;
   const std::string* stored_column(const ExprNode& node) const;
 
   Statement* statement_;

@@ -11,8 +11,10 @@
 
 #include "core/filter/accumulator.hpp"
 #include "core/filter/arithmetic.hpp"
+#include "core/filter/search_document.hpp"
 #include "core/filter/text.hpp"
 #include "core/filter/tree.hpp"
+#include "core/value/stored_text.hpp"
 
 namespace attune::detail {
 namespace {
@@ -48,7 +50,16 @@ class SqliteCall {
     if (stored == SQLITE_FLOAT && is_number(type)) {
       return convert(sqlite3_value_double(arguments_[at]), type);
     }
-    return parse_value(type, text(at));
+    if (stored == SQLITE_FLOAT && (is_text(type) || type == Type::boolean)) {
+      return parse_stored(type, to_text(sqlite3_value_double(arguments_[at])));
+    }
+    return parse_stored(type, text(at));
+  }
+  Value unix_time(std::size_t at, std::int64_t unit, Type type) const {
+    const int stored = sqlite3_value_type(arguments_[at]);
+    return stored == SQLITE_TEXT || stored == SQLITE_BLOB
+               ? parse_stored(type, text(at), unit)
+               : from_unix_time(value(at, stored == SQLITE_FLOAT ? Type::float64 : Type::int64), unit, type);
   }
 
   void give_argument(std::size_t at) const { sqlite3_result_value(context_, arguments_[at]); }
@@ -59,13 +70,15 @@ class SqliteCall {
   void give(const ValueView& value) const {
     if (value.is_null()) {
       sqlite3_result_null(context_);
+    } else if (const auto* flag = value.get_if<bool>()) {
+      sqlite3_result_int(context_, *flag ? 1 : 0);
     } else if (const auto* whole = value.get_if<std::int64_t>()) {
       sqlite3_result_int64(context_, *whole);
     } else if (const auto* real = value.get_if<double>(); real != nullptr && !std::isnan(*real)) {
       sqlite3_result_double(context_, *real);
     } else if (const auto* decimal = value.get_if<Decimal>()) {
       give_text(decimal->normalized().to_string());
-    } else if (value.get_if<Timestamp>() != nullptr) {
+    } else if (value.get_if<Timestamp>() != nullptr && !is_infinite(value)) {
       std::string text = to_text(value);
       text[text.find('T')] = ' ';
       text.pop_back();
@@ -120,6 +133,17 @@ void respell(const SqliteCall& call) {
   } else {
     call.give(call.value(0, type));
   }
+}
+
+// (value, its unit, its type)
+void unix_time_call(const SqliteCall& call) { call.give(call.unix_time(0, call.integer(1), call.type(2))); }
+
+// (document, what is sought)
+void json_call(const SqliteCall& call) {
+  call.give(search_document(call.tag<Op>(), Form::json, call.text(0), call.text(1)));
+}
+void array_call(const SqliteCall& call) {
+  call.give(search_document(call.tag<Op>(), Form::array, call.text(0), call.text(1)));
 }
 
 // (left, right, the result's type, its scale, whether a fault fails). Both operands have that type.
@@ -194,6 +218,12 @@ int collate_decimals(void* /*unused*/, int left_size, const void* left, int righ
   return sign * (static_cast<int>(std::is_gt(order)) - static_cast<int>(std::is_lt(order)));
 }
 
+// By code point, in a file whose own order is that of UTF-16's bytes.
+int collate_texts(void* /*unused*/, int left_size, const void* left, int right_size, const void* right) {
+  return std::string_view(static_cast<const char*>(left), static_cast<std::size_t>(left_size))
+      .compare({static_cast<const char*>(right), static_cast<std::size_t>(right_size)});
+}
+
 }  // namespace
 
 void register_sqlite_functions(sqlite3* connection) {
@@ -212,8 +242,9 @@ void register_sqlite_functions(sqlite3* connection) {
   };
 
   static constexpr std::pair<std::string_view, Type> spellings[] = {
-      {"float", Type::float32}, {"double", Type::float64}, {"decimal", Type::decimal},
-      {"date", Type::date},     {"time", Type::time},      {"timestamp", Type::timestamp}};
+      {"float", Type::float32},   {"double", Type::float64}, {"decimal", Type::decimal},
+      {"date", Type::date},       {"time", Type::time},      {"timestamp", Type::timestamp},
+      {"boolean", Type::boolean}, {"integer", Type::int64},  {"text", Type::string}};
   for (const auto& [name, type] : spellings) {
     define(name, 1, &type, guarded<respell>);
   }
@@ -235,6 +266,13 @@ void register_sqlite_functions(sqlite3* connection) {
   for (const Op& op : aggregates) {
     define(name_of(op), 3, &op, nullptr, guarded<accumulate>);
   }
+  static constexpr Op searches[] = {Op::contains, Op::overlaps, Op::text_at, Op::number_at};
+  for (const Op& op : searches) {
+    define(name_of(op), 2, &op, guarded<json_call>);
+    define(std::string("array_").append(name_of(op)), 2, &op, guarded<array_call>);
+  }
+  define("unix_time", 3, nullptr, guarded<unix_time_call>);
+  check(sqlite3_create_collation(connection, "attune_text", SQLITE_UTF8, nullptr, collate_texts));
   define("fit", 6, nullptr, guarded<fit_call>);
   check(sqlite3_create_collation(connection, "attune_decimal", SQLITE_UTF8, nullptr, collate_decimals));
 }

@@ -24,7 +24,8 @@ bool is_near_the_end(const Value& value) {
   constexpr Date start_of_the_end = std::chrono::year(9999) / 12 / 20;
   const auto* date = value.get_if<Date>();
   const auto* instant = value.get_if<Timestamp>();
-  return (date != nullptr && *date >= start_of_the_end) || (instant != nullptr && *instant >= start_of_the_end);
+  return is_infinite(value) || (date != nullptr && *date >= start_of_the_end) ||
+         (instant != nullptr && *instant >= start_of_the_end);
 }
 
 // All that the text of a statement takes from a node's values.
@@ -51,6 +52,7 @@ class StatementShape {
   StatementShape(ShapeKind kind, const Placement& placement, const TupleSelection& selection) {
     code_.add_word(static_cast<Word>(kind));
     code_.add_word(reinterpret_cast<std::uintptr_t>(&placement));
+    code_.add_word(placement.topology().version_of_facts());
     for (const bool flag :
          {selection.grouped, selection.with_sort_key, selection.limit.has_value(), selection.offset > 0}) {
       code_.add_word(flag ? 1 : 0);

@@ -4,22 +4,22 @@
 
 #include <algorithm>
 
+#include "attune/uuid.hpp"
 #include "core/model/trim.hpp"
 #include "core/topology/names.hpp"
 #include "core/topology/topology.hpp"
 #include "core/topology/zone.hpp"
+#include "core/value/at_scale.hpp"
 
 namespace attune::detail {
 namespace {
 
 constexpr Timestamp infinity_for_null = Date(std::chrono::year(9999) / 12 / 20);
 
-template <class T>
-ValueView noting_change(const T& stored, const T& loaded, Row::Fidelity& fidelity) {
-  if (loaded != stored) {
-    fidelity = Row::Fidelity::adjusted;
-  }
-  return loaded;
+// A double's last digits are the errors of the sums that made it, and no part of what anyone stored.
+bool has_rounding_errors(const Decimal& number) {
+  constexpr Decimal::Digits trusted = 10'000'000'000'000;
+  return number.digits() >= trusted || number.digits() <= -trusted;
 }
 
 }  // namespace
@@ -74,13 +74,17 @@ bool Placement::holds_utc(const Attribute& attribute) const {
 
 Timestamp Placement::to_wall_clock(const Attribute& attribute, Timestamp instant) const {
   const Axis* axis = axis_ending_at(attribute);
-  if (holds_utc(attribute) || (axis != nullptr && instant == infinity(*axis))) {
+  if (holds_utc(attribute) || (axis != nullptr && instant == infinity(*axis)) || is_infinite(instant)) {
     return instant;
   }
   return zone_of(attribute).to_wall_clock(instant);
 }
 
 Value Placement::to_column(const Attribute& attribute, const ValueView& value) const {
+  if (const auto* text = value.get_if<std::string_view>(); text != nullptr && holds_uuids(attribute)) {
+    const std::optional<Uuid> uuid = Uuid::parse(*text);
+    return uuid ? Value(uuid->to_string()) : Value(value);
+  }
   const auto* instant = value.get_if<Timestamp>();
   if (instant == nullptr || attribute.type != Type::timestamp) {
     return value;
@@ -100,7 +104,13 @@ ValueView Placement::from_column(const Attribute& attribute, const ValueView& st
     return kept;
   }
   if (const auto* number = stored.get_if<Decimal>()) {
-    return noting_change(*number, number->rounded(attribute.scale), fidelity);
+    const Decimal shown = at_scale(*number, attribute.scale);
+    if (shown.scale() > attribute.scale && attribute.precision != 0 && kind_of(attribute) == ColumnKind::floating &&
+        has_rounding_errors(shown)) {
+      fidelity = Row::Fidelity::adjusted;
+      return shown.rounded(attribute.scale);
+    }
+    return shown;
   }
   if (attribute.type != Type::timestamp) {
     return stored;
@@ -110,7 +120,7 @@ ValueView Placement::from_column(const Attribute& attribute, const ValueView& st
   if (wall_clock == nullptr) {
     return axis != nullptr && axis->infinity_is_null ? ValueView(infinity(*axis)) : stored;
   }
-  if (axis != nullptr && *wall_clock == infinity(*axis)) {
+  if ((axis != nullptr && *wall_clock == infinity(*axis)) || is_infinite(stored)) {
     return stored;
   }
   Timestamp instant = holds_utc(attribute) ? *wall_clock : zone_of(attribute).to_instant(*wall_clock);

@@ -1,4 +1,4 @@
-// One class in one schema of one database, and how its values are kept in columns there. Immutable.
+// One class in one schema of one database, and how its values are kept in columns there. Threads may share it.
 #pragma once
 
 #include <cstddef>
@@ -11,6 +11,7 @@
 #include "attune/connection_source.hpp"
 #include "attune/model.hpp"
 #include "attune/settings.hpp"
+#include "core/topology/known_columns.hpp"
 
 namespace attune::detail {
 
@@ -38,10 +39,18 @@ class Placement {
   std::string column(const Attribute& attribute) const;  // as stored, not quoted
   const RowSource& row_source() const;                   // made once, by the SQL writer
 
+  KnownColumns& known_columns() const { return known_columns_; }
+  ColumnKind kind_of(const Attribute& attribute) const { return known_columns_.of(attribute).kind; }
+  bool holds_uuids(const Attribute& attribute) const {
+    return attribute.form == Form::uuid || (attribute.type == Type::string && kind_of(attribute) == ColumnKind::uuid);
+  }
+
   // Between instants and the column's wall clock, and between infinity and null. A wall-clock time that occurs
-  // twice is the earlier instant, and one that is skipped takes the offset from before the change.
+  // twice is the earlier instant, and one that is skipped takes the offset from before the change. A UUID gets
+  // its one spelling.
   Value to_column(const Attribute& attribute, const ValueView& value) const;
-  // Also trims and rounds as the mapping says, and sets `fidelity` to adjusted if that loses anything.
+  // Also trims and drops digits of a second as the mapping says, and sets `fidelity` to adjusted if that loses
+  // anything.
   ValueView from_column(const Attribute& attribute, const ValueView& stored, Row::Fidelity& fidelity) const;
   Timestamp to_wall_clock(const Attribute& attribute, Timestamp instant) const;
   bool holds_utc(const Attribute& attribute) const;
@@ -67,6 +76,7 @@ class Placement {
   Value source_;
   std::unique_ptr<const Zone> database_zone_;
   std::vector<AxisDates> axis_dates_;
+  mutable KnownColumns known_columns_{*this};
   mutable std::mutex row_source_mutex_;
   mutable std::shared_ptr<const RowSource> row_source_;
 };

@@ -36,6 +36,12 @@ Topology::Topology(std::shared_ptr<const Model> model, Settings settings)
     throw Invalid(fmt::format("the settings are for {} classes, but the model has {}", settings_.classes.size(),
                               model_->classes().size()));
   }
+  for (const Class& mapped : model_->classes()) {
+    if (ClassOptions& options = settings_.classes[mapped.index].options;
+        options.base_tables.empty() && options.table.empty()) {
+      options.base_tables = mapped.base_tables;
+    }
+  }
 }
 
 Topology::~Topology() = default;

@@ -38,6 +38,9 @@ class Topology {
   std::vector<const Placement*> placements(const Class& mapped);  // one for each shard known now
   std::vector<DatabaseContents> databases();
   ShapeCache& shapes() { return shapes_; }  // what is in it points at placements
+  // It grows whenever the same selection may need other SQL.
+  std::uint64_t version_of_facts() const { return version_of_facts_.load(); }
+  void note_new_facts() { ++version_of_facts_; }
 
   // The value of a Java expression, or Invalid with the line to add to the runtime file. A timestamp is the wall-clock
   // time as written.
@@ -54,6 +57,7 @@ class Topology {
   Mutex mutex_;
   std::map<Place, std::unique_ptr<Placement>> placements_ ABSL_GUARDED_BY(mutex_);
   ShapeCache shapes_;
+  std::atomic<std::uint64_t> version_of_facts_{0};
 };
 
 std::string missing_constant(std::string_view java, Type type);  // what to tell the user

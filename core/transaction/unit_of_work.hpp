@@ -132,6 +132,7 @@ class UnitOfWork final : public Session, public std::enable_shared_from_this<Uni
   absl::flat_hash_set<std::size_t> pending_families_;
   absl::flat_hash_set<std::size_t> written_families_;
   const Storage* last_pending_ = nullptr;
+  bool last_pending_spreads_ = false;
   bool pending_spreads_ = false;
   bool pending_keys_ = false;
   bool wrote_unseen_rows_ = false;

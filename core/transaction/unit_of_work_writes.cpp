@@ -22,7 +22,9 @@ void settle(LiveObject& object) {
   object.stored = object.current;
   object.changed_in_place.clear();
   object.steps.clear();
-  object.dirty = object.awaits_key = object.assumed_new = object.replaced = object.purge_pending = false;
+  object.left_out.clear();
+  object.dirty = object.awaits_key = object.awaits_values = object.assumed_new = object.replaced =
+      object.purge_pending = false;
 }
 
 }  // namespace
@@ -49,8 +51,13 @@ void UnitOfWork::prepare_change(LiveObject& object, const Row& row) {
     pending_families_.insert(target.family);
     written_families_.insert(target.family);
     const CallLimits limits = links_.limits_for(target.placement);  // the shard may have to be opened
-    pending_spreads_ = pending_spreads_ || target.aliased || engine().writes_spread(target.placement);
+    pending_spreads_ = pending_spreads_ || target.aliased;
+    last_pending_spreads_ = engine().writes_spread(target.placement);
   }
+  // A new row sets off no cascade, and no trigger that is for other writes.
+  const bool is_insert = object.assumed_new && object.stored.empty();
+  pending_spreads_ = pending_spreads_ ||
+                     (last_pending_spreads_ && (!is_insert || target.placement.known_columns().inserts_may_spread()));
 }
 
 void UnitOfWork::change(LiveObject& object, Versions next) {
@@ -69,6 +76,9 @@ void UnitOfWork::change(LiveObject& object, Versions next) {
     }
   }
   object.current = std::move(next);
+  object.awaits_values =
+      !object.current.empty() &&
+      (object.awaits_key || !read_back(storage_of(object.current.back()), options_.isolation).empty());
 }
 
 void UnitOfWork::purge(LiveObject& object) {
@@ -188,8 +198,10 @@ void UnitOfWork::write_dirty(AfterWrites after) {
   writes = in_write_order(std::move(writes));
   send_writes(*this, writes, after);
   for (const RowWrite& write : writes) {
-    if (write.object->awaits_key) {
+    if (write.object->awaits_values && write.after) {
       write.object->current = {write.after};
+    }
+    if (write.object->awaits_key) {
       objects_.move_to_key(*write.object, write.after);
       if (allows_drafts(*write.storage)) {
         require_not_in_draft(*this, *write.storage, write.after);

@@ -5,6 +5,7 @@
 
 #include "attune/typed/json.hpp"
 #include "core/json/json_values.hpp"
+#include "core/model/forms.hpp"
 
 namespace attune::typed {
 namespace {
@@ -13,8 +14,8 @@ using detail::Json;
 
 // Whether an insert fills the attribute in. `through` is the relationship that the object is a dependent in, if any.
 bool is_filled_in(const Attribute& attribute, const Relationship* through) {
-  if (attribute.version || attribute.generation.strategy != KeyStrategy::given ||
-      attribute.role == Attribute::Role::from || attribute.role == Attribute::Role::to) {
+  if (detail::is_made_if_left_out(attribute) || attribute.role == Attribute::Role::from ||
+      attribute.role == Attribute::Role::to) {
     return true;
   }
   return through != nullptr && (attribute.role == Attribute::Role::source || through->position == attribute.index ||
@@ -92,6 +93,9 @@ class RecordParser {
   static void set_attribute(Record& target, const Attribute& attribute, const Json& json) {
     const Value value = detail::value_from_json(json, *target.mapped, attribute);
     target.values[attribute.index] = value.is_null() ? value : fit(*target.mapped, attribute, value);
+    if (value.is_null()) {
+      target.nulls.push_back(attribute.index);
+    }
   }
 
   std::vector<Record> dependents(const Class& owner, const Relationship& relationship, const Json& json) {

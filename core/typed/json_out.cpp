@@ -40,8 +40,9 @@ Json rows_as_json(const Model& model, const Rows& rows, Session* session, std::s
 Json record_as_json(const Record& record) {
   Json object = Json::object();
   for (const Attribute& attribute : record.mapped->attributes) {
-    if (attribute.role == Attribute::Role::plain || attribute.role == Attribute::Role::source) {
-      object[attribute.name] = detail::value_to_json(record.values[attribute.index], attribute.type);
+    const bool is_unknown = record.values[attribute.index].is_null() && detail::leaves_to_database(record, attribute);
+    if ((attribute.role == Attribute::Role::plain && !is_unknown) || attribute.role == Attribute::Role::source) {
+      object[attribute.name] = detail::value_to_json(record.values[attribute.index], attribute);
     }
   }
   for (const Dependents& dependents : record.dependents) {

@@ -36,6 +36,8 @@ Record start_record(const Class& declared, const Provenance& provenance) {
     return record;
   }
   Record record{.mapped = provenance->mapped, .values = provenance->values, .origin = provenance->origin};
+  std::ranges::copy_if(provenance->nulls, std::back_inserter(record.nulls),
+                       [&](std::size_t attribute) { return attribute >= declared.attributes.size(); });
   std::ranges::copy_if(provenance->dependents, std::back_inserter(record.dependents),
                        [&](const Dependents& of_subclass) {
                          return declared.find_relationship(of_subclass.relationship->name) == nullptr;

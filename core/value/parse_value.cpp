@@ -140,6 +140,9 @@ class ValueParser {
   }
 
   Timestamp timestamp() {
+    if (rest_ == "infinity" || rest_ == "-infinity") {
+      return take_all() == "infinity" ? infinite_future : infinite_past;
+    }
     const Timestamp midnight = date();
     if (!take('T') && !take('t') && !take(' ')) {
       return midnight;

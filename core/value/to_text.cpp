@@ -52,6 +52,9 @@ std::string spell(BytesView bytes) {
 }  // namespace
 
 std::string to_text(const ValueView& value) {
+  if (detail::is_infinite(value)) {
+    return same(value, infinite_future) ? "infinity" : "-infinity";
+  }
   return std::visit([](const auto& held) { return spell(held); }, static_cast<const ValueView::Variant&>(value));
 }
 

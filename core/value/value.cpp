@@ -81,6 +81,13 @@ std::weak_ordering compare(const ValueView& left, const ValueView& right) {
       static_cast<const ValueView::Variant&>(left), static_cast<const ValueView::Variant&>(right));
 }
 
+bool detail::is_infinite(const ValueView& value) {
+  const auto* date = value.get_if<Date>();
+  const auto* instant = value.get_if<Timestamp>();
+  return (date != nullptr && (*date == infinite_future || *date == infinite_past)) ||
+         (instant != nullptr && (*instant == infinite_future || *instant == infinite_past));
+}
+
 std::uint64_t detail::hash_of(const ValueView& value) {
   return std::visit(
       []<class T>(const T& held) -> std::uint64_t {

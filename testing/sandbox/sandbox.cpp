@@ -47,7 +47,12 @@ struct Sandbox::State {
     manager.shards.pool.connect_timeout = std::chrono::minutes(1);  // test machines are often overloaded
     for (const std::string& source : sources) {
       Shard& shard = source.empty() ? manager.shards.unsharded : manager.shards.by_source[source];
-      shard.url = databases.try_emplace(source, wanted.dialect, wanted.postgres).first->second.url();
+      const auto [made, is_new] =
+          databases.try_emplace(source, wanted.dialect, wanted.postgres, wanted.template_database);
+      shard.url = made->second.url();
+      for (std::size_t at = 0; is_new && at < wanted.schema_files.size(); ++at) {
+        made->second.run_file(wanted.schema_files[at]);
+      }
     }
     return manager;
   }
@@ -74,7 +79,8 @@ Sandbox::Sandbox(std::shared_ptr<const Model> model, const SandboxOptions& optio
   if (options.configure) {
     options.configure(opening);
   }
-  init(opening, state_->model, {.foreign_keys = options.foreign_keys});
+  init(opening, state_->model,
+       {.foreign_keys = options.foreign_keys, .change_coherence = !options.template_database.empty()});
   if (!options.data.empty()) {
     load_before_opening(opening, state_->model, options);
   }

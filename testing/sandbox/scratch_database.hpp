@@ -11,12 +11,13 @@ namespace attune::detail {
 class ScratchDatabase {
  public:
   // `server` is the URL of any database on the PostgreSQL server. If it is empty, the environment gives it.
-  ScratchDatabase(Dialect dialect, const std::string& server);
+  ScratchDatabase(Dialect dialect, const std::string& server, const std::string& original = {});
   ScratchDatabase(const ScratchDatabase&) = delete;
   ScratchDatabase& operator=(const ScratchDatabase&) = delete;
   ~ScratchDatabase();
 
   const std::string& url() const { return url_; }
+  void run_file(const std::filesystem::path& path) const;
   void run(const std::string& script) const;
 
  private:

@@ -20,14 +20,15 @@ const ConnectOptions patient{.timeout = std::chrono::seconds(60), .create = true
 
 }  // namespace
 
-TestDatabase::TestDatabase(Dialect dialect) {
+TestDatabase::TestDatabase(Dialect dialect, const std::string& creation) {
   if (dialect == Dialect::sqlite) {
     url_ = "sqlite:" + folder_.write("test.db", "").string();
     return;
   }
   std::random_device random;
   postgres_name_ = "test_" + std::to_string(random()) + std::to_string(random());
-  connect(shared_cluster_url() + "/postgres", patient)->execute_script("create database " + postgres_name_);
+  connect(shared_cluster_url() + "/postgres", patient)
+      ->execute_script("create database " + postgres_name_ + " " + creation);
   url_ = shared_cluster_url() + "/" + postgres_name_;
 }
 

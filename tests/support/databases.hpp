@@ -14,7 +14,7 @@ namespace attune::test {
 
 class TestDatabase {
  public:
-  explicit TestDatabase(Dialect dialect);
+  explicit TestDatabase(Dialect dialect, const std::string& creation = {});  // the options of CREATE DATABASE
   TestDatabase(const TestDatabase&) = delete;
   TestDatabase& operator=(const TestDatabase&) = delete;
   ~TestDatabase();

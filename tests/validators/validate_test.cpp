@@ -116,7 +116,7 @@ TEST_P(Validate, EachFaultGivesOneFindingWhichTheMigrationMends) {
       {"MONEY(20,2)", "MONEY(20,1)", "error table price", "after the point"},
       {"MONEY(20,2)", "MONEY(19,2)", "error table price", "before the point"},
       {"MONEY(20,2)", "MONEY(10,5)", "error table price", "before the point", false},
-      {"MONEY(20,2)", "real", "error table price", "not exact"},
+      {"MONEY(20,2)", "real", "error table price", "not exact", GetParam() == Dialect::sqlite},
       {"SENT timestamp", "SENT date", "error table sent", "time of day"},
       {"MONEY", "numeric", "error table price", "TEXT affinity", true, Dialect::sqlite},
       {"ID bigint", "ID integer", "", "", true, Dialect::sqlite},
@@ -250,6 +250,29 @@ TEST_P(Validate, TriggersThatDoNotLogTheEndsOfPeriodsAreAWarningUntilInit) {
   EXPECT_THAT(result.findings[0].message, HasSubstr("whole history"));
   init_databases(model, make_settings(options, *model), {});
   EXPECT_THAT(summary(run({Check::capture})), IsEmpty());
+}
+
+TEST_P(Validate, TemporalNoticesOpenRowsThatEndOnAnotherInfinity) {
+  model = model_of({{"Rate", dated_mapping()}});
+  init_databases(model, make_settings(options, *model), {});
+  database.sql(
+      "insert into RATE (ID, B0, B1, K0, K1) values (1, '2020-01-01', '9999-12-01 23:59:00', '2020-01-01', "
+      "'9999-12-31')");
+  const Validation result = run({Check::temporal});
+  ASSERT_EQ(summary(result), Lines{"error temporal"});
+  EXPECT_THAT(result.findings[0].message, HasSubstr("known ends on 9999-12-31T00:00:00Z"));
+}
+
+TEST_P(Validate, TheSqlInAMappingIsHeldAgainstTheTable) {
+  model = model_of({{"Parcel", R"(<Attribute name='id' javaType='long' columnName='ID' primaryKey='true'/>
+      <Attribute name='route' javaType='int' columnName='ROUTE' default='7' sqlType='smallint'/>
+      <Attribute name='mass' javaType='double' columnName='MASS' computedAs='ROUTE * 2'/>
+      <Check name='routed'>ROUTE > 0</Check>)"}});
+  database.sql("create table PARCEL (ID bigint not null primary key, ROUTE int, MASS double precision)");
+  const Validation result = run();
+  EXPECT_EQ(summary(result), (Lines{"warning table route", "error table route", "error table mass", "warning table"}));
+  database.sql(result.migration);
+  EXPECT_EQ(run().findings.size(), GetParam() == Dialect::postgres ? 2U : 4U);
 }
 
 TEST_P(Validate, AJoinWithoutAnIndexAndAStricterKeyAreWarnings) {

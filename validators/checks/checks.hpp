@@ -22,6 +22,12 @@ void check_index(Subject& subject);
 void check_nullable(Subject& subject);
 void check_maxlength(Subject& subject);
 void check_temporal(Subject& subject);
+void check_data(Subject& subject);
+
+// These are parts of check_table. `catalog` begins with one for each of `tables`.
+void check_column_sql(Subject& subject, const ColumnDefinition& wanted, const CatalogColumn& found);
+void check_constraints(Subject& subject, std::span<const TableDefinition> tables,
+                       std::span<const CatalogTable> catalog);
 
 // Of the sequences and the tables of counters and drafts that the classes need.
 std::set<TableName> find_missing_support(Connection& connection, std::span<const Placement* const> placements);

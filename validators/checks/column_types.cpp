@@ -1,9 +1,12 @@
 #include "validators/checks/column_types.hpp"
 
+#include <absl/strings/match.h>
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <map>
+
+#include "core/value/stored_text.hpp"
 
 namespace attune::detail {
 namespace {
@@ -103,8 +106,14 @@ TypeFit fit_floating(Dialect dialect, Type type, TypeFamily family, const Catalo
 }
 
 TypeFit fit_decimal(Dialect dialect, const ColumnDefinition& wanted, TypeFamily family, const CatalogColumn& found) {
+  if (wanted.precision == 0 && family == TypeFamily::decimal) {
+    const bool rounds = dialect == Dialect::postgres && found.size && *found.size <= Decimal::max_digits &&
+                        found.scale >= 0 && found.scale <= *found.size;
+    return rounds ? TypeFit{Verdict::doubtful, fmt::format("which rounds to {} digits after the point", found.scale)}
+                  : TypeFit{};
+  }
   if (family == TypeFamily::integer) {
-    return wanted.scale == 0 &&
+    return wanted.scale == 0 && wanted.precision != 0 &&
                    wanted.precision < integer_digits(dialect == Dialect::sqlite ? Type::int64 : integer_type(found))
                ? TypeFit{}
                : TypeFit{Verdict::too_small, "which cannot hold all its digits"};
@@ -139,7 +148,12 @@ TypeFit fit_fraction(const ColumnDefinition& wanted, const CatalogColumn& found)
 }
 
 TypeFit fit_moment(Dialect dialect, const ColumnDefinition& wanted, TypeFamily family, const CatalogColumn& found) {
-  if (dialect == Dialect::sqlite && family == TypeFamily::text) {
+  const bool is_number =
+      family == TypeFamily::integer || family == TypeFamily::floating || family == TypeFamily::decimal;
+  const std::string& stored_as = wanted.attribute().stored_as;
+  if (dialect == Dialect::sqlite && (family == TypeFamily::text || (is_number && unix_unit(stored_as) != 0) ||
+                                     (wanted.type != Type::time && family >= TypeFamily::date &&
+                                      family <= TypeFamily::timestamp && !stored_as.empty()))) {
     return {};
   }
   if (wanted.type == Type::date) {
@@ -157,36 +171,115 @@ TypeFit fit_moment(Dialect dialect, const ColumnDefinition& wanted, TypeFamily f
   return dialect == Dialect::postgres ? fit_fraction(wanted, found) : TypeFit{};
 }
 
+Type array_element_of(const CatalogColumn& column) {
+  static const std::map<std::string, Type> types{{"bool", Type::boolean},
+                                                 {"int2", Type::int16},
+                                                 {"int4", Type::int32},
+                                                 {"int8", Type::int64},
+                                                 {"float8", Type::float64}};
+  const auto found = types.find(column.element);
+  return found == types.end() ? Type::string : found->second;
+}
+
+// For the forms whose Type does not decide it.
+bool holds_form(Dialect dialect, const Attribute& attribute, TypeFamily family, const CatalogColumn& found) {
+  const bool is_text = family == TypeFamily::text;
+  if (attribute.form == Form::duration) {
+    return family == TypeFamily::duration || family == TypeFamily::integer;
+  }
+  if (dialect == Dialect::sqlite) {
+    return is_text || family == TypeFamily::special_text || attribute.form == Form::sql_text;
+  }
+  switch (attribute.form) {
+    case Form::uuid:
+      return is_text || found.base == "uuid";
+    case Form::json:
+      return is_text || found.base == "json" || found.base == "jsonb";
+    case Form::array:
+      return family == TypeFamily::array &&
+             (attribute.element == Type::string || attribute.element == array_element_of(found));
+    default:
+      return true;
+  }
+}
+
+Type declared_integer(const std::string& base) {
+  if (base == "int2" || base == "smallint" || base == "tinyint") {
+    return Type::int16;
+  }
+  return base == "int4" || base == "int" || base == "mediumint" ? Type::int32 : Type::int64;
+}
+
 }  // namespace
+
+Attribute natural_attribute(Dialect dialect, const CatalogColumn& column) {
+  switch (family_of(dialect, column)) {
+    case TypeFamily::boolean:
+      return {.type = Type::boolean};
+    case TypeFamily::integer:
+      return {.type = declared_integer(column.base)};
+    case TypeFamily::floating:
+      return {.type = column.base == "float4" ? Type::float32 : Type::float64};
+    case TypeFamily::decimal:
+      // Without TEXT affinity, a double is what SQLite keeps of a fraction.
+      return {.type = dialect == Dialect::sqlite && !column.is_text ? Type::float64 : Type::decimal};
+    case TypeFamily::date:
+      return {.type = Type::date};
+    case TypeFamily::time:
+      return {.type = Type::time};
+    case TypeFamily::timestamp:
+      return {.type = Type::timestamp};
+    case TypeFamily::bytes:
+      return {.type = Type::bytes};
+    case TypeFamily::duration:
+      return {.type = Type::int64, .form = Form::duration};
+    case TypeFamily::array:
+      return {.type = Type::string, .form = Form::array, .element = array_element_of(column)};
+    case TypeFamily::other:
+      return {.type = Type::string, .form = Form::sql_text};
+    default:
+      break;
+  }
+  const bool is_uuid = column.base == "uuid" || column.base == "guid";
+  return {.type = Type::string,
+          .form = is_uuid ? Form::uuid : (column.base.starts_with("json") ? Form::json : Form::plain)};
+}
+
+bool change_could_lose_data(Dialect dialect, const ColumnDefinition& wanted, const CatalogColumn& found) {
+  switch (family_of(dialect, found)) {
+    case TypeFamily::special_text:
+    case TypeFamily::duration:
+    case TypeFamily::array:
+    case TypeFamily::bytes:
+    case TypeFamily::other:
+      return true;
+    case TypeFamily::floating:
+      return dialect == Dialect::postgres && !is_floating(wanted.type) && !is_text(wanted.type);
+    case TypeFamily::decimal:
+      return dialect == Dialect::postgres && wanted.type != Type::decimal && !is_text(wanted.type) &&
+             (found.scale != 0 || !found.size || is_floating(wanted.type));
+    case TypeFamily::timestamp:
+      return dialect == Dialect::postgres && wanted.type == Type::time;
+    default:
+      return false;
+  }
+}
 
 TypeFamily family_of(Dialect dialect, const CatalogColumn& column) {
   if (dialect == Dialect::sqlite) {
     return sqlite_family(column);
   }
   using enum TypeFamily;
-  static const std::map<std::string, TypeFamily> families{{"bool", boolean},
-                                                          {"int2", integer},
-                                                          {"int4", integer},
-                                                          {"int8", integer},
-                                                          {"float4", floating},
-                                                          {"float8", floating},
-                                                          {"numeric", decimal},
-                                                          {"text", text},
-                                                          {"varchar", text},
-                                                          {"bpchar", text},
-                                                          {"citext", text},
-                                                          {"name", special_text},
-                                                          {"uuid", special_text},
-                                                          {"enum", special_text},
-                                                          {"json", special_text},
-                                                          {"jsonb", special_text},
-                                                          {"xml", special_text},
-                                                          {"char", special_text},
-                                                          {"date", date},
-                                                          {"time", time},
-                                                          {"bytea", bytes},
-                                                          {"timestamp", timestamp},
-                                                          {"timestamptz", timestamp}};
+  if (!column.element.empty()) {
+    return array;
+  }
+  static const std::map<std::string, TypeFamily> families{
+      {"bool", boolean},      {"int2", integer},      {"int4", integer},        {"int8", integer},
+      {"float4", floating},   {"float8", floating},   {"numeric", decimal},     {"text", text},
+      {"varchar", text},      {"bpchar", text},       {"citext", text},         {"name", special_text},
+      {"uuid", special_text}, {"enum", special_text}, {"json", special_text},   {"jsonb", special_text},
+      {"xml", special_text},  {"char", special_text}, {"date", date},           {"time", time},
+      {"bytea", bytes},       {"interval", duration}, {"timestamp", timestamp}, {"timestamptz", timestamp}};
   const auto found = families.find(column.base);
   return found == families.end() ? other : found->second;
 }
@@ -194,6 +287,15 @@ TypeFamily family_of(Dialect dialect, const CatalogColumn& column) {
 TypeFit type_fit(Dialect dialect, const ColumnDefinition& wanted, const CatalogColumn& found) {
   const TypeFamily family = family_of(dialect, found);
   if (family == TypeFamily::anything) {
+    return {};
+  }
+  if (const Attribute& attribute = wanted.attribute();
+      attribute.form != Form::plain && attribute.form != Form::enumeration) {
+    return holds_form(dialect, attribute, family, found) ? TypeFit{} : wrong_kind();
+  }
+  // SQLite keeps any value in a column of any type, so a mapping that names the type knows what is there.
+  if (dialect == Dialect::sqlite && !wanted.attribute().sql.type.empty() && !found.is_text &&
+      absl::EqualsIgnoreCase(wanted.attribute().sql.type, found.declared)) {
     return {};
   }
   if (is_integer(wanted.type)) {
@@ -211,7 +313,9 @@ TypeFit type_fit(Dialect dialect, const ColumnDefinition& wanted, const CatalogC
     case Type::bytes:
       return family == TypeFamily::bytes ? TypeFit{} : wrong_kind();
     case Type::boolean:
-      return family == TypeFamily::boolean || (dialect == Dialect::sqlite && family == TypeFamily::integer)
+      return family == TypeFamily::boolean ||
+                     (dialect == Dialect::sqlite &&
+                      (family == TypeFamily::integer || (found.is_text && !wanted.attribute().stored_as.empty())))
                  ? TypeFit{}
                  : wrong_kind();
     default:

@@ -19,11 +19,18 @@ enum class TypeFamily {
   time,
   timestamp,
   bytes,
+  duration,
+  array,
   anything,  // a SQLite column without a type
   other,
 };
 
 TypeFamily family_of(Dialect dialect, const CatalogColumn& column);
+
+// An attribute that has only its type set, which is the most exact that the column's declaration allows.
+Attribute natural_attribute(Dialect dialect, const CatalogColumn& column);
+// True if the column's values might not come through a change to the attribute's type as they are.
+bool change_could_lose_data(Dialect dialect, const ColumnDefinition& wanted, const CatalogColumn& found);
 
 struct TypeFit {
   enum class Verdict { fits, doubtful, too_small, wrong };

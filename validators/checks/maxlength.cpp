@@ -36,7 +36,8 @@ void report_length(Subject& subject, const ColumnDefinition& wanted, const Catal
 void check_maxlength(Subject& subject) {
   for (const ColumnDefinition& wanted : subject.wanted.columns) {
     const CatalogColumn* found = subject.find(wanted.name);
-    if (found == nullptr || wanted.type != Type::string || family_of(subject.dialect(), *found) != TypeFamily::text) {
+    if (found == nullptr || wanted.type != Type::string || wanted.attribute().form != Form::plain ||
+        subject.found.is_strict || family_of(subject.dialect(), *found) != TypeFamily::text) {
       continue;
     }
     const std::string type = column_type_sql(subject.dialect(), wanted);

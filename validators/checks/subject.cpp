@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "core/schema/column_sql.hpp"
 #include "core/topology/names.hpp"
 #include "validators/checks/alter_column.hpp"
 
@@ -40,6 +41,10 @@ Finding& Subject::report(Check check, Severity severity, const ColumnDefinition&
   finding.column = column.name;
   finding.location = use.attribute->location;
   return finding;
+}
+
+std::string Subject::type_for(const ColumnDefinition& column) const {
+  return found.is_strict ? strict_type_sql(column) : column_type_sql(dialect(), column);
 }
 
 std::string Subject::run(std::vector<std::string> sql) {

@@ -40,6 +40,7 @@ struct Subject {
   const CatalogColumn* find(const std::string& column) const { return found.find_column(dialect(), column); }
   std::string table_text() const;
   std::string table_sql() const;
+  std::string type_for(const ColumnDefinition& column) const;  // that this table can take
 
   Finding& report(Check check, Severity severity, std::string message, std::string fix);
   Finding& report(Check check, Severity severity, const ColumnDefinition& column, std::string message, std::string fix);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/model/forms.hpp"
 #include "core/schema/ddl.hpp"
 #include "core/topology/names.hpp"
 #include "validators/checks/checks.hpp"
@@ -39,8 +40,10 @@ const CatalogColumn* renamed_from(const Subject& subject, const ColumnDefinition
 }
 
 std::string attribute_type(const ColumnDefinition& column) {
-  return column.type == Type::decimal ? fmt::format("BigDecimal({},{})", column.precision, column.scale)
-                                      : std::string(java_name(column.type));
+  return column.type == Type::decimal && column.precision != 0
+             ? fmt::format("BigDecimal({},{})", column.precision, column.scale)
+         : column.type == column.attribute().type ? type_name(column.attribute())
+                                                  : std::string(java_name(column.type));
 }
 
 // Wide enough for the stored values too, which a change of type would otherwise round.
@@ -57,7 +60,7 @@ bool check_type(Subject& subject, const ColumnDefinition& wanted, const CatalogC
   if (fit.verdict == TypeFit::Verdict::fits) {
     return true;
   }
-  const std::string type = column_type_sql(subject.dialect(), wanted);
+  const std::string type = subject.type_for(wanted);
   const std::string message = fmt::format("the attribute is {}, but the column {}.{} is {}, {}", attribute_type(wanted),
                                           subject.table_text(), found.name, found.declared, fit.reason);
   if (fit.verdict == TypeFit::Verdict::doubtful) {
@@ -67,7 +70,10 @@ bool check_type(Subject& subject, const ColumnDefinition& wanted, const CatalogC
   } else {
     subject.report(Check::table, fit.verdict == TypeFit::Verdict::wrong ? Severity::error : subject.if_written(wanted),
                    wanted, message,
-                   subject.change(found, {.type = column_type_sql(subject.dialect(), without_loss(wanted, found))}));
+                   change_could_lose_data(subject.dialect(), wanted, found)
+                       ? fmt::format(R"(set javaType="{}"; a change of the column's type could lose what it holds)",
+                                     type_name(natural_attribute(subject.dialect(), found)))
+                       : subject.change(found, {.type = subject.type_for(without_loss(wanted, found))}));
   }
   return false;
 }
@@ -86,15 +92,18 @@ void check_column(Subject& subject, const ColumnDefinition& wanted, const Catalo
                    R"(set timezoneConversion="convert-to-utc")");
     return;
   }
-  if (!check_type(subject, wanted, found) || subject.if_written(wanted) != Severity::error ||
-      !subject.found.is_table()) {
+  if (!check_type(subject, wanted, found) || !subject.found.is_table()) {
+    return;
+  }
+  check_column_sql(subject, wanted, found);
+  const ColumnSql& sql = wanted.attribute().sql;
+  if (subject.if_written(wanted) != Severity::error || sql.computed) {
     return;
   }
   if (found.computed) {
     subject.report(Check::table, Severity::error, wanted,
-                   fmt::format("the column {} is computed, so inserts fail", column),
-                   R"(remove the attribute, or give the class objectType="read-only")");
-  } else if (found.refuses_own_numbers && !wanted.identity) {
+                   fmt::format("the column {} is computed, so inserts fail", column), R"(set computed="true")");
+  } else if (found.refuses_own_numbers && !wanted.identity && !sql.has_default) {
     subject.report(
         Check::table, Severity::error, wanted,
         fmt::format("the column {} is GENERATED ALWAYS, but the attribute is no identity, so inserts fail", column),
@@ -168,8 +177,11 @@ void report_missing_columns(Subject& subject, Check check) {
                         subject.run({fmt::format("ALTER TABLE {} RENAME COLUMN {} TO {}", subject.table_sql(),
                                                  quote_name(old->name), quote_name(column.name))}));
     } else if (subject.found.is_table()) {
-      fix = subject.run(
-          {fmt::format("ALTER TABLE {} ADD COLUMN {}", subject.table_sql(), column_sql(subject.dialect(), column))});
+      std::vector<std::string> steps{create_enum_sql(subject.dialect(), column),
+                                     fmt::format("ALTER TABLE {} ADD COLUMN {}", subject.table_sql(),
+                                                 column_sql(subject.dialect(), column, subject.found.is_strict))};
+      std::erase(steps, "");
+      fix = subject.run(std::move(steps));
       added.push_back(column.name);
       last_addition = subject.findings.size();
     }

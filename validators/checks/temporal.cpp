@@ -6,7 +6,9 @@
 #include <map>
 
 #include "attune/error.hpp"
+#include "core/sql/stored_values.hpp"
 #include "core/topology/names.hpp"
+#include "core/topology/topology.hpp"
 #include "validators/checks/checks.hpp"
 
 namespace attune::detail {
@@ -61,6 +63,7 @@ class HistoryScan {
       take(*row);
     }
     finish_key();
+    report_other_infinities();
     if (faults_ > max_findings_per_table) {
       subject_.report(
           Check::temporal, Severity::error,
@@ -78,7 +81,7 @@ class HistoryScan {
     std::vector<std::string> key;
     std::vector<std::string> order;
     for (const std::size_t attribute : mapped_.key) {
-      key.push_back(column_sql(attribute));
+      key.push_back(selected_sql(subject_.dialect(), mapped_.attributes[attribute], column_sql(attribute)));
       // Under a loose collation, the rows of two keys could be mixed.
       const CatalogColumn& column = *subject_.find(placement_.column(mapped_.attributes[attribute]));
       order.push_back(key.back() + (column.exact                            ? ""
@@ -98,7 +101,7 @@ class HistoryScan {
     std::vector<Value> key;
     key.reserve(mapped_.key.size());
     for (const std::size_t attribute : mapped_.key) {
-      key.emplace_back(row.get(column++, mapped_.attributes[attribute].type));
+      key.emplace_back(read_attribute(row, column++, mapped_.attributes[attribute]));
     }
     if (key != key_) {
       finish_key();
@@ -113,6 +116,7 @@ class HistoryScan {
       }
     }
     for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
+      note_end(*axes_[axis], version[axis].to);
       if (version[axis].from >= version[axis].to) {
         report(fmt::format("has a version whose {} is {}: {}", axes_[axis]->name,
                            version[axis].from == version[axis].to ? "empty" : "inverted", describe(version)),
@@ -121,6 +125,36 @@ class HistoryScan {
       }
     }
     versions_.push_back(version);
+  }
+
+  // Nothing ends after the year 9000 but by never ending.
+  void note_end(const Axis& axis, Timestamp end) {
+    constexpr Timestamp far_future = Date(std::chrono::year(9000) / 1 / 1);
+    constexpr std::size_t most_ends = 10;
+    const bool is_known = axis.infinity_is_null || placement_.topology().find_constant(axis.infinity);
+    if (end >= far_future && is_known &&
+        end != (axis.infinity_is_null ? Timestamp::max() : placement_.infinity(axis)) &&
+        (other_ends_.size() < most_ends || other_ends_.contains({&axis, end}))) {
+      ++other_ends_[{&axis, end}];
+    }
+  }
+
+  void report_other_infinities() {
+    for (const auto& [place, count] : other_ends_) {
+      const auto& [axis, end] = place;
+      Finding& finding = subject_.report(
+          Check::temporal, Severity::error,
+          fmt::format("in {} {} of {}, {} ends on {}, but the mapping's infinity is {}, so they do not count as open",
+                      count, count == 1 ? "row" : "rows", subject_.table_text(), axis->name, text_of_end(end),
+                      axis->infinity_is_null ? "null" : text_of_end(placement_.infinity(*axis))),
+          "set the mapping's infinity to that, or update those rows");
+      finding.class_name = mapped_.name;
+      finding.location = axis->location;
+    }
+  }
+
+  static std::string text_of_end(Timestamp end) {
+    return end == Timestamp::min() || end == Timestamp::max() ? "null" : to_text(ValueView(end));
   }
 
   void finish_key() {
@@ -133,13 +167,11 @@ class HistoryScan {
   }
 
   std::string describe(const Version& version) const {
-    const auto text = [](Timestamp end) {
-      return end == Timestamp::min() || end == Timestamp::max() ? "null" : to_text(ValueView(end));
-    };
     std::vector<std::string> parts;
     parts.reserve(axes_.size());
     for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
-      parts.push_back(fmt::format("{} {} to {}", axes_[axis]->name, text(version[axis].from), text(version[axis].to)));
+      parts.push_back(fmt::format("{} {} to {}", axes_[axis]->name, text_of_end(version[axis].from),
+                                  text_of_end(version[axis].to)));
     }
     return absl::StrJoin(parts, ", ");
   }
@@ -166,6 +198,7 @@ class HistoryScan {
   std::vector<const Axis*> axes_;
   std::vector<Value> key_;
   std::vector<Version> versions_;
+  std::map<std::pair<const Axis*, Timestamp>, std::size_t> other_ends_;
   std::size_t faults_ = 0;
 };
 

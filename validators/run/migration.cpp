@@ -7,29 +7,12 @@
 #include <array>
 
 #include "core/catalog/sql_tokens.hpp"
+#include "core/catalog/sqlite_table_text.hpp"
 #include "core/sql/script.hpp"
 #include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {
-
-using Tokens = std::span<const std::string_view>;
-
-std::string spanned_text(Tokens tokens) {
-  return tokens.empty() ? "" : std::string(tokens.front().begin(), tokens.back().end());
-}
-
-// The first position outside brackets whose token matches, or the end.
-std::size_t find_outside_brackets(Tokens tokens, FunctionRef<bool(std::size_t)> matches) {
-  int depth = 0;
-  for (std::size_t at = 0; at < tokens.size(); ++at) {
-    if (depth == 0 && matches(at)) {
-      return at;
-    }
-    depth += tokens[at] == "(" ? 1 : tokens[at] == ")" ? -1 : 0;
-  }
-  return tokens.size();
-}
 
 // `tokens` are a column's name, its type and its constraints.
 std::string changed_column(Tokens tokens, const ColumnChange& change) {
@@ -57,17 +40,14 @@ std::string changed_column(Tokens tokens, const ColumnChange& change) {
 std::string changed_definition(const Subject& subject) {
   const std::string_view original = subject.found.definition;
   const std::vector<std::string_view> all = sql_tokens(original);
-  Tokens rest(std::ranges::find(all, "(") + 1, all.end());
+  const std::vector<Tokens> parts = table_parts(all);
   std::string text;
   const char* copied = original.begin();
-  for (const CatalogColumn& column : subject.found.columns) {
-    const Tokens own =
-        rest.first(find_outside_brackets(rest, [&](std::size_t at) { return rest[at] == "," || rest[at] == ")"; }));
-    if (const auto change = subject.changes.find(column.name); change != subject.changes.end()) {
-      text.append(copied, own.front().begin()).append(changed_column(own, change->second));
-      copied = own.back().end();
+  for (std::size_t at = 0; at < subject.found.columns.size(); ++at) {
+    if (const auto change = subject.changes.find(subject.found.columns[at].name); change != subject.changes.end()) {
+      text.append(copied, parts.at(at).front().begin()).append(changed_column(parts[at], change->second));
+      copied = parts[at].back().end();
     }
-    rest = rest.subspan(own.size() + 1);
   }
   return text.append(copied, original.end());
 }

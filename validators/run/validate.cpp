@@ -80,16 +80,23 @@ class DatabaseValidator {
       report_missing_table(subject, first, tables_in(subject.wanted.name.schema));
       return;
     }
+    for (const detail::Placement* placement : subject.wanted.placements) {
+      placement->known_columns().learn(subject.wanted.name, facts_about(subject.dialect(), subject.found));
+    }
     report_missing_columns(subject, first);
     check_support(subject, missing_support_);
     for (const auto& [check, action] : {std::pair{Check::table, &detail::check_table},
                                         {Check::index, &detail::check_index},
                                         {Check::nullable, &detail::check_nullable},
                                         {Check::maxlength, &detail::check_maxlength},
-                                        {Check::temporal, &detail::check_temporal}}) {
+                                        {Check::temporal, &detail::check_temporal},
+                                        {Check::data, &detail::check_data}}) {
       if (wants(check)) {
         action(subject);
       }
+    }
+    if (wants(Check::table)) {
+      check_constraints(subject, tables_, catalog_);
     }
     if (log_is_sound && settings_.mode == Mode::local) {
       check_row_security(subject);
@@ -144,7 +151,7 @@ std::shared_ptr<const Model> lent_model(const Database& database) {
 }  // namespace
 
 std::string_view to_text(Check check) {
-  constexpr std::array names{"table", "index", "nullable", "maxlength", "capture", "temporal"};
+  constexpr std::array names{"table", "index", "nullable", "maxlength", "capture", "temporal", "data"};
   return names.at(static_cast<std::size_t>(check));
 }
 

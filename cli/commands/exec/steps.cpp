@@ -6,6 +6,8 @@
 #include <map>
 #include <span>
 
+#include "core/model/forms.hpp"
+
 namespace attune::cli {
 namespace {
 
@@ -71,6 +73,9 @@ Record new_record(StepContext& context, const Class& mapped, const Json& values)
           fmt::format(R"({}.{} cannot be given: "business", "until" and "at" decide it)", mapped.name, attribute.name));
     }
     record.values[attribute.index] = detail::value_from_json(json, mapped, attribute);
+    if (json.is_null()) {
+      record.nulls.push_back(attribute.index);
+    }
   }
   return record;
 }
@@ -88,7 +93,7 @@ Json key_json(const Class& mapped, const Row& row) {
   Json key = Json::object();
   for (const std::size_t index : mapped.identity) {
     const Attribute& attribute = mapped.attributes[index];
-    key[attribute.name] = detail::value_to_json(row.get(attribute.field), attribute.type);
+    key[attribute.name] = detail::value_to_json(row.get(attribute.field), attribute);
   }
   return key;
 }
@@ -102,7 +107,7 @@ Step insert_step(StepContext& context, const Class& mapped, const Fields& step) 
   step.allow_only({"op", "class", "values", "business", "until"});
   Record record = new_record(context, mapped, step.object("values"));
   const bool generates = std::ranges::any_of(mapped.key, [&](std::size_t part) {
-    return record.values[part].is_null() && mapped.attributes[part].generation.strategy != KeyStrategy::given;
+    return record.values[part].is_null() && detail::is_made_if_left_out(mapped.attributes[part]);
   });
   return [record = std::move(record), generates, dates = dates_of(mapped, step)](Transaction& transaction) {
     const RowEditor inserted = (transaction.*Method)(record, dates);

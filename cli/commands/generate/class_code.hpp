@@ -32,6 +32,7 @@ struct ParameterCode {
 
 ParameterCode parameter_code(const ClassNames& names, const Relationship& relationship);
 
+void write_enum(Code& code, const ModelNames& all, const EnumNames& names);  // with its Converter
 void write_row_class(Code& code, const ModelNames& all, const Class& mapped);
 void write_relationship_definitions(Code& code, const ModelNames& all, const Class& mapped);
 void write_finder(Code& code, const ModelNames& all, const Class& mapped);

@@ -5,6 +5,8 @@
 #include <array>
 #include <string_view>
 
+#include "core/model/forms.hpp"
+
 namespace attune::cli {
 namespace {
 
@@ -37,6 +39,20 @@ const TypeSpelling& spelling_of(Type type) { return type_spellings.at(static_cas
 
 std::string plain_type(Type type) { return std::string(spelling_of(type).type); }
 
+std::string plain_type(const ModelNames& all, const Attribute& attribute) {
+  if (!attribute.cpp_type.empty()) {
+    return attribute.cpp_type;
+  }
+  if (attribute.form == Form::enumeration) {
+    return all.enum_type(attribute.enum_name);
+  }
+  if (attribute.form == Form::array) {
+    return fmt::format("std::vector<{}>", plain_type(attribute.element));
+  }
+  const std::string_view own = detail::traits_of(attribute.form).cpp_type;
+  return own.empty() ? plain_type(attribute.type) : std::string(own);
+}
+
 std::string optional_if(bool nullable, const std::string& type) {
   return nullable ? fmt::format("std::optional<{}>", type) : type;
 }
@@ -44,15 +60,21 @@ std::string optional_if(bool nullable, const std::string& type) {
 bool can_be_null(const Attribute& attribute) { return attribute.nullable && attribute.role == Attribute::Role::plain; }
 
 bool can_be_left_out(const Attribute& attribute) {
-  return can_be_null(attribute) || attribute.version || attribute.generation.strategy != KeyStrategy::given;
+  return can_be_null(attribute) || detail::is_made_if_left_out(attribute);
 }
 
-std::string value_type(const Attribute& attribute) {
-  return optional_if(can_be_null(attribute), plain_type(attribute.type));
+std::string value_type(const ModelNames& all, const Attribute& attribute) {
+  return optional_if(can_be_null(attribute), plain_type(all, attribute));
 }
 
-std::string accessor_type(const Attribute& attribute) {
-  return attribute.default_if_null.is_null() ? value_type(attribute) : plain_type(attribute.type);
+std::string accessor_type(const ModelNames& all, const Attribute& attribute) {
+  return attribute.default_if_null.is_null() ? value_type(all, attribute) : plain_type(all, attribute);
+}
+
+std::string data_type(const ModelNames& all, const Attribute& attribute) {
+  return attribute.sql.has_default && attribute.nullable
+             ? fmt::format("attune::Defaulted<{}>", plain_type(all, attribute))
+             : optional_if(can_be_left_out(attribute), plain_type(all, attribute));
 }
 
 std::string field_literal(const Field& field) {

@@ -10,7 +10,7 @@ namespace {
 // The dates come from the edit, and the discriminator from the class.
 bool is_in_data(const Class& mapped, const Attribute& attribute) {
   return attribute.role != Attribute::Role::from && attribute.role != Attribute::Role::to &&
-         mapped.discriminator != attribute.index;
+         mapped.discriminator != attribute.index && !attribute.sql.computed;
 }
 
 bool is_listed_in_data(const Relationship& relationship) {
@@ -29,8 +29,7 @@ void write_data_struct(Code& code, const ModelNames& all, const Class& mapped, c
   std::set<std::string> embedded;
   for (const Attribute& attribute : mapped.attributes) {
     if (attribute.embedded_path.empty() && is_in_data(mapped, attribute) && mapped.source != attribute.index) {
-      code.line("  {} {}{{}};", optional_if(can_be_left_out(attribute), plain_type(attribute.type)),
-                names.attributes[attribute.index]);
+      code.line("  {} {}{{}};", data_type(all, attribute), names.attributes[attribute.index]);
     } else if (!attribute.embedded_path.empty() && embedded.insert(attribute.embedded_path.front()).second) {
       const ValuePath path{attribute.embedded_path.front()};
       code.line("  {} {}{{}};",

@@ -7,8 +7,8 @@ namespace attune::cli {
 namespace {
 
 bool has_setter(const Class& mapped, const Attribute& attribute) {
-  return attribute.role == Attribute::Role::plain && !attribute.read_only && !attribute.version &&
-         (!attribute.key || attribute.mutable_key) && mapped.discriminator != attribute.index;
+  return attribute.role == Attribute::Role::plain && !attribute.read_only && !attribute.sql.computed &&
+         !attribute.version && (!attribute.key || attribute.mutable_key) && mapped.discriminator != attribute.index;
 }
 
 // The edits that an attribute allows. Each is also the name of the Editor's member that does it.
@@ -17,7 +17,7 @@ std::vector<std::string> edits_of(const Class& mapped, const Attribute& attribut
     return {};
   }
   std::vector<std::string> edits{"set"};
-  if (is_number(attribute.type) && !attribute.key) {
+  if (is_number(attribute.type) && !attribute.key && attribute.form != Form::enumeration) {
     edits.emplace_back("increment");
   }
   if (mapped.business_axis() != nullptr) {
@@ -29,16 +29,16 @@ std::vector<std::string> edits_of(const Class& mapped, const Attribute& attribut
   return edits;
 }
 
-void write_edits(Code& code, const ClassNames& names, const Class& mapped, const Attribute& attribute,
-                 NameScope& scope) {
+void write_edits(Code& code, const ModelNames& all, const Class& mapped, const Attribute& attribute, NameScope& scope) {
+  const ClassNames& names = all[mapped];
   const std::string& name = names.attributes[attribute.index];
-  code.line("  {0} {1}() const {{ return object().{1}(); }}", accessor_type(attribute), name);
+  code.line("  {0} {1}() const {{ return object().{1}(); }}", accessor_type(all, attribute), name);
   for (const std::string& edit : edits_of(mapped, attribute)) {
     const std::string method =
         edit == "set_in_place" ? fmt::format("set {} in place", name) : fmt::format("{} {}", edit, name);
     code.line("  {}& {}(attune::typed::Input<{}> value) {{ Editor::{}({}, value.view()); return *this; }}",
               names.editor, scope.claim(identifier(method)),
-              edit == "increment" ? plain_type(attribute.type) : value_type(attribute), edit, attribute.index);
+              edit == "increment" ? plain_type(all, attribute) : value_type(all, attribute), edit, attribute.index);
   }
 }
 
@@ -78,7 +78,7 @@ void write_editor(Code& code, const ModelNames& all, const Class& mapped) {
   code.line("  using Editor::Editor;");
   code.blank();
   for (const Attribute& attribute : mapped.attributes) {
-    write_edits(code, names, mapped, attribute, scope);
+    write_edits(code, all, mapped, attribute, scope);
   }
   for (const EmbeddedValue& value : mapped.embedded_values) {
     write_embedded_edits(code, all, mapped, value, scope);

@@ -9,14 +9,15 @@ namespace attune::cli {
 namespace {
 
 // The types of the arguments that give these attributes to a look-up.
-std::string part_types(const Class& mapped, const std::vector<std::size_t>& attributes) {
+std::string part_types(const ModelNames& all, const Class& mapped, const std::vector<std::size_t>& attributes) {
   return absl::StrJoin(attributes, ", ", [&](std::string* out, std::size_t index) {
-    const std::string type = value_type(mapped.attributes[index]);
+    const std::string type = value_type(all, mapped.attributes[index]);
     *out += index == mapped.source ? "attune::typed::Source<" + type + ">" : type;
   });
 }
 
-void write_unique_indices(Code& code, const ClassNames& names, const Class& mapped) {
+void write_unique_indices(Code& code, const ModelNames& all, const Class& mapped) {
+  const ClassNames& names = all[mapped];
   NameScope scope = names.members;
   std::set<std::vector<std::size_t>> written;
   for (const Index& index : mapped.indices) {
@@ -32,7 +33,7 @@ void write_unique_indices(Code& code, const ClassNames& names, const Class& mapp
       parts.insert(parts.begin(), *mapped.source);
     }
     code.line("  static constexpr attune::typed::UniqueIndex<{}, {}> {}{{{{{}}}}};", names.object,
-              part_types(mapped, parts), scope.claim(identifier(name)), absl::StrJoin(parts, ", "));
+              part_types(all, mapped, parts), scope.claim(identifier(name)), absl::StrJoin(parts, ", "));
   }
 }
 
@@ -56,7 +57,7 @@ void write_finder(Code& code, const ModelNames& all, const Class& mapped) {
   const ClassNames& names = all[mapped];
   code.line("struct {} {{", names.finder);
   for (const Attribute& attribute : mapped.attributes) {
-    code.line("  static constexpr attune::typed::Column<{}, {}> {}{{{}}};", names.object, value_type(attribute),
+    code.line("  static constexpr attune::typed::Column<{}, {}> {}{{{}}};", names.object, value_type(all, attribute),
               names.attributes[attribute.index], attribute.index);
   }
   for (std::size_t index = 0; index < mapped.axes.size(); ++index) {
@@ -65,7 +66,7 @@ void write_finder(Code& code, const ModelNames& all, const Class& mapped) {
   for (std::size_t index = 0; index < mapped.relationships.size(); ++index) {
     write_finder_relationship(code, all, mapped, index);
   }
-  write_unique_indices(code, names, mapped);
+  write_unique_indices(code, all, mapped);
   code.line("}};");
 }
 
@@ -76,7 +77,7 @@ void write_traits(Code& code, const ModelNames& all, const Class& mapped) {
   code.line("  using Data = {};", names.qualified(names.data));
   code.line("  using Finder = {};", names.qualified(names.finder));
   code.line("  using Editor = {};", mapped.transactional ? names.qualified(names.editor) : "void");
-  code.line("  using Key = attune::typed::TypeList<{}>;", part_types(mapped, mapped.identity));
+  code.line("  using Key = attune::typed::TypeList<{}>;", part_types(all, mapped, mapped.identity));
   code.line("  using SourceType = {};", mapped.source ? plain_type(mapped.attributes[*mapped.source].type) : "void");
   code.line("  static constexpr std::size_t index = {};", mapped.index);
   code.line("  static constexpr bool dated = {};", mapped.is_dated());

@@ -1,5 +1,6 @@
 #include "cli/commands/generate/generated_files.hpp"
 
+#include <set>
 #include <vector>
 
 #include "attune/typed/generated.hpp"
@@ -77,7 +78,19 @@ std::string class_header(const ModelNames& all, const Class& mapped, const Needs
 
 std::string common_header(const ModelNames& all, const std::string& version) {
   Code code = start_header();
-  code.line("#include \"attune/typed/generated.hpp\"\n");
+  code.line("#include \"attune/typed/generated.hpp\"");
+  std::set<std::string> headers;
+  for (const Class& mapped : all.model().classes()) {
+    for (const Attribute& attribute : mapped.attributes) {
+      if (!attribute.cpp_header.empty() && headers.insert(attribute.cpp_header).second) {
+        code.line("#include \"{}\"", attribute.cpp_header);
+      }
+    }
+  }
+  for (const EnumNames& names : all.enums()) {
+    write_enum(code, all, names);
+  }
+  code.blank();
   for (const Class& mapped : all.model().classes()) {
     const ClassNames& names = all[mapped];
     code.line("namespace {} {{ class {}; struct {}; struct {};{} }}", names.space, names.object, names.data,

@@ -70,6 +70,9 @@ ModelNames::ModelNames(const Model& model, const std::string& only_space)
     classes_[mapped.index].object = types_.claim(identifier(mapped.name));
   }
   for (const Class& mapped : model.classes()) {
+    for (const Attribute& attribute : mapped.attributes) {
+      add_enum(mapped, attribute);
+    }
     for (const EmbeddedValue& value : mapped.embedded_values) {
       add_value_struct(mapped, value);
     }
@@ -127,7 +130,8 @@ void ModelNames::add_value_struct(const Class& mapped, const EmbeddedValue& valu
   }
   for (const Attribute& attribute : mapped.attributes) {
     if (is_member(attribute.embedded_path)) {
-      add_struct_member(*made, attribute.embedded_path.back(), plain_type(attribute.type), can_be_left_out(attribute));
+      add_struct_member(*made, attribute.embedded_path.back(), plain_type(*this, attribute),
+                        can_be_left_out(attribute));
     }
   }
   for (const EmbeddedValue& inner : mapped.embedded_values) {
@@ -135,6 +139,37 @@ void ModelNames::add_value_struct(const Class& mapped, const EmbeddedValue& valu
       add_struct_member(*made, inner.path.back(), value_struct(inner.type).name, false);
     }
   }
+}
+
+void ModelNames::add_enum(const Class& mapped, const Attribute& attribute) {
+  if (attribute.form != Form::enumeration) {
+    return;
+  }
+  const auto known =
+      std::ranges::find(enums_, attribute.enum_name, [](const EnumNames& made) { return made.attribute->enum_name; });
+  if (known == enums_.end()) {
+    EnumNames& made = enums_.emplace_back(EnumNames{&attribute, types_.claim(identifier(attribute.enum_name))});
+    NameScope scope;
+    for (const Enumerator& enumerator : attribute.enumerators) {
+      made.enumerators.push_back(scope.claim(snake_case(enumerator.name)));
+    }
+    return;
+  }
+  const auto are_same = [](const Enumerator& left, const Enumerator& right) {
+    return left.name == right.name && left.value == right.value;
+  };
+  if (known->attribute->type != attribute.type ||
+      !std::ranges::equal(known->attribute->enumerators, attribute.enumerators, are_same)) {
+    throw Invalid(to_text(Problem{attribute.location, mapped.name + "." + attribute.name + " gives the enum " +
+                                                          attribute.enum_name + " another type or other values than " +
+                                                          to_text(known->attribute->location)}));
+  }
+}
+
+std::string ModelNames::enum_type(const std::string& mapped_name) const {
+  return "::" + space_ + "::" + std::ranges::find(enums_, mapped_name, [](const EnumNames& made) {
+                                  return made.attribute->enum_name;
+                                })->name;
 }
 
 void ModelNames::order_value_structs() {

@@ -43,6 +43,12 @@ struct ValueStruct {
   NameScope scope;
 };
 
+struct EnumNames {
+  const Attribute* attribute = nullptr;  // the first that has it
+  std::string name;
+  std::vector<std::string> enumerators;
+};
+
 class ModelNames {
  public:
   // With an empty `only_space`, each class is in its package's namespace.
@@ -54,6 +60,8 @@ class ModelNames {
   const ClassNames& operator[](const Class& mapped) const { return classes_[mapped.index]; }
   std::string object_type(std::size_t class_index) const;
 
+  const std::vector<EnumNames>& enums() const { return enums_; }
+  std::string enum_type(const std::string& mapped_name) const;
   const std::vector<ValueStruct>& value_structs() const { return structs_; }  // each after those that it contains
   std::string value_struct_type(const EmbeddedValue& value) const;
   // The way to an attribute from the embedded value that is `depth` levels into its path: ".depth.metres".
@@ -63,6 +71,7 @@ class ModelNames {
   void name_members(const Class& mapped);
   void add_value_struct(const Class& mapped, const EmbeddedValue& value);
   void order_value_structs();
+  void add_enum(const Class& mapped, const Attribute& attribute);
   const ValueStruct& value_struct(const std::string& mapped_name) const;
 
   const Model& model_;
@@ -70,6 +79,7 @@ class ModelNames {
   NameScope types_;
   std::vector<ClassNames> classes_;
   std::vector<ValueStruct> structs_;
+  std::vector<EnumNames> enums_;
 };
 
 bool lies_within(const ValuePath& path, const EmbeddedValue& value);

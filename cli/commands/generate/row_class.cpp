@@ -17,7 +17,7 @@ std::string base_of(const ModelNames& all, const Class& mapped) {
 void write_accessor(Code& code, const ModelNames& all, const Class& mapped, const Attribute& attribute,
                     NameScope& scope) {
   const std::string& name = all[mapped].attributes[attribute.index];
-  const std::string type = accessor_type(attribute);
+  const std::string type = accessor_type(all, attribute);
   const std::string field = field_literal(attribute.field);
   if (attribute.default_if_null.is_null()) {
     code.line("  {0} {1}() const {{ return attune::typed::read<{0}>(row(), {2}); }}", type, name, field);

@@ -1,4 +1,6 @@
+#include <absl/strings/ascii.h>
 #include <absl/strings/str_join.h>
+#include <absl/strings/str_replace.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -59,7 +61,7 @@ void add_relationship(Dialect dialect, InferredClass& owner, InferredClass& targ
   bool indexed = false;
   bool unique = false;
   for (const detail::CatalogIndex& index : owner.table->indices) {
-    if (index.valid && index.predicate.empty()) {
+    if (index.valid && index.predicate.empty() && index.method.empty()) {
       indexed = indexed || detail::serves(dialect, index.columns(), index.unique,
                                           {.purpose = detail::IndexDefinition::Purpose::join, .columns = key.columns});
       unique = unique || (index.unique && detail::has_names(dialect, key.columns, index.columns()));
@@ -69,7 +71,11 @@ void add_relationship(Dialect dialect, InferredClass& owner, InferredClass& targ
   InferredElement element{
       "Relationship",
       {{"name", name}, {"relatedObject", target.name}, {"cardinality", unique ? "one-to-one" : "many-to-one"}},
-      std::move(join)};
+      std::move(join),
+      fmt::format("{} > {}", absl::StrJoin(key.columns, ", "), to_text(key.target))};
+  if (!key.on_delete.empty()) {
+    element.add("onDelete", absl::StrReplaceAll(absl::AsciiStrToLower(key.on_delete), {{" ", "-"}}));
+  }
   if (indexed) {
     const std::string reverse = lower_camel(owner.name, "");
     element.attributes.emplace_back("reverseRelationshipName",
@@ -94,8 +100,10 @@ void infer_relationships(Dialect dialect, Inference& inference) {
         add_relationship(dialect, owner, *target, key, std::move(*join), inference.notes);
       } else {
         inference.notes.push_back(
-            fmt::format("the foreign key from {} ({}) to {} is left out: its two sides are not mapped alike",
-                        to_text(owner.table->name), absl::StrJoin(key.columns, ", "), to_text(key.target)));
+            fmt::format("the foreign key from {} ({}) to {} is left out: {}", to_text(owner.table->name),
+                        absl::StrJoin(key.columns, ", "), to_text(key.target),
+                        target == inference.classes.end() ? "that table is not among those that are mapped"
+                                                          : "its two sides are not mapped alike"));
       }
     }
   }

@@ -30,8 +30,8 @@ struct ValidateArguments {
 };
 
 std::vector<Check> chosen_checks(const std::vector<std::string>& names) {
-  std::vector<Check> checks{Check::table,     Check::index,   Check::nullable,
-                            Check::maxlength, Check::capture, Check::temporal};
+  std::vector<Check> checks{Check::table,   Check::index,    Check::nullable, Check::maxlength,
+                            Check::capture, Check::temporal, Check::data};
   std::erase_if(checks, [&](Check check) {
     return std::ranges::none_of(names,
                                 [&](const std::string& name) { return name == "all" || name == to_text(check); });
@@ -97,7 +97,7 @@ void declare_validate(Command& program) {
                          "attune validate table index --config runtime.xml");
   command.option("CHECK", arguments->checks, "What to check")
       .required()
-      .one_of({"table", "index", "nullable", "maxlength", "capture", "temporal", "all"});
+      .one_of({"table", "index", "nullable", "maxlength", "capture", "temporal", "data", "all"});
   command.option("--config", arguments->config, "The runtime file, whose every shard is checked").shown_as("FILE");
   command.option("--model", arguments->models, "A class list, in place of --config; may be repeated").shown_as("LIST");
   command.option("--db", arguments->url, "The database for --model").shown_as("URL");

@@ -28,7 +28,7 @@ detail::Json identity_in(const ChangeEvent& event) {
   const Class& mapped = *event.mapped;
   auto identity = detail::Json::object();
   const auto add = [&](std::size_t attribute, const Value& value) {
-    identity[mapped.attributes[attribute].name] = detail::value_to_json(value, mapped.attributes[attribute].type);
+    identity[mapped.attributes[attribute].name] = detail::value_to_json(value, mapped.attributes[attribute]);
   };
   if (mapped.source) {
     add(*mapped.source, event.source);

@@ -9,6 +9,8 @@
 
 #include "core/drivers/call_limits.hpp"
 #include "core/drivers/cells.hpp"
+#include "core/sql/learn_columns.hpp"
+#include "core/sql/stored_values.hpp"
 #include "core/topology/names.hpp"
 #include "core/topology/support_tables.hpp"
 
@@ -151,8 +153,13 @@ std::size_t DatabaseLoad::write_piece(const StagedRows& rows, std::vector<Value>
   std::vector<Value> lines;
   std::vector<Value> cells;
   cells.reserve(stored.size());
+  learn_columns(*connection_, *rows.placement);
   for (std::size_t index = 0; index < stored.size(); ++index) {
-    (index % (rows.columns.size() + 1) == 0 ? lines : cells).push_back(std::move(stored[index]));
+    if (const std::size_t place = index % (rows.columns.size() + 1); place == 0) {
+      lines.push_back(std::move(stored[index]));
+    } else {
+      cells.push_back(spelt_for_column(*rows.placement, *rows.attributes[place - 1], std::move(stored[index])));
+    }
   }
   connection_->execute({"SAVEPOINT attune_load"});
   try {

@@ -82,7 +82,7 @@ std::vector<Staging::Destination> Staging::plan(const DataFile& file, const Plac
     std::vector<std::size_t> positions;
     for (const Attribute* attribute : table.attributes) {
       const bool implied = attribute->index == mapped.discriminator && !mapped.discriminator_value.is_null();
-      if (gives(row, attribute->index) || implied) {
+      if ((gives(row, attribute->index) || implied) && !attribute->sql.computed) {
         positions.push_back(gives(row, attribute->index) ? position_in(row, attribute->index) : discriminator);
         rows.attributes.push_back(attribute);
         rows.columns.push_back(placement.column(*attribute));

@@ -11,25 +11,45 @@
 namespace attune::detail {
 namespace {
 
-// Takes one flat object as events, which give each number as it was written, and so exactly.
+// Takes one object as events, which give each number as it was written, and so exactly. What is nested becomes text.
 struct JsonRecord final : nlohmann::json_sax<nlohmann::json> {
   static constexpr const char* one_to_a_line = "JSON Lines has one whole object on each line";
+  static constexpr std::size_t deepest = 1000;
 
   std::vector<std::string> names;
   std::vector<Cell> cells;
   bool started = false;
 
+  std::size_t depth = 0;  // within a member
+
   bool add(std::string text, Cell::Form form = Cell::Form::bare) {
     if (!started) {
       throw Invalid(one_to_a_line);
     }
-    cells.push_back({std::move(text), form});
+    if (depth == 0) {
+      cells.push_back({std::move(text), form});
+      return true;
+    }
+    std::string& nested = cells.back().text;
+    nested += nested.empty() || std::string_view("[{:").find(nested.back()) != std::string_view::npos ? "" : ",";
+    nested += form == Cell::Form::quoted ? nlohmann::json(text).dump() : (form == Cell::Form::null ? "null" : text);
     return true;
   }
 
-  [[noreturn]] void refuse_nesting() const {
-    throw Invalid(started ? fmt::format("{} is an object or an array; values cannot nest", cited(names.back()))
-                          : one_to_a_line);
+  bool open(const char* bracket) {
+    add(bracket, depth == 0 ? Cell::Form::nested : Cell::Form::bare);
+    if (++depth > deepest) {
+      throw Invalid(fmt::format("{} is nested more than {} deep", cited(names.back()), deepest));
+    }
+    return true;
+  }
+
+  bool close(char bracket) {
+    if (depth > 0) {
+      --depth;
+      cells.back().text += bracket;
+    }
+    return true;
   }
 
   bool null() override { return add({}, Cell::Form::null); }
@@ -42,20 +62,18 @@ struct JsonRecord final : nlohmann::json_sax<nlohmann::json> {
     return add(std::move(plain));
   }
   bool string(string_t& value) override { return add(std::move(value), Cell::Form::quoted); }
-  bool binary(binary_t& /*value*/) override { refuse_nesting(); }
-  bool start_array(std::size_t /*size*/) override { refuse_nesting(); }
-  bool end_array() override { return true; }
-  bool end_object() override { return true; }
-
-  bool start_object(std::size_t /*size*/) override {
-    if (started) {
-      refuse_nesting();
-    }
-    started = true;
-    return true;
-  }
+  bool binary(binary_t& /*value*/) override { return false; }
+  bool start_array(std::size_t /*size*/) override { return open("["); }
+  bool end_array() override { return close(']'); }
+  bool start_object(std::size_t /*size*/) override { return !std::exchange(started, true) || open("{"); }
+  bool end_object() override { return close('}'); }
 
   bool key(string_t& name) override {
+    if (depth > 0) {
+      add(std::move(name), Cell::Form::quoted);
+      cells.back().text += ':';
+      return true;
+    }
     if (names.size() == max_data_columns) {
       throw Invalid(fmt::format("the object has more than the limit of {} members", max_data_columns));
     }

@@ -7,6 +7,8 @@
 #include "config/data/formula.hpp"
 #include "config/files/characters.hpp"
 #include "config/files/findings.hpp"
+#include "core/filter/typing.hpp"
+#include "core/model/forms.hpp"
 
 namespace attune::detail {
 namespace {
@@ -167,7 +169,7 @@ void Records::add_value(const Class& mapped, const Attribute& attribute, const C
   } catch (const Invalid& error) {
     throw Invalid(fmt::format("{}.{}: {}", mapped.name, attribute.name, error.what()));
   }
-  row_.values.push_back(fit(mapped, attribute, value));
+  row_.values.push_back(attribute.sql.computed ? Value() : fit(mapped, attribute, value));
   row_.is_instant.push_back(is_instant);
 }
 
@@ -184,17 +186,26 @@ bool Records::is_null(const Attribute& attribute, const Cell& cell) const {
   if (format_ != DataFormat::csv || !attribute.nullable) {
     return false;
   }
-  if (bare && spells_null(cell.text)) {
+  if (bare && spells_null(cell.text) && attribute.form != Form::json) {
     throw Invalid(fmt::format("{} could be null or text: leave the field empty, or put it in quotes", cell.text));
   }
   return cell.text.empty() && (bare || attribute.type == Type::character);
 }
 
 Value Records::read_value(const Attribute& attribute, const Cell& cell, bool& is_instant) {
+  if (cell.form == Cell::Form::nested && !traits_of(attribute.form).is_document) {
+    throw Invalid("it is given an object or an array, which only Json and array attributes take");
+  }
   if (is_null(attribute, cell)) {
     return {};
   }
   const std::string_view text = without_blanks(cell.text);
+  if (has_own_text(attribute) && (text.starts_with("-P") || text.find_first_of("+-0123456789") != 0)) {
+    return value_in_text(attribute, text);
+  }
+  if (is_moment(attribute.type) && (text == "infinity" || text == "-infinity")) {
+    return parse_value(attribute.type, text);
+  }
   switch (attribute.type) {
     case Type::character:
     case Type::string:

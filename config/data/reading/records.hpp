@@ -16,7 +16,7 @@ namespace attune::detail {
 inline constexpr std::size_t max_data_columns = 4096;
 
 struct Cell {
-  enum class Form { bare, quoted, null };
+  enum class Form { bare, quoted, null, nested };
 
   std::string text;
   Form form = Form::bare;

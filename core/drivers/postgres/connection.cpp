@@ -182,6 +182,18 @@ std::vector<std::uint64_t> PgConnection::execute_batch(std::span<const Statement
   return counts;
 }
 
+void PgConnection::query_batch(std::span<const Statement> statements,
+                               FunctionRef<void(std::size_t, const ResultRow&)> each_row) {
+  std::vector<PgResult> results(statements.size());
+  vantage_.clear();
+  if (!statements.empty()) {
+    run(statements, [&](std::size_t index, PgResult result) { results[index] = std::move(result); });
+  }
+  for (std::size_t at = 0; at < results.size(); ++at) {
+    for_each_row(results[at].get(), [&](const ResultRow& row) { each_row(at, row); });
+  }
+}
+
 bool PgConnection::answers_within(std::chrono::milliseconds timeout) {
   try {
     wire_.set_deadline(CallLimits::deadline_within(timeout));

@@ -29,6 +29,8 @@ class PgConnection final : public Connection, public PipelinedCommits, public Kn
   std::unique_ptr<ResultStream> stream(const Statement& statement) override;
   std::uint64_t execute(const Statement& statement) override;
   std::vector<std::uint64_t> execute_batch(std::span<const Statement> statements) override;
+  void query_batch(std::span<const Statement> statements,
+                   FunctionRef<void(std::size_t, const ResultRow&)> each_row) override;
   void execute_script(const std::string& sql) override;
   void insert_rows(const TableName& table, std::span<const std::string> columns, std::span<const Value> cells) override;
 

@@ -34,7 +34,7 @@ void append_spelling(std::string& out, const ValueView& value) {
   } else if (const auto* flag = value.get_if<bool>()) {
     out += *flag ? '1' : '0';  // which suits an integer column too
   } else if (const auto* moment = value.get_if<Timestamp>()) {
-    out += sql_timestamp(*moment) + "+00:00";
+    out += sql_timestamp(*moment) + (is_infinite(value) ? "" : "+00:00");
   } else {
     out += (value.get_if<BytesView>() != nullptr ? "\\\\x" : "") + to_text(value);
   }

@@ -1,12 +1,12 @@
 #include "core/drivers/postgres/results.hpp"
 
-#include <absl/strings/escaping.h>
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <bit>
 
 #include "attune/error.hpp"
+#include "attune/uuid.hpp"
 #include "core/drivers/postgres/big_endian.hpp"
 
 namespace attune::detail {
@@ -36,6 +36,7 @@ enum BuiltIn : Oid {
   pg_time = 1083,
   pg_timestamp = 1114,
   pg_timestamptz = 1184,
+  pg_interval = 1186,
   pg_numeric = 1700,
   pg_void = 2278,
   pg_uuid = 2950,
@@ -86,11 +87,9 @@ std::string numeric_text(std::string_view bytes) {
 }
 
 std::string uuid_text(std::string_view bytes) {
-  std::string text = absl::BytesToHexString(std::string(bytes));
-  for (const std::size_t position : {20U, 16U, 12U, 8U}) {
-    text.insert(position, 1, '-');
-  }
-  return text;
+  Uuid::Octets octets{};
+  bytes.copy(reinterpret_cast<char*>(octets.data()), octets.size());
+  return Uuid(octets).to_string();
 }
 
 // Enums and citext send their text. Other types of an extension send lengths or a version, and so control bytes.
@@ -115,7 +114,7 @@ std::string_view PgRow::name(std::size_t column) const {
 
 ValueView PgRow::read(std::size_t column, Type numeric_as) const {
   using std::chrono::microseconds;
-  constexpr const char* out_of_range = "a date is infinite or outside the years 1 to 9999";
+  constexpr const char* out_of_range = "a date is outside the years 1 to 9999";
   check_column(column);
   const int field = static_cast<int>(column);
   const std::string_view bytes = cells_.empty() ? cell_in(result_, row_, field) : cells_[column];
@@ -149,7 +148,11 @@ ValueView PgRow::read(std::size_t column, Type numeric_as) const {
     case pg_time:
       return TimeOfDay{microseconds(big_endian<std::int64_t>(bytes))};
     case pg_date: {
-      const Date date = postgres_epoch + std::chrono::days(big_endian<std::int32_t>(bytes));
+      const auto day = big_endian<std::int32_t>(bytes);
+      if (day == INT32_MAX || day == INT32_MIN) {
+        return day > 0 ? infinite_future : infinite_past;
+      }
+      const Date date = postgres_epoch + std::chrono::days(day);
       if (date < first_day || date >= day_after_last) {
         refuse(column, out_of_range);
       }
@@ -160,14 +163,31 @@ ValueView PgRow::read(std::size_t column, Type numeric_as) const {
       // A day to spare, since a moment in the first or last year may fall outside it in UTC.
       constexpr std::chrono::days spare(1);
       const microseconds since(big_endian<std::int64_t>(bytes));
+      if (since == microseconds::max() || since == microseconds::min()) {
+        return Timestamp(since.count() > 0 ? infinite_future : infinite_past);
+      }
       if (since < first_day - spare - postgres_epoch || since >= day_after_last + spare - postgres_epoch) {
         refuse(column, out_of_range);
       }
       return Timestamp(postgres_epoch + since);
     }
+    case pg_interval:
+      return read_interval(column, bytes);
     default:
       return read_as_text(column, type, bytes);
   }
+}
+
+// Microseconds, days and months.
+std::int64_t PgRow::read_interval(std::size_t column, std::string_view bytes) const {
+  constexpr std::int64_t day = 86'400'000'000;
+  std::int64_t length = 0;
+  if (big_endian<std::int32_t>(bytes, 12) != 0 ||
+      __builtin_mul_overflow(big_endian<std::int32_t>(bytes, 8), day, &length) ||
+      __builtin_add_overflow(big_endian<std::int64_t>(bytes), length, &length)) {
+    refuse(column, "an interval of months or years has no fixed length; map the column as SqlText");
+  }
+  return length;
 }
 
 ValueView PgRow::read_as_text(std::size_t column, Oid type, std::string_view bytes) const {

@@ -36,6 +36,7 @@ class PgRow final : public ConvertingRow {
 
  private:
   ValueView read(std::size_t column, Type numeric_as) const;
+  std::int64_t read_interval(std::size_t column, std::string_view bytes) const;
   ValueView read_as_text(std::size_t column, Oid type, std::string_view bytes) const;
 
   const PGresult* result_ = nullptr;

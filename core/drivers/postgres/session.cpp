@@ -30,16 +30,15 @@ PgSession start_session(PgWire& wire, PgPipeline& pipeline, const ConnectOptions
   if (version < oldest_version) {
     throw Invalid(fmt::format("{} is older than PostgreSQL 13", wire.name()));
   }
-  // A pooler makes up the process id that it tells its client. It restores the first three settings for each client,
-  // and would pass the others on to strangers.
+  // A pooler makes up the process id that it tells its client. It restores the first setting for each client, and
+  // would pass the others on to strangers. The zone and the styles stay as they are, since triggers and defaults use
+  // them.
   const std::string direct = fmt::format("pg_catalog.pg_backend_pid() = {}", PQbackendPID(wire.get()));
   std::string sql = fmt::format("SELECT {}, {}, pg_catalog.current_setting('client_min_messages') = 'error'", direct,
                                 server_life_sql);
   const auto set = [&](std::string_view name, const auto& value, std::string_view condition = "true") {
     sql += fmt::format(", CASE WHEN {} THEN pg_catalog.set_config('{}', '{}', false) END", condition, name, value);
   };
-  set("TimeZone", "UTC");
-  set("DateStyle", "ISO");
   set("standard_conforming_strings", "on");
   set("statement_timeout", server_milliseconds(options.statement_timeout), direct);
   if (server_milliseconds(options.statement_timeout) > 0) {  // which spares the usual transaction a statement
@@ -48,7 +47,7 @@ PgSession start_session(PgWire& wire, PgPipeline& pipeline, const ConnectOptions
   set("default_transaction_isolation", "read committed", direct);  // a transaction names its own
   set("jit", "off", direct);  // it compiles a prepared statement again for each execution
   // Once the session has set them, a reload of the server's files no longer changes its vantage behind its back.
-  for (const char* name : {"search_path", "row_security"}) {
+  for (const char* name : {"search_path", "row_security", "TimeZone"}) {
     sql +=
         fmt::format(", CASE WHEN {0} THEN pg_catalog.set_config('{1}', pg_catalog.current_setting('{1}'), false) END",
                     direct, name);

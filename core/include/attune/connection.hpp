@@ -83,6 +83,13 @@ class Connection {
   virtual std::uint64_t execute(const Statement& statement) = 0;  // the number of rows changed
   // In order and in as few round trips as the database allows. For use inside a transaction.
   virtual std::vector<std::uint64_t> execute_batch(std::span<const Statement> statements) = 0;
+  // Likewise for statements that give rows, each of which comes with the position of its statement.
+  virtual void query_batch(std::span<const Statement> statements,
+                           FunctionRef<void(std::size_t, const ResultRow&)> each_row) {
+    for (std::size_t at = 0; at < statements.size(); ++at) {
+      query(statements[at], [&](const ResultRow& row) { each_row(at, row); });
+    }
+  }
   virtual void execute_script(const std::string& sql) = 0;  // several statements, without parameters
   // `cells` holds one row after another. For use inside a transaction.
   virtual void insert_rows(const TableName& table, std::span<const std::string> columns,

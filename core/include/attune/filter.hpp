@@ -52,6 +52,10 @@ enum class Op {
   day,
   integer_to_text,
   text_to_integer,
+  contains,   // an array has all elements of the JSON array in operand 1, or a JSON document has that part
+  overlaps,   // an array has any of them
+  text_at,    // the string at the path in operand 1 of a JSON document, or else null
+  number_at,  // likewise, as a double
   // Aggregates. A count without an operand counts rows.
   count,
   count_distinct,

@@ -20,7 +20,7 @@ namespace attune {
 // Whose wall clock a timestamp column holds.
 enum class ColumnZone { runtime, utc, database };
 enum class TimeRounding { none, ten_milliseconds, sybase };
-enum class KeyStrategy { given, identity, sequence, simulated_sequence, max };
+enum class KeyStrategy { given, identity, sequence, simulated_sequence, max, uuid4, uuid7 };
 
 struct KeyGeneration {
   KeyStrategy strategy = KeyStrategy::given;
@@ -29,6 +29,25 @@ struct KeyGeneration {
   std::int64_t batch_size = 10;
   std::int64_t initial_value = 1;
   std::int64_t increment = 1;
+};
+
+// What an attribute's values are beyond their Type. A duration is an int64 of microseconds, an enumeration is text or
+// an integer, and the others are text: a UUID in lower case, and an array as JSON.
+enum class Form { plain, uuid, enumeration, json, array, duration, sql_text };
+
+struct Enumerator {
+  std::string name;
+  Value value;  // as it is stored
+};
+
+// What a mapping says of a column besides its values. The texts are SQL.
+struct ColumnSql {
+  std::string type;
+  std::string collation;
+  bool has_default = false;  // then an insert may leave it out
+  std::string default_value;
+  bool computed = false;  // then it is read and never written
+  std::string computed_as;
 };
 
 struct Attribute {
@@ -48,7 +67,7 @@ struct Attribute {
   bool in_place = false;
   bool whole_milliseconds = false;
   std::optional<std::size_t> max_length;  // in characters
-  int precision = 0;
+  int precision = 0;                      // 0 for a decimal with any scale
   int scale = 0;
   ColumnZone zone = ColumnZone::runtime;
   TimeRounding time_rounding = TimeRounding::none;
@@ -56,6 +75,14 @@ struct Attribute {
   KeyGeneration generation;
   std::vector<std::string> embedded_path;  // {"berth", "depth", "metres"} for a member of an embedded value
   Location location;
+  Form form = Form::plain;
+  Type element = Type::string;          // of an array
+  std::vector<Enumerator> enumerators;  // of an enumeration, or of the enum type of a column that is mapped as text
+  std::string enum_name;
+  std::string cpp_type;  // the application's own, which has a Converter
+  std::string cpp_header;
+  std::string stored_as;  // its spelling on SQLite
+  ColumnSql sql;
 
   // Set by Model.
   std::size_t index = 0;
@@ -101,6 +128,7 @@ struct Relationship {
   bool foreign_key = true;
   std::optional<std::size_t> position;  // the target's attribute that keeps a dependent's place in the list
   Location location;
+  std::string on_delete;  // the action of its foreign key, as in "SET NULL"
 
   std::size_t target() const { return hops.back().target; }
   bool to_many() const { return cardinality == Cardinality::one_to_many || cardinality == Cardinality::many_to_many; }
@@ -110,6 +138,12 @@ struct Index {
   std::string name;
   std::vector<std::size_t> attributes;
   bool unique = false;
+  Location location;
+};
+
+struct CheckConstraint {
+  std::string name;
+  std::string condition;  // SQL
   Location location;
 };
 
@@ -145,6 +179,10 @@ struct Class {
   std::optional<std::size_t> discriminator;  // an attribute, in every class of a single-table hierarchy
   Value discriminator_value;
   Location location;
+  bool keyless = false;                  // its rows may repeat, and all its attributes count as its key
+  std::vector<std::string> base_tables;  // of a view, unless the settings name them
+  std::vector<CheckConstraint> checks;
+  std::string sql_for;  // "postgres" or "sqlite", if the SQL in its mapping is only for that
 
   // Set by Model.
   std::size_t index = 0;

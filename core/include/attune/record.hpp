@@ -31,7 +31,13 @@ struct Record {
   std::vector<Value> values{};
   std::vector<Dependents> dependents{};  // a merge leaves a relationship that is not listed as it is
   Origin origin{};
+  // In a new record, a null leaves an attribute that has a default to the database, unless its position is here.
+  std::vector<std::size_t> nulls{};
 };
+
+namespace detail {
+bool leaves_to_database(const Record& record, const Attribute& attribute);
+}  // namespace detail
 
 class Session;
 

@@ -20,7 +20,7 @@ struct Field {
   std::uint32_t offset = 0;
   Type type = Type::int32;
   bool has_null_flag = false;  // in the byte before `offset`; text and bytes mark null in their own slot
-  std::uint8_t scale = 0;
+  std::uint8_t scale = 0;      // the least that a decimal has
 };
 
 namespace detail {

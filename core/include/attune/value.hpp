@@ -44,6 +44,10 @@ using Timestamp = std::chrono::sys_time<std::chrono::microseconds>;
 using Bytes = std::vector<std::byte>;
 using BytesView = std::span<const std::byte>;
 
+// PostgreSQL's infinity and -infinity, as dates or as timestamps. They lie beyond all others that can be stored.
+inline constexpr Date infinite_future = std::chrono::year(30'000) / 1 / 1;
+inline constexpr Date infinite_past = std::chrono::year(-30'000) / 1 / 1;
+
 // The system's time.
 inline Timestamp now() { return std::chrono::floor<std::chrono::microseconds>(std::chrono::system_clock::now()); }
 
@@ -109,11 +113,12 @@ std::weak_ordering compare(const ValueView& left, const ValueView& right);
 inline bool same(const ValueView& left, const ValueView& right) { return std::is_eq(compare(left, right)); }
 
 namespace detail {
+bool is_infinite(const ValueView& value);  // of a date or a timestamp
 // Equal values of one type hash alike, within one process.
 std::uint64_t hash_of(const ValueView& value);
 }  // namespace detail
 
-// "null", "true", "12.5", "NaN", "2020-01-05", "18:30:00.25", "2020-01-05T18:30:00Z", bytes as "0AFF".
+// "null", "true", "12.5", "NaN", "2020-01-05", "18:30:00.25", "2020-01-05T18:30:00Z", "infinity", bytes as "0AFF".
 std::string to_text(const ValueView& value);
 
 // Reads what to_text writes, but for null. A timestamp may also have a space for the T, an offset or no zone (UTC),

@@ -5,8 +5,11 @@
 #include <algorithm>
 #include <array>
 
+#include "attune/uuid.hpp"
 #include "core/filter/text.hpp"
 #include "core/filter/tree.hpp"
+#include "core/model/forms.hpp"
+#include "core/value/documents.hpp"
 #include "core/value/utf8.hpp"
 
 namespace attune::detail {
@@ -34,6 +37,9 @@ std::weak_ordering against_storable(const ValueType& type, const ValueView& valu
     return point < first ? std::weak_ordering::less
                          : (point < end ? std::weak_ordering::equivalent : std::weak_ordering::greater);
   };
+  if (is_infinite(value)) {
+    return std::weak_ordering::equivalent;
+  }
   constexpr Date first = year(1) / 1 / 1;
   constexpr Date end = year(10'000) / 1 / 1;
   if (const auto* instant = value.get_if<Timestamp>()) {
@@ -57,13 +63,43 @@ std::size_t unstorable_at(Dialect dialect, const ValueView& value) {
   return text != nullptr && dialect == Dialect::postgres ? text->find('\0') : std::string_view::npos;
 }
 
+bool is_of_uuids(const ValueType& type) { return type.column != nullptr && type.placement->holds_uuids(*type.column); }
+
+// PostgreSQL refuses to compare an enum with other text. It may be a new label, so their texts are compared instead.
+bool is_unknown_label(const ValueType& type, const ValueView& value) {
+  const auto* text = value.get_if<std::string_view>();
+  if (text == nullptr || type.column == nullptr) {
+    return false;
+  }
+  const ColumnFacts& facts = type.placement->known_columns().of(*type.column);
+  return facts.kind == ColumnKind::enumeration && std::ranges::find(facts.labels, *text) == facts.labels.end();
+}
+
+bool is_other_than_plain_uuid(const ValueType& type, const ValueView& value) {
+  const auto* text = value.get_if<std::string_view>();
+  if (text == nullptr || !is_of_uuids(type)) {
+    return false;
+  }
+  const std::optional<Uuid> uuid = Uuid::parse(*text);
+  return !uuid || *text != uuid->text();
+}
+
+Typed as_plain_text(const Typed& value) { return {expr::apply(Op::concat, {value.expr}), {Type::string}}; }
+
+void require_equatable(const ValueType& type) {
+  if (type.column != nullptr && traits_of(type.column->form).is_document) {
+    throw Invalid(fmt::format("{} cannot be tested for equality; use contains", describe(type)));
+  }
+}
+
 // Most constants need nothing done, and a list may have a million.
 bool is_held_as(Dialect dialect, const ValueType& type, const ValueView& value) {
   const Type own = type_of(value).type;
   const bool alike =
       own == type.type || (is_integer(own) && is_integer(type.type)) || (is_text(own) && is_text(type.type));
   return alike && !value.is_null() && unstorable_at(dialect, value) == std::string_view::npos &&
-         std::is_eq(against_storable(type, value)) &&
+         std::is_eq(against_storable(type, value)) && !is_other_than_plain_uuid(type, value) &&
+         !is_unknown_label(type, value) &&
          (own != Type::timestamp || type.column == nullptr || type.placement->holds_utc(*type.column));
 }
 
@@ -80,6 +116,13 @@ Filter compare_with_constant(Dialect dialect, Op op, const Typed& left, const Va
                        {left.expr, expr::constant(constant.get<std::string>().substr(0, nul))});
   }
   std::optional<Value> held = held_as(dialect, left.type, constant);
+  const bool is_equality = op == Op::equal || op == Op::not_equal;
+  if (is_of_uuids(left.type) && is_equality && !held) {
+    return unless_null(left, op == Op::not_equal);
+  }
+  if ((is_of_uuids(left.type) && !is_equality) || is_unknown_label(left.type, constant)) {
+    return expr::apply(op, {as_plain_text(left).expr, expr::constant(constant)});
+  }
   if (!held && is_integer(left.type.type)) {
     held = converted(constant, Type::decimal);
   }
@@ -149,6 +192,10 @@ std::optional<Value> held_as(Dialect dialect, const ValueType& type, const Value
       unstorable_at(dialect, constant) != std::string_view::npos) {
     return std::nullopt;
   }
+  if (const auto* text = constant.get_if<std::string_view>(); text != nullptr && is_of_uuids(type)) {
+    const std::optional<Uuid> uuid = Uuid::parse(*text);
+    return uuid ? std::optional<Value>(uuid->to_string()) : std::nullopt;
+  }
   const std::optional<Value> held = converted(constant, is_integer(type.type) ? Type::int64 : type.type);
   // An hour that a wall clock shows twice is stored alike, and loads as the first.
   return held ? std::optional<Value>(from_wall_clock(type, on_wall_clock(type, *held))) : std::nullopt;
@@ -160,6 +207,9 @@ Filter comparison(Dialect dialect, Op op, const Typed& left, const Typed& right,
   const Value* second = constant_of(right.expr);
   if (left.type.untyped || right.type.untyped) {
     return expr::constant({});
+  }
+  if (op == Op::equal || op == Op::not_equal) {
+    require_equatable(left.type);
   }
   if (first != nullptr) {
     return second != nullptr ? expr::constant(satisfies(op, compare(widened(*first, common), widened(*second, common))))
@@ -187,12 +237,19 @@ Filter membership(Dialect dialect, std::span<const Typed> members, std::span<con
   if (std::ranges::any_of(members, [](const Typed& member) { return member.type.untyped; })) {
     return expr::constant({});
   }
+  std::ranges::for_each(members, require_equatable, &Typed::type);
   bool as_given = std::ranges::none_of(members, [](const Typed& member) { return constant_of(member.expr); });
   for (std::size_t at = 0; as_given && at < values.size(); ++at) {
     as_given = is_held_as(dialect, members[at % members.size()].type, values[at]);
   }
   if (!as_given) {
-    return rebuilt_membership(dialect, members, values);
+    std::vector<Typed> compared(members.begin(), members.end());
+    for (std::size_t at = 0; at < values.size(); ++at) {
+      if (Typed& member = compared[at % members.size()]; is_unknown_label(member.type, values[at])) {
+        member = as_plain_text(member);
+      }
+    }
+    return rebuilt_membership(dialect, compared, values);
   }
   std::vector<Expr> tuple(members.size());
   std::ranges::transform(members, tuple.begin(), &Typed::expr);
@@ -212,6 +269,25 @@ Filter pattern_match(Dialect dialect, const Typed& text, const std::string& patt
     return expr::constant(matches_pattern(fixed->get<std::string>(), pattern));
   }
   return storable ? expr::like(text.expr, pattern) : unless_null(text, false);
+}
+
+Expr document_search(Op op, const Typed& document, const Typed& wanted) {
+  const auto* text = constant_of(wanted.expr) != nullptr ? wanted.expr->value.get_if<std::string>() : nullptr;
+  if (text == nullptr) {
+    throw Invalid(fmt::format("{} searches for a constant", name_of(op)));
+  }
+  const Attribute& attribute = *document.type.column;
+  std::optional<std::string> sought = *text;
+  try {
+    if (attribute.form == Form::array) {
+      sought = array_to_search_for(*text, attribute.element, op == Op::contains);
+    } else if (op == Op::contains) {
+      require_storable_json(*text);
+    }
+  } catch (const Invalid&) {
+    sought.reset();
+  }
+  return sought ? expr::apply(op, {document.expr, expr::constant(std::move(*sought))}) : unless_null(document, false);
 }
 
 Filter null_test(const Typed& value) {

@@ -26,6 +26,7 @@ Filter comparison(Dialect dialect, Op op, const Typed& left, const Typed& right,
 Filter membership(Dialect dialect, std::span<const Typed> members, std::span<const Value> values,
                   const Filter& original = {});
 Filter pattern_match(Dialect dialect, const Typed& text, const std::string& pattern);
+Expr document_search(Op op, const Typed& document, const Typed& wanted);  // whose types have been checked
 Filter null_test(const Typed& value);
 Filter negated(const Filter& condition);
 Filter connected(Op op, std::span<const Filter> conditions, const Filter& original = {});  // all_of or any_of

@@ -6,6 +6,7 @@
 #include "core/query/resolve/resolver.hpp"
 #include "core/query/resolve/sources.hpp"
 #include "core/query/run/project.hpp"
+#include "core/value/at_scale.hpp"
 
 namespace attune::detail {
 namespace {
@@ -14,7 +15,7 @@ namespace {
 Value example_of(const ValueType& type) {
   switch (type.type) {
     case Type::decimal:
-      return Decimal::from_digits(1, type.scale);
+      return Decimal::from_digits(1, type.scale == any_scale ? Decimal::max_digits / 2 : type.scale);
     case Type::date:
     case Type::timestamp:
       return convert(Date(), type.type);

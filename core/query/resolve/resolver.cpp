@@ -146,6 +146,11 @@ Typed Resolver::function(const Expr& expression) const {
   if (!is_aggregate(expression->op) && std::ranges::any_of(types, &ValueType::untyped)) {
     return typed_constant({});
   }
+  if (searches_document(expression->op)) {
+    return {
+        naming_class([&] { return document_search(expression->op, {operands[0], types[0]}, {operands[1], types[1]}); }),
+        type};
+  }
   return {with_operands(expression, operands), type};
 }
 

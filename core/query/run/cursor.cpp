@@ -6,6 +6,7 @@
 #include "core/query/paging.hpp"
 #include "core/query/run/fan_out.hpp"
 #include "core/query/sorting.hpp"
+#include "core/sql/learn_columns.hpp"
 #include "core/sql/select_statement.hpp"
 
 namespace attune::detail {
@@ -47,8 +48,9 @@ class ShardStream {
   // These return true at the end.
   bool read_row() {
     if (!select_) {
-      select_.emplace(*part_.placement, part_.selection, part_.merge_order);
       connection_ = reader_.connection(*part_.placement);
+      learn_columns(*connection_, *part_.placement, part_.selection);
+      select_.emplace(*part_.placement, part_.selection, part_.merge_order);
       stream_ = connection_->stream(select_->statement());
     }
     const ResultRow* result = stream_->next();
@@ -65,8 +67,10 @@ class ShardStream {
     Selection page = part_.selection;
     page.filter = following(*part_.placement, page.filter, part_.merge_order, position_);
     page.limit = std::min(page_rows, page.limit.value_or(page_rows));
+    const ConnectionHandle connection = reader_.connection(*part_.placement);
+    learn_columns(*connection, *part_.placement, page);
     const RowSelect select(*part_.placement, page, part_.merge_order);
-    reader_.connection(*part_.placement)->query(select.statement(), [&](const ResultRow& result) {
+    connection->query(select.statement(), [&](const ResultRow& result) {
       ahead_.push_back({select.row(result), select.sort_key(result)});
     });
     if (!ahead_.empty()) {
@@ -96,8 +100,9 @@ class PlanCursor final : public RowCursor {
       const auto in_same_database = std::ranges::count_if(plan_.parts, [&](const PlannedSelection& other) {
         return &other.placement->database() == &part.placement->database();
       });
-      // The tables below an abstract class may repeat a key, and a page could then end between the two rows.
-      const bool paged = in_same_database > 1 && !part.merge_order.empty() && !part.placement->mapped().is_abstract();
+      // These may repeat a key, and a page could then end between the two rows.
+      const bool repeats = part.placement->mapped().is_abstract() || part.placement->mapped().keyless;
+      const bool paged = in_same_database > 1 && !part.merge_order.empty() && !repeats;
       shards_.emplace_back(reader, part, paged ? ShardStream::Reading::in_pages : ShardStream::Reading::streamed);
     }
   }

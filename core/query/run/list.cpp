@@ -5,6 +5,7 @@
 #include "core/query/plan.hpp"
 #include "core/query/run/fan_out.hpp"
 #include "core/query/sorting.hpp"
+#include "core/sql/learn_columns.hpp"
 #include "core/sql/select_statement.hpp"
 
 namespace attune::detail {
@@ -46,10 +47,11 @@ PartRows with_sort_keys(const PlannedSelection& part, const RowList& rows) {
 
 // For an order by related attributes, whose values only the database knows.
 PartRows select_with_sort_keys(Reader& reader, const PlannedSelection& part) {
-  const RowSelect select(*part.placement, part.selection, part.merge_order);
   std::vector<Row> rows;
   std::vector<Value> keys;
   reader.compute(*part.placement, part.selection, [&](Connection& connection) {
+    learn_columns(connection, *part.placement, part.selection);
+    const RowSelect select(*part.placement, part.selection, part.merge_order);
     rows.clear();
     keys.clear();
     connection.query(select.statement(), [&](const ResultRow& result) {

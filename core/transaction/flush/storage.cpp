@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "core/model/forms.hpp"
 #include "core/topology/names.hpp"
 #include "core/topology/topology.hpp"
 
@@ -77,16 +78,25 @@ const Storage& Storages::find_or_make(const Placement& placement) {
     if (attribute.generation.strategy == KeyStrategy::identity) {
       storage->identity = &attribute;
     }
+    storage->may_await_key =
+        storage->may_await_key || storage->identity != nullptr || (attribute.key && attribute.sql.has_default);
+    if (attribute.sql.computed) {
+      storage->computed.push_back(attribute.index);
+    }
+    if (attribute.sql.computed ||
+        (placement.dialect() == Dialect::postgres && !traits_of(attribute.form).is_logged_as_held)) {
+      storage->computed_or_respelt.push_back(attribute.index);
+    }
   }
   return *(storages_[&placement] = std::move(storage));
 }
 
-std::string insert_sql(const StoredTable& table, const Attribute* skipped) {
+std::string insert_sql(const StoredTable& table, std::span<const std::size_t> left_out) {
   std::string columns;
   std::string values;
   std::size_t count = 0;
   for (std::size_t at = 0; at < table.attributes.size(); ++at) {
-    if (table.attributes[at] != skipped) {
+    if (std::ranges::count(left_out, table.attributes[at]->index) == 0) {
       const char* comma = count++ == 0 ? "" : ", ";
       columns += comma + quote_name(table.columns[at]);
       values += fmt::format("{}${}", comma, count);

@@ -5,6 +5,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -32,7 +33,10 @@ struct Storage {
   std::size_t family = 0;  // the class at the top of the hierarchy
   const Attribute* version = nullptr;
   const Attribute* identity = nullptr;  // which the database assigns
-  bool aliased = false;                 // a class outside the hierarchy shows the same rows, through a view or not
+  bool may_await_key = false;           // since it has that, or a part of its key has a default
+  std::vector<std::size_t> computed;
+  std::vector<std::size_t> computed_or_respelt;  // PostgreSQL gives JSON, arrays and such in its own spelling
+  bool aliased = false;  // a class outside the hierarchy shows the same rows, through a view or not
 };
 
 class Storages {
@@ -47,7 +51,12 @@ class Storages {
   std::map<const Placement*, std::unique_ptr<Storage>> storages_;
 };
 
-// `skipped` is left to the database.
-std::string insert_sql(const StoredTable& table, const Attribute* skipped = nullptr);
+// The attributes that each write leaves unknown. Under read_committed, the next update compares their stored texts.
+inline const std::vector<std::size_t>& read_back(const Storage& storage, Isolation isolation) {
+  return isolation == Isolation::read_committed && !storage.mapped.is_dated() ? storage.computed_or_respelt
+                                                                              : storage.computed;
+}
+
+std::string insert_sql(const StoredTable& table, std::span<const std::size_t> left_out = {});
 
 }  // namespace attune::detail

@@ -4,14 +4,18 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <iterator>
 #include <ranges>
 #include <set>
 
 #include "core/engine/engine.hpp"
+#include "core/sql/learn_columns.hpp"
+#include "core/sql/stored_values.hpp"
 #include "core/temporal/row_values.hpp"
 #include "core/topology/names.hpp"
 #include "core/transaction/failure.hpp"
 #include "core/transaction/flush/count_check.hpp"
+#include "core/transaction/flush/made_values.hpp"
 #include "core/transaction/flush/write_statements.hpp"
 #include "core/transaction/unit_of_work.hpp"
 
@@ -67,8 +71,8 @@ class WriteSender {
                 .changed_columns = work.options().isolation == Isolation::read_committed} {}
 
   void send(std::span<RowWrite> writes, AfterWrites after) {
-    const bool ends = after == AfterWrites::commit &&
-                      std::ranges::none_of(writes, [](const RowWrite& write) { return write.object->awaits_key; });
+    is_last_ = after == AfterWrites::commit;
+    std::vector<const RowWrite*> read_later;
     while (!writes.empty()) {
       use(writes.front().storage->placement);
       const std::size_t bulk = bulk_length(writes);
@@ -79,20 +83,35 @@ class WriteSender {
         std::ranges::for_each(part, [&](RowWrite& write) { add(write); });
       }
       for (const RowWrite& write : part) {
-        link_->committer().wrote(write.storage->placement, write.before, write.after,
-                                 write.purges ? Extent::all_versions : Extent::these_rows);
-        if (checks_.changed_columns && write.before) {
-          link_->committer().wrote_unknown_rows();  // its other columns may have changed since it was read
-        }
+        reads_back(write) ? read_later.push_back(&write) : note_written(write);
       }
       writes = writes.subspan(part.size());
     }
-    ends&& can_commit_batch() ? commit_batch() : send_batch();
+    if (is_last_ && read_later.empty() && can_commit_batch()) {
+      commit_batch();
+      return;
+    }
+    send_batch();
+    std::ranges::for_each(read_later, [this](const RowWrite* write) { note_written(*write); });
   }
 
  private:
+  // After the last writes nobody can look at the object, and only the caches need to know what they find rows by.
+  bool reads_back(const RowWrite& write) const {
+    return write.after && write.object->awaits_values && (!is_last_ || awaits_watched(*write.object));
+  }
+
+  void note_written(const RowWrite& write) {
+    link_->committer().wrote(write.storage->placement, write.before, write.after,
+                             write.purges ? Extent::all_versions : Extent::these_rows);
+    if (checks_.changed_columns && write.before) {
+      link_->committer().wrote_unknown_rows();  // its other columns may have changed since it was read
+    }
+  }
+
   void use(const Placement& placement) {
     Link& link = work_.links().for_writing(placement);
+    learn_columns(link, placement);
     if (&link != link_) {
       send_batch();
       link_ = &link;
@@ -108,7 +127,7 @@ class WriteSender {
     const std::size_t most = batches(storage) ? most_bulk_cells / storage.mapped.attributes.size() : 0;
     std::size_t length = 0;
     while (length < std::min(most, writes.size()) && writes[length].storage == &storage && writes[length].is_insert() &&
-           !writes[length].object->awaits_key) {
+           !reads_back(writes[length]) && writes[length].object->left_out == writes.front().object->left_out) {
       ++length;
     }
     return length;
@@ -118,14 +137,22 @@ class WriteSender {
     send_batch();
     const Storage& storage = *writes.front().storage;
     for (const StoredTable& table : storage.tables) {
-      cells_.clear();
-      cells_.reserve(writes.size() * table.attributes.size());
-      for (const RowWrite& write : writes) {
-        for (const Attribute* attribute : table.attributes) {
-          cells_.push_back(storage.placement.to_column(*attribute, write.after.get(attribute->field)));
+      Attributes written;
+      std::vector<std::string> columns;
+      for (std::size_t at = 0; at < table.attributes.size(); ++at) {
+        if (std::ranges::count(writes.front().object->left_out, table.attributes[at]->index) == 0) {
+          written.push_back(table.attributes[at]);
+          columns.push_back(table.columns[at]);
         }
       }
-      explained({&writes.front(), &writes.back()}, [&] { link_->insert_rows(table.name, table.columns, cells_); });
+      cells_.clear();
+      cells_.reserve(writes.size() * written.size());
+      for (const RowWrite& write : writes) {
+        for (const Attribute* attribute : written) {
+          cells_.push_back(written_value(storage.placement, *attribute, write.after.get(attribute->field)));
+        }
+      }
+      explained({&writes.front(), &writes.back()}, [&] { link_->insert_rows(table.name, columns, cells_); });
     }
   }
 
@@ -137,43 +164,61 @@ class WriteSender {
       }
       return;
     }
-    bool needs_key = write.is_insert() && write.object->awaits_key;
+    std::vector<std::size_t> left_out = write.is_insert() ? write.object->left_out : std::vector<std::size_t>();
     for (const StoredTable& table : storage.tables) {
-      if (needs_key && std::ranges::find(table.attributes, storage.identity) != table.attributes.end()) {
-        insert_for_key(write, table);
-        needs_key = false;
-      } else if (write.is_insert()) {
-        add_statement(write, insert_row_statement(write, table));
-      } else if (auto statement = update_row_statement(write, table, checks_)) {
-        add_statement(write, std::move(*statement));
+      Attributes made = reads_back(write) ? made_in(table, storage, write.object->left_out) : Attributes();
+      if (!made.empty() && storage.placement.known_columns().diverts_inserts()) {
+        make_beforehand(write, table, left_out);
+        made.clear();
+      }
+      std::optional<Statement> statement = write.is_insert() ? insert_row_statement(write, table, left_out)
+                                                             : update_row_statement(write, table, checks_);
+      if (statement) {
+        statement->text += made.empty() ? "" : returning_sql(storage.placement, made);
+        add_statement(write, std::move(*statement), std::move(made));
+      }
+      if (write.object->awaits_key && storage.tables.size() > 1) {  // the other tables need the key
+        send_batch();
+        std::erase_if(left_out, [&](std::size_t index) { return storage.mapped.attributes[index].key; });
       }
     }
   }
 
-  void insert_for_key(RowWrite& write, const StoredTable& table) {
-    send_batch();
-    const Storage& storage = *write.storage;
-    Statement statement = insert_row_statement(write, table, storage.identity);
-    statement.text += " RETURNING " + quote_name(storage.placement.column(*storage.identity));
-    NewValue key{storage.identity};
-    explained({&write}, [&] {
-      link_->query(statement, [&](const ResultRow& result) { key.value = result.get(0, storage.identity->type); });
+  Attributes made_in(const StoredTable& table, const Storage& storage, std::span<const std::size_t> left_out) const {
+    Attributes made;
+    std::ranges::copy_if(table.attributes, std::back_inserter(made), [&](const Attribute* attribute) {
+      return std::ranges::count(left_out, attribute->index) != 0 ||
+             std::ranges::count(read_back(storage, work_.options().isolation), attribute->index) != 0;
     });
-    if (key.value.is_null()) {
-      throw Invalid(fmt::format("the database assigned no value to {}.{}: is its column an identity column?",
-                                storage.mapped.name, storage.identity->name));
-    }
-    write.after = with_values(work_.model(), write.after, {&key, 1});
+    return made;
   }
 
-  void add_statement(const RowWrite& write, Statement statement) {
+  // What is computed is then known only by reading the row again, which follows any write to such a table.
+  void make_beforehand(RowWrite& write, const StoredTable& table, std::vector<std::size_t>& left_out) {
+    Attributes defaulted;
+    std::ranges::copy_if(table.attributes, std::back_inserter(defaulted), [&](const Attribute* attribute) {
+      return !attribute->sql.computed && std::erase(left_out, attribute->index) != 0;
+    });
+    if (!defaulted.empty()) {
+      send_batch();
+      explained({&write}, [&] {
+        link_->query(defaults_query(*link_, write.storage->placement, table, defaulted),
+                     [&](const ResultRow& result) { take_made_values(write, defaulted, result); });
+      });
+    }
+  }
+
+  void add_statement(RowWrite& write, Statement statement, Attributes returned = {}) {
     // SQLite has no round trips to save, and one statement at a time tells which row failed.
     const bool alone = !batches(*write.storage) || link_->dialect() == Dialect::sqlite;
-    if (alone) {
+    if (alone || returned.empty() != returns_.empty()) {
       send_batch();
     }
     statements_.push_back(std::move(statement));
     batched_.push_back(&write);
+    if (!returned.empty()) {
+      returns_.emplace_back(&write, std::move(returned));
+    }
     if (alone || statements_.size() == most_batched_statements) {
       send_batch();
     }
@@ -184,12 +229,27 @@ class WriteSender {
       return;
     }
     std::vector<std::uint64_t> counts;
-    explained(batched_, [&] { counts = link_->execute_batch(statements_); });
+    explained(batched_, [&] { counts = returns_.empty() ? link_->execute_batch(statements_) : send_and_read_back(); });
     for (std::size_t at = 0; at < counts.size(); ++at) {
       check_count(*batched_[at], counts[at]);
     }
     statements_.clear();
     batched_.clear();
+    returns_.clear();
+  }
+
+  std::vector<std::uint64_t> send_and_read_back() {
+    std::vector<std::uint64_t> counts(statements_.size());
+    link_->query_batch(statements_, [&](std::size_t at, const ResultRow& result) {
+      ++counts[at];
+      take_made_values(*returns_[at].first, returns_[at].second, result);
+    });
+    for (std::size_t at = 0; at < counts.size(); ++at) {
+      if (counts[at] == 0 && batched_[at]->object->awaits_key) {
+        throw Invalid("the database gave no key for the row: a trigger or a conflict rule has kept it out");
+      }
+    }
+    return counts;
   }
 
   // Only where a wrong count is all but impossible, since the database logs it as an error. A rule or a view would
@@ -255,8 +315,10 @@ class WriteSender {
   RowChecks checks_;
   Link* link_ = nullptr;
   std::vector<Statement> statements_;
-  WriteList batched_;  // one for each statement
+  WriteList batched_;                                      // one for each statement
+  std::vector<std::pair<RowWrite*, Attributes>> returns_;  // likewise, or else empty
   std::vector<Value> cells_;
+  bool is_last_ = false;
 };
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/query/set_based.hpp"
+#include "core/sql/stored_values.hpp"
 #include "core/temporal/row_values.hpp"
 #include "core/topology/names.hpp"
 
@@ -28,13 +29,13 @@ void append_where(Statement& statement, const RowWrite& write, const StoredTable
 
 }  // namespace
 
-Statement insert_row_statement(const RowWrite& write, const StoredTable& table, const Attribute* skipped) {
-  Statement statement{skipped == nullptr ? table.insert_sql : insert_sql(table, skipped)};
+Statement insert_row_statement(const RowWrite& write, const StoredTable& table, std::span<const std::size_t> left_out) {
+  Statement statement{left_out.empty() ? table.insert_sql : insert_sql(table, left_out)};
   statement.parameters.reserve(table.attributes.size());
   for (const Attribute* attribute : table.attributes) {
-    if (attribute != skipped) {
+    if (std::ranges::count(left_out, attribute->index) == 0) {
       statement.parameters.emplace_back(
-          write.storage->placement.to_column(*attribute, write.after.get(attribute->field)));
+          written_value(write.storage->placement, *attribute, write.after.get(attribute->field)));
     }
   }
   return statement;
@@ -44,9 +45,9 @@ std::optional<Statement> update_row_statement(const RowWrite& write, const Store
   Statement statement{"UPDATE " + table.quoted};
   for (std::size_t at = 0; at < table.attributes.size(); ++at) {
     const Attribute& attribute = *table.attributes[at];
-    if (differs(attribute, write.before, write.after)) {
+    if (!attribute.sql.computed && differs(attribute, write.before, write.after)) {
       statement.parameters.emplace_back(
-          write.storage->placement.to_column(attribute, write.after.get(attribute.field)));
+          written_value(write.storage->placement, attribute, write.after.get(attribute.field)));
       const std::size_t number = statement.parameters.size();
       absl::StrAppend(&statement.text, number == 1 ? " SET " : ", ", quote_name(table.columns[at]), " = $", number);
     }
@@ -57,7 +58,7 @@ std::optional<Statement> update_row_statement(const RowWrite& write, const Store
   append_where(statement, write, table, checks);
   if (checks.changed_columns && write.storage->version == nullptr && write.before.verbatim()) {
     for (const Attribute* attribute : table.attributes) {
-      if (differs(*attribute, write.before, write.after)) {
+      if (!attribute->sql.computed && differs(*attribute, write.before, write.after)) {
         append_unchanged(statement, write, *attribute);
       }
     }

@@ -89,7 +89,7 @@ AsOf edit_dates(const Query& query, const Rows& found) {
 }
 
 Row row_with_key(LiveObject& object, const AsOf& dates) {
-  if (object.awaits_key && object.dirty) {
+  if (object.awaits_values && object.dirty) {
     object.work->flush();
   }
   return locate(object, dates).row;
@@ -144,7 +144,7 @@ LiveObject& insert_graph(UnitOfWork& work, const Record& record, const AsOf& dat
     if (dependents.records.empty()) {
       continue;
     }
-    const Row parent = object.awaits_key ? row_with_key(object, {}) : object.current.back();
+    const Row parent = awaits_watched(object) ? row_with_key(object, {}) : object.current.back();
     const RowViews views = views_of(*record.mapped, parent);
     for (std::size_t at = 0; at < dependents.records.size(); ++at) {
       const Record& child = dependents.records[at];

@@ -188,7 +188,8 @@ class Merger {
       const Value& value = given_value(record, handed, attribute.index);
       const bool kept_by_attune = attribute.key || attribute.role != Attribute::Role::plain ||
                                   (attribute.version && mapped.processing_axis() == nullptr) ||
-                                  mapped.discriminator == attribute.index ||
+                                  mapped.discriminator == attribute.index || attribute.sql.computed ||
+                                  (value.is_null() && leaves_to_database(record, attribute)) ||
                                   (value.is_null() && attribute.generation.strategy != KeyStrategy::given);
       if (!kept_by_attune && !same(value, stored.get(attribute.field)) &&
           !same(fit(mapped, attribute, value), stored.get(attribute.field))) {

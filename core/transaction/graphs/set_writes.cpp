@@ -8,6 +8,7 @@
 
 #include "core/query/plan.hpp"
 #include "core/query/set_based.hpp"
+#include "core/sql/learn_columns.hpp"
 #include "core/temporal/row_values.hpp"
 #include "core/transaction/failure.hpp"
 #include "core/transaction/graphs/cascades.hpp"
@@ -41,8 +42,9 @@ std::uint64_t execute_on_parts(UnitOfWork& work, const Query& query, std::string
   for (const PlannedSelection& part : plan_query(work.reader(), query).parts) {
     const Storage& storage = work.storage(*part.placement);
     require_writable(storage);
-    statements.emplace_back(part.placement, statement_for(storage, part.selection));
     work.links().claim(*part.placement);
+    learn_columns(work.links().for_reading(*part.placement), *part.placement, part.selection);
+    statements.emplace_back(part.placement, statement_for(storage, part.selection));
   }
   work.flush();
   std::uint64_t count = 0;

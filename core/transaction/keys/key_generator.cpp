@@ -14,7 +14,8 @@ namespace attune::detail {
 
 std::int64_t KeyGenerator::next(const Storage& storage, const Attribute& attribute) {
   const KeyStrategy strategy = attribute.generation.strategy;
-  if (strategy == KeyStrategy::given || strategy == KeyStrategy::identity || storage.mapped.is_abstract()) {
+  if (strategy == KeyStrategy::given || strategy == KeyStrategy::identity || strategy >= KeyStrategy::uuid4 ||
+      storage.mapped.is_abstract()) {
     throw Invalid(
         fmt::format("{}.{} has no value before the insert: that takes a sequence or Max, in a class with a table",
                     storage.mapped.name, attribute.name));

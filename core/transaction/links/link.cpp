@@ -58,6 +58,11 @@ std::vector<std::uint64_t> Link::execute_batch(std::span<const Statement> statem
   return watched([&] { return connection_->execute_batch(statements); });
 }
 
+void Link::query_batch(std::span<const Statement> statements,
+                       FunctionRef<void(std::size_t, const ResultRow&)> each_row) {
+  watched([&] { connection_->query_batch(statements, each_row); });
+}
+
 void Link::execute_script(const std::string& sql) {
   watched([&] { connection_->execute_script(sql); });
 }

@@ -20,6 +20,9 @@ const char* why_unchangeable(const Class& mapped, const Attribute& attribute) {
   if (attribute.key && (!attribute.mutable_key || mapped.is_dated())) {
     return "it is part of the key, without mutablePrimaryKey";
   }
+  if (attribute.sql.computed) {
+    return "the database computes it";
+  }
   if (attribute.read_only) {
     return "it is read-only";
   }
@@ -78,6 +81,9 @@ Value admit(const Storage& storage, const Attribute& attribute, const ValueView&
   if (const auto* instant = fitted.get_if<Timestamp>()) {
     return as_stored(storage.placement, attribute, *instant);
   }
+  if (!fitted.is_null() && attribute.form == Form::plain && storage.placement.holds_uuids(attribute)) {
+    return fit(storage.mapped, {.name = attribute.name, .type = Type::string, .form = Form::uuid}, fitted);
+  }
   return fitted;
 }
 
@@ -90,6 +96,11 @@ Value incremented(const Storage& storage, const Attribute& attribute, const Row&
     }
     if (value.is_null() || amount.is_null()) {
       throw Invalid(value.is_null() ? "it is null" : "the amount is null");
+    }
+    if (const auto* number = value.get_if<Decimal>();
+        number != nullptr && attribute.precision != 0 && number->scale() > attribute.scale) {
+      throw Invalid(fmt::format("the sum would lose digits of {}, since the mapping's scale is {}", to_text(value),
+                                attribute.scale));
     }
     sum = sum_of(value, amount, attribute.type);
   } catch (const Invalid& error) {

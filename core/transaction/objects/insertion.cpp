@@ -4,11 +4,13 @@
 
 #include <algorithm>
 
+#include "attune/uuid.hpp"
 #include "core/temporal/row_values.hpp"
 #include "core/transaction/objects/admission.hpp"
 #include "core/transaction/objects/edits.hpp"
 #include "core/transaction/objects/loading.hpp"
 #include "core/transaction/unit_of_work.hpp"
+#include "core/value/zero_of.hpp"
 
 namespace attune::detail {
 namespace {
@@ -16,6 +18,7 @@ namespace {
 struct NewRow {
   Row row;
   bool awaits_key = false;
+  std::vector<std::size_t> left_out;
 };
 
 Value first_value(UnitOfWork& work, const Storage& storage, const Attribute& attribute, const Value& given) {
@@ -34,13 +37,28 @@ Value first_value(UnitOfWork& work, const Storage& storage, const Attribute& att
                                                                                 : admit(storage, attribute, given);
 }
 
+// What Attune makes itself, or a dependent takes from its owner, goes before the column's default.
+bool is_left_to_database(const Record& record, const Attribute& attribute, const Value& given) {
+  return attribute.sql.computed ||
+         (attribute.sql.has_default && &given == &record.values[attribute.index] && !attribute.version &&
+          attribute.generation.strategy == KeyStrategy::given && record.mapped->discriminator != attribute.index &&
+          leaves_to_database(record, attribute));
+}
+
 // Keys are generated last, so that a value that is refused uses up none.
 NewRow new_row(UnitOfWork& work, const Storage& storage, const Record& record, std::span<const NewValue> handed) {
   absl::InlinedVector<Value, 16> values;
-  for (const Attribute& attribute : storage.mapped.attributes) {
-    values.push_back(first_value(work, storage, attribute, given_value(record, handed, attribute.index)));
-  }
   NewRow made;
+  for (const Attribute& attribute : storage.mapped.attributes) {
+    const Value& given = given_value(record, handed, attribute.index);
+    if (is_left_to_database(record, attribute, given)) {
+      values.push_back(zero_of(attribute.type));
+      made.left_out.push_back(attribute.index);
+      made.awaits_key = made.awaits_key || attribute.key;
+    } else {
+      values.push_back(first_value(work, storage, attribute, given));
+    }
+  }
   for (const Attribute& attribute : storage.mapped.attributes) {
     if (attribute.generation.strategy == KeyStrategy::given) {
       continue;
@@ -50,7 +68,10 @@ NewRow new_row(UnitOfWork& work, const Storage& storage, const Record& record, s
       work.keys().note_given(storage, attribute, value);
     } else if (&attribute == storage.identity) {
       value = convert(std::int64_t{0}, attribute.type);
+      made.left_out.push_back(attribute.index);
       made.awaits_key = true;
+    } else if (const KeyStrategy strategy = attribute.generation.strategy; strategy >= KeyStrategy::uuid4) {
+      value = (strategy == KeyStrategy::uuid4 ? Uuid::version4() : Uuid::version7()).to_string();
     } else {
       value = fit(storage.mapped, attribute, work.keys().next(storage, attribute));
     }
@@ -137,7 +158,11 @@ LiveObject& insert_object(UnitOfWork& work, const Record& record, std::span<cons
   const Storage& storage = storage_for_record(work, record, handed);
   const EditSpan span = span_of(storage.placement, dates);
   require_period(storage.placement, span);
-  const NewRow made = new_row(work, storage, record, handed);
+  NewRow made = new_row(work, storage, record, handed);
+  if (!made.left_out.empty() && work.in_draft() && storage.identity != &mapped.attributes[made.left_out.front()]) {
+    throw Invalid(fmt::format("a draft cannot leave {}.{} to the database: give it a value", mapped.name,
+                              mapped.attributes[made.left_out.front()].name));
+  }
   const std::vector<NewValue> amounts =
       kind == InsertKind::with_increment ? amounts_of(mapped, made.row) : std::vector<NewValue>();
 
@@ -154,6 +179,8 @@ LiveObject& insert_object(UnitOfWork& work, const Record& record, std::span<cons
   }
   timeline.add(made.row, {span.period.from, free_until});
   work.change(object, timeline.finish());
+  object.awaits_values = object.awaits_values || !made.left_out.empty();
+  object.left_out = std::move(made.left_out);
   if (object.current.size() == 1) {
     keep_version(object, made.row);
   }

@@ -28,10 +28,12 @@ struct ObjectState {
 
   // These last until the next flush.
   bool dirty = false;
-  bool awaits_key = false;   // from an identity column; its row has 0 meanwhile
-  bool assumed_new = false;  // inserted without asking whether the key is taken
-  bool replaced = false;     // removed and inserted again
+  bool awaits_key = false;     // it has left out an identity column, or a part of its key
+  bool awaits_values = false;  // its row has stand-ins for what the database will make
+  bool assumed_new = false;    // inserted without asking whether the key is taken
+  bool replaced = false;       // removed and inserted again
   bool purge_pending = false;
+  std::vector<std::size_t> left_out;  // the attributes that its insert leaves to the database
   std::vector<Row> changed_in_place;  // which a later edit may close, with these values
 };
 
@@ -40,5 +42,8 @@ struct LiveObject : ObjectState {
   const Storage* root = nullptr;
   std::uint64_t saved_for = 0;  // the savepoint that last kept its state
 };
+
+// True if it has a stand-in for its key, or for anything else that rows are found by.
+bool awaits_watched(const LiveObject& object);
 
 }  // namespace attune::detail

@@ -158,7 +158,11 @@ std::vector<Value> typed_identity(const Class& mapped, KeyView identity) {
   for (const std::size_t index : mapped.identity) {
     const Attribute& attribute = mapped.attributes[index];
     try {
-      values.push_back(convert(identity[values.size()], attribute.type));
+      const ValueView& given = identity[values.size()];
+      values.push_back(convert(given, attribute.type));
+      if (given.get_if<std::int64_t>() != nullptr && !same(given, values.back())) {  // it could name another row
+        throw Invalid(fmt::format("a {} would round {}", java_name(attribute.type), to_text(given)));
+      }
     } catch (const Invalid& error) {
       throw Invalid(fmt::format("{}.{}: {}", mapped.name, attribute.name, error.what()));
     }
@@ -176,6 +180,10 @@ RowList select_versions(UnitOfWork& work, const Storage& storage, KeyView identi
 
 void refresh(LiveObject& object) {
   UnitOfWork& work = *object.work;
+  // An edit could not tell a stand-in from a value, though it may leave that of an identity as it is.
+  if (object.left_out.size() > (object.awaits_key && object.root->identity != nullptr ? 1U : 0U) && object.dirty) {
+    work.flush();
+  }
   if (object.epoch != work.epoch()) {
     const Row key = object.key;
     const KeyViews identity = identity_views(object.root->mapped, key);

@@ -40,6 +40,16 @@ ObjectKey object_key(const Storage& storage, const Row& row) {
   return object_key(storage, identity_views(storage.mapped, row));
 }
 
+bool awaits_watched(const LiveObject& object) {
+  if (object.awaits_key || !object.awaits_values || object.current.empty()) {
+    return object.awaits_key;
+  }
+  const Class& mapped = object.root->placement.model().class_of(object.current.back());
+  return std::ranges::any_of(mapped.watched, [&](std::size_t index) {
+    return mapped.attributes[index].sql.computed || std::ranges::count(object.left_out, index) != 0;
+  });
+}
+
 LiveObject* ObjectTable::find(const ObjectKey& key) const {
   const auto found = by_key_.find(key);
   return found == by_key_.end() ? nullptr : found->second;
@@ -106,7 +116,7 @@ void ObjectTable::roll_back_savepoint() {
   // An object that was made under the savepoint stands for its key afterwards too, if that is free.
   std::ranges::stable_partition(restored, &LiveObject::listed);
   for (LiveObject* object : restored) {
-    if (object->listed || object->root->identity == nullptr) {
+    if (object->listed || !object->root->may_await_key) {
       const bool has_key = by_key_.try_emplace(object_key(*object->root, object->key), object).first->second == object;
       if (has_key != object->listed) {
         save(*object);

@@ -41,6 +41,9 @@ struct SandboxOptions {
   std::map<std::string, std::string, std::less<>> constants{};
   LoadOptions loading{};
   std::function<void(Options&)> configure{};  // for anything else
+  // The application's own schema, which each database gets before `init` makes whatever is still missing.
+  std::string template_database{};                    // the name of one on that server, or the path of a SQLite file
+  std::vector<std::filesystem::path> schema_files{};  // SQL, run in this order
 };
 
 // Makes the databases and their tables, loads the data and opens them. Destroying it drops them.

@@ -131,13 +131,12 @@ TEST_P(SchemaCommands, IntrospectionValidatesCleanAndCompiles) {
   const std::vector<std::string> command{"introspect", "--db", database.url(), "--out", out};
   const Finished done = run_attune(command);
   ASSERT_EQ(done.status, 0) << done.err;
-  EXPECT_THAT(done.err, AllOf(HasSubstr("heap is left out"), HasSubstr("customer.shape"),
-                              HasSubstr("Customer.boss has no reverse")));
+  EXPECT_THAT(done.err, AllOf(HasSubstr("heap is read-only"), HasSubstr("Customer.boss has no reverse")));
   list = out / "ClassList.xml";
   EXPECT_EQ(validate().out, "0 errors, 0 warnings\n");
 
   const auto model = read_model(std::vector<std::filesystem::path>{list}).model;
-  EXPECT_EQ(model->classes().size(), 4U);
+  EXPECT_EQ(model->classes().size(), 6U);
   EXPECT_EQ(model->named("Customer").attribute("id").generation.strategy, KeyStrategy::identity);
   EXPECT_EQ(model->named("Customer").attribute("worth").precision, 30);
   EXPECT_TRUE(model->named("Customer").relationship("orders").to_many());

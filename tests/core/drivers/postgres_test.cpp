@@ -36,12 +36,14 @@ TEST_F(PostgresDriver, ReadsTheTypesThatStandInForTextAndTime) {
            {"'[1]'::json", "[1]"},
            {"'[1]'::jsonb", "[1]"},
            {"'2020-01-05 12:00+02'::timestamptz", "2020-01-05T10:00:00Z"},
-           {"current_setting('TimeZone')", "UTC"}}) {
+           {"'infinity'::timestamp", "infinity"},
+           {"'-infinity'::date", "-infinity"},
+           {"'1 day 1s'::interval", "86401000000"}}) {
     EXPECT_THAT(database.rows("SELECT " + expression), ElementsAre(text));
   }
   EXPECT_THAT(column({"SELECT 1e60::numeric"}, Type::float64), ElementsAre(Value(1e60)));
   for (const char* unreadable :
-       {"'infinity'::timestamp", "'infinity'::date", "'NaN'::numeric", "ARRAY['calm'::mood]"}) {
+       {"'10000-01-05'::date", "'1 month'::interval", "'NaN'::numeric", "ARRAY['calm'::mood]"}) {
     EXPECT_THROW(database.rows(std::string("SELECT ") + unreadable), Invalid) << unreadable;
   }
 }
@@ -160,7 +162,7 @@ TEST_F(PostgresDriver, WorksThroughPgBouncerInTransactionMode) {
     client.execute(insert(++id));
     client.insert_rows({.name = "t"}, std::vector<std::string>{"id"}, cells);
     client.commit();
-    EXPECT_EQ(to_text(client.stream({"SELECT current_setting('TimeZone')"})->next()->get(0)), "UTC");
+    EXPECT_EQ(to_text(client.stream({"SELECT current_setting('standard_conforming_strings')"})->next()->get(0)), "on");
     int copied = 0;
     detail::query_many(client, {"SELECT * FROM t"}, [&](const ResultRow&) { ++copied; });
     EXPECT_EQ(copied, id);

@@ -15,7 +15,7 @@ namespace attune {
 
 class Database;
 
-enum class Check { table, index, nullable, maxlength, capture, temporal };
+enum class Check { table, index, nullable, maxlength, capture, temporal, data };
 enum class Severity { warning, error };  // an error means that something will really break
 
 std::string_view to_text(Check check);
@@ -54,7 +54,7 @@ struct Validation {
 };
 
 struct ValidateOptions {
-  // `temporal` is left out because it reads every dated row.
+  // `temporal` and `data` are left out because they read every row.
   std::vector<Check> checks{Check::table, Check::index, Check::nullable, Check::maxlength, Check::capture};
   bool compare_coherence = true;  // the stored mode and lease with those of the settings
 };

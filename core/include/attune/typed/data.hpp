@@ -37,6 +37,22 @@ class Boxed {
   std::vector<Data> held_;  // which copies deeply, and takes an incomplete type
 };
 
+// A member of a Data struct for a column that has a default and may be null. Unless it is given a value or
+// std::nullopt, an insert leaves it to the database.
+template <class T>
+class Defaulted : public std::optional<T> {
+ public:
+  Defaulted() = default;
+  template <class V>
+    requires(!std::same_as<V, Defaulted> && std::convertible_to<V, std::optional<T>>)
+  Defaulted(V value) : std::optional<T>(std::move(value)), is_given_(true) {}
+
+  bool is_left_out() const { return !is_given_ && !this->has_value(); }
+
+ private:
+  bool is_given_ = false;
+};
+
 namespace typed {
 
 // Generated for each Data struct: its `Object` class, and `visit(data, visitor)`, which shows the visitor each member
@@ -69,6 +85,13 @@ struct RecordWriter {
   void attribute(std::size_t index, const V& member) {
     record.values[index] = view_of(member);
   }
+  template <class T>
+  void attribute(std::size_t index, const Defaulted<T>& member) {
+    attribute(index, static_cast<const std::optional<T>&>(member));
+    if (!member && !member.is_left_out()) {
+      record.nulls.push_back(index);
+    }
+  }
   template <class Data>
   void to_many(std::size_t relationship, const std::vector<Data>& member) {
     std::vector<Record> records;
@@ -95,6 +118,12 @@ struct RecordReader {
   void attribute(std::size_t index, V& member) {
     const Value& value = record->values[index];
     member = value.is_null() ? V() : from_value<V>(value);
+  }
+  template <class T>
+  void attribute(std::size_t index, Defaulted<T>& member) {
+    if (!detail::leaves_to_database(*record, record->mapped->attributes[index])) {
+      member = from_value<std::optional<T>>(record->values[index]);
+    }
   }
   template <class Data>
   void to_many(std::size_t relationship, std::vector<Data>& member) {

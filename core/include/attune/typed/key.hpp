@@ -45,17 +45,46 @@ struct Key {
   AsOf dates;
 };
 
+// A key of which some part has a converter, with what that has made.
+template <class... Arguments>
+class SpeltKey : public Key<sizeof...(Arguments)> {
+ public:
+  template <class... Parts>
+  SpeltKey(TypeList<Parts...> /*parts*/, const AsOf& at, const Arguments&... arguments) {
+    this->dates = at;
+    this->values = std::apply(
+        [&](auto&... spelt) { return std::array{view(std::type_identity<Parts>(), arguments, spelt)...}; }, spelt_);
+  }
+  SpeltKey(const SpeltKey&) = delete;
+  SpeltKey& operator=(const SpeltKey&) = delete;
+  ~SpeltKey() = default;
+
+ private:
+  template <class Part, class Argument>
+  static ValueView view(Part part, const Argument& argument, Spelt<Argument>& spelt) {
+    if constexpr (kind_of<Argument> == Kind::converted) {
+      return spelt.view(argument);
+    } else {
+      return part_view(part, argument);
+    }
+  }
+
+  std::tuple<Spelt<Arguments>...> spelt_;
+};
+
 template <class... Arguments>
 inline constexpr bool ends_with_dates = (false, ..., std::same_as<Arguments, AsOf>);
 
 template <bool dated, class... Parts, class... Arguments>
-Key<sizeof...(Parts)> make_key(TypeList<Parts...> /*parts*/, const Arguments&... arguments) {
+auto make_key(TypeList<Parts...> /*parts*/, const Arguments&... arguments) {
   constexpr bool has_dates = ends_with_dates<Arguments...>;
   if constexpr (has_dates && !dated) {
     static_assert(dated, "This class has no as-of attribute, so it takes no dates.");
+    return Key<sizeof...(Parts)>();
   } else if constexpr (sizeof...(Arguments) != sizeof...(Parts) + (has_dates ? 1 : 0)) {
     static_assert(sizeof...(Arguments) == sizeof...(Parts) + (has_dates ? 1 : 0),
                   "Give attune::source(...) if the class has a source, then each part of the key, then any dates.");
+    return Key<sizeof...(Parts)>();
   } else {
     return [all = std::tie(arguments...)]<std::size_t... position>(std::index_sequence<position...>) {
       constexpr bool suits = (suits_part<Parts, std::tuple_element_t<position, std::tuple<Arguments...>>> && ...);
@@ -63,6 +92,13 @@ Key<sizeof...(Parts)> make_key(TypeList<Parts...> /*parts*/, const Arguments&...
       using Made = Key<sizeof...(Parts)>;
       if constexpr (!suits) {
         return Made{};
+      } else if constexpr (((kind_of<Arguments> == Kind::converted) || ...)) {
+        const AsOf* dates = &no_dates;
+        if constexpr (has_dates) {
+          dates = &std::get<sizeof...(Parts)>(all);
+        }
+        return SpeltKey<std::tuple_element_t<position, std::tuple<Arguments...>>...>(TypeList<Parts...>(), *dates,
+                                                                                     std::get<position>(all)...);
       } else if constexpr (has_dates) {
         return Made{{part_view(std::type_identity<Parts>(), std::get<position>(all))...},
                     std::get<sizeof...(Parts)>(all)};
@@ -71,7 +107,6 @@ Key<sizeof...(Parts)> make_key(TypeList<Parts...> /*parts*/, const Arguments&...
       }
     }(std::index_sequence_for<Parts...>());
   }
-  return {};
 }
 
 template <class T, class... Arguments>

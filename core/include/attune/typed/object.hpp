@@ -133,6 +133,8 @@ template <class T>
 T read(const Row& row, const Field& field) {
   if constexpr (is_optional<T>) {
     return row.is_null(field) ? T() : T(read<Plain<T>>(row, field));
+  } else if constexpr (Converted<T>) {
+    return Converter<T>::from_stored(read<typename Converter<T>::Stored>(row, field));
   } else if constexpr (kind_of<T> == Kind::text) {
     return T(row.text(field));
   } else if constexpr (kind_of<T> == Kind::bytes) {

@@ -10,6 +10,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "attune/filter.hpp"
 #include "attune/transaction.hpp"
@@ -52,8 +53,13 @@ using TypeOf = typename Operand<V>::Type;
 
 template <class Left, class Right>
 consteval void check_alike() {
-  static_assert(are_alike(kind_of<Left>, kind_of<Right>), "Values of unlike types cannot be compared.");
+  static_assert(are_alike_types<Left, Right>, "Values of unlike types cannot be compared.");
 }
+
+template <class T>
+inline constexpr bool is_array = false;
+template <class Element>
+inline constexpr bool is_array<std::vector<Element>> = Converted<std::vector<Element>>;
 
 template <class Owner>
 struct Ordering {
@@ -147,7 +153,11 @@ class [[nodiscard]] Term {
   // In these three, every character means itself.
   Test starts_with(std::string_view prefix) const { return matching(detail::Pattern::prefix, prefix); }
   Test ends_with(std::string_view suffix) const { return matching(detail::Pattern::suffix, suffix); }
-  Test contains(std::string_view part) const { return matching(detail::Pattern::part, part); }
+  Test contains(std::string_view part) const
+    requires(kind != Kind::converted)
+  {
+    return matching(detail::Pattern::part, part);
+  }
   Test like(std::string_view pattern) const { return matching(detail::Pattern::like, pattern); }
   Test matches(std::string_view wildcards) const {
     check_wildcards(wildcards);
@@ -162,6 +172,21 @@ class [[nodiscard]] Term {
               code.add(Instruction::any_of, std::size(patterns));
             }};
   }
+
+  // For an array, all or any of these elements; for JSON, this part of the document.
+  Test contains(const Plain<T>& part) const
+    requires(kind == Kind::converted)
+  {
+    static_assert(is_array<Plain<T>> || std::same_as<Plain<T>, JsonText>, "This operation needs an array or JSON.");
+    return applied<Test>(Op::contains, part);
+  }
+  Test overlaps(const Plain<T>& elements) const {
+    static_assert(is_array<Plain<T>>, "This operation needs an array.");
+    return applied<Test>(Op::overlaps, elements);
+  }
+  // What JSON has at a path such as "address.lines.0", or null if that is no value of this kind.
+  auto text_at(std::string_view path) const { return member<std::string>(Op::text_at, path); }
+  auto number_at(std::string_view path) const { return member<double>(Op::number_at, path); }
 
   Text lower() const { return text().template applied<Text>(Op::lower); }
   Text upper() const { return text().template applied<Text>(Op::upper); }
@@ -207,6 +232,11 @@ class [[nodiscard]] Term {
               (Operand<More>::write(code, more), ...);
               code.add(Instruction::apply, pair_of(op, 1 + sizeof...(More)));
             }};
+  }
+  template <class Member>
+  auto member(Op op, std::string_view path) const {
+    static_assert(std::same_as<Plain<T>, JsonText>, "This operation needs JSON.");
+    return applied<Term<Owner, std::optional<Member>>>(op, path);
   }
   Ordering<Owner> ordering(bool descending) const {
     Ordering<Owner> made;

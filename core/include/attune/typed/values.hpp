@@ -11,6 +11,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "attune/converter.hpp"
 #include "attune/value.hpp"
 
 namespace attune::typed {
@@ -30,10 +31,16 @@ inline constexpr bool is_optional = !std::same_as<T, Plain<T>>;
 template <class T, bool nullable>
 using OptionalIf = std::conditional_t<nullable, std::optional<T>, T>;
 
-enum class Kind { unknown, null, boolean, integer, floating, decimal, text, date, timestamp, time, bytes };
+template <class T>
+concept Converted = requires { typename Converter<T>::Stored; };
+
+enum class Kind { unknown, null, boolean, integer, floating, decimal, text, date, timestamp, time, bytes, converted };
 
 template <class V>
 consteval Kind classify() {
+  if (Converted<V>) {
+    return Kind::converted;
+  }
   if (std::same_as<V, std::nullopt_t> || std::is_null_pointer_v<V>) {
     return Kind::null;
   }
@@ -67,21 +74,34 @@ inline constexpr Kind kind_of = classify<Plain<std::remove_cvref_t<V>>>();
 constexpr bool is_numeric(Kind kind) { return kind >= Kind::integer && kind <= Kind::decimal; }
 constexpr bool is_moment(Kind kind) { return kind == Kind::date || kind == Kind::timestamp; }
 constexpr bool are_alike(Kind left, Kind right) {
-  return (left == right && left != Kind::unknown) || (is_numeric(left) && is_numeric(right)) ||
-         (is_moment(left) && is_moment(right));
+  return (left == right && left != Kind::unknown && left != Kind::converted) ||
+         (is_numeric(left) && is_numeric(right)) || (is_moment(left) && is_moment(right));
 }
 
+template <class T>
+inline constexpr bool is_duration = Converted<T> && std::convertible_to<T, Duration>;
+
+// A type with a converter is like no other, but for durations of other units.
+// NOLINTBEGIN(misc-redundant-expression): the two are often one type
+template <class Left, class Right, class First = Plain<std::remove_cvref_t<Left>>,
+          class Second = Plain<std::remove_cvref_t<Right>>>
+inline constexpr bool are_alike_types =
+    are_alike(kind_of<Left>, kind_of<Right>) || (Converted<First> && std::same_as<First, Second>) ||
+    (is_duration<First> && is_duration<Second>);
+
 // Whether an attribute of type T takes a V. It takes none that would lose a fraction or a time of day.
-// NOLINTBEGIN(misc-redundant-expression): T and V are often one type
 template <class T, class V>
 inline constexpr bool accepts =
     kind_of<V> == Kind::null ? is_optional<T>
-                             : kind_of<T> == kind_of<V> || (are_alike(kind_of<T>, kind_of<V>) &&
-                                                            kind_of<T> != Kind::integer && kind_of<T> != Kind::date);
+                             : are_alike_types<T, V> && (kind_of<T> == kind_of<V> ||
+                                                         (kind_of<T> != Kind::integer && kind_of<T> != Kind::date));
 // NOLINTEND(misc-redundant-expression)
 
 template <class T>
 consteval Type type_of() {
+  if constexpr (Converted<T>) {
+    return type_of<typename Converter<T>::Stored>();
+  }
   switch (kind_of<T>) {
     case Kind::boolean:
       return Type::boolean;
@@ -123,6 +143,7 @@ std::int64_t widen(Whole number) {
 
 // Text and bytes stay where they are.
 template <class V>
+  requires(kind_of<V> != Kind::converted)
 ValueView view_of(const V& value) {
   constexpr Kind kind = kind_of<V>;
   if constexpr (is_optional<V>) {
@@ -150,10 +171,43 @@ ValueView view_of(const V& value) {
   }
 }
 
+// Keeps what a converter has made of a V, for as long as there is a view of it.
+template <class V>
+struct Spelt {
+  ValueView view(const V& value) const { return view_of(value); }
+};
+template <class V>
+  requires(kind_of<V> == Kind::converted)
+struct Spelt<V> {
+  using Stored = decltype(Converter<Plain<V>>::to_stored(std::declval<const Plain<V>&>()));
+
+  ValueView view(const V& value) {
+    if constexpr (is_optional<V>) {
+      return value ? inner.view(stored.emplace(Converter<Plain<V>>::to_stored(*value))) : ValueView();
+    } else {
+      return inner.view(stored.emplace(Converter<V>::to_stored(value)));
+    }
+  }
+
+  std::optional<std::remove_cvref_t<Stored>> stored;
+  Spelt<std::remove_cvref_t<Stored>> inner;
+};
+
+// Valid until the end of the caller's statement.
+template <class V>
+  requires(kind_of<V> == Kind::converted)
+ValueView view_of(const V& value, Spelt<V>&& spelt = {}) {
+  return std::move(spelt).view(value);
+}
+
 template <class T>
 T from_value(const Value& value) {
   if constexpr (is_optional<T>) {
     return value.is_null() ? T() : T(from_value<Plain<T>>(value));
+  } else if constexpr (Converted<T>) {
+    using Stored = typename Converter<T>::Stored;
+    return Converter<T>::from_stored(
+        from_value<std::conditional_t<std::same_as<Stored, std::string_view>, std::string, Stored>>(value));
   } else if constexpr (std::same_as<T, std::int64_t> || std::same_as<T, double> || std::same_as<T, Timestamp>) {
     const T* held = value.get_if<T>();
     return held != nullptr ? *held : required_value(value, type_of<T>()).template get<T>();
@@ -173,7 +227,7 @@ template <class T>
 class Input {
  public:
   template <class V>
-  Input(const V& value) : view_(view_of(value)) {
+  Input(const V& value, Spelt<V>&& spelt = {}) : view_(std::move(spelt).view(value)) {
     static_assert(accepts<T, V>, "This value does not suit the attribute's type.");
   }
   const ValueView& view() const { return view_; }

@@ -1,0 +1,4 @@
+<Mithra>
+  <MithraObjectResource name="Team"/>
+  <MithraObjectResource name="Task"/>
+</Mithra>
