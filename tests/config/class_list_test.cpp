@@ -95,6 +95,13 @@ TEST(ClassLists, AreQuietAboutJavaAndWarnOnceOfWhatIsNotHonoured) {
                                                       {"Tide.xml:7:", "sequence factory 'a.F'"}}));
 }
 
+TEST(ClassLists, WarnOfAnInterfaceThatNoneOfThemHas) {
+  const ModelFiles files = read_files({keyed_class("Port", "<MithraInterface>a.Named</MithraInterface>")});
+
+  EXPECT_EQ(files.model->classes().size(), 1U);
+  EXPECT_THAT(lines_of(files.warnings), is_problem("Port.xml:2:", "no class list has the interface 'a.Named'"));
+}
+
 TEST(NewObjects, AskingForZerosInPlaceOfNullsGivesAWarning) {
   const ModelFiles files = read_files({keyed_class("Port", "", "initializePrimitivesToNull='true'"),
                                        keyed_class("Tide", "", "initializePrimitivesToNull='false'")});

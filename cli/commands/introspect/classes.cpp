@@ -207,7 +207,8 @@ class ClassInferrer {
     if (column.labels.empty()) {
       return;
     }
-    if (!std::ranges::all_of(column.labels, can_be_spelt)) {
+    if (!std::ranges::all_of(column.labels,
+                             [](const std::string& label) { return label.empty() || can_be_spelt(label); })) {
       note(column.name, "does not list the values of its enum: a mapping cannot spell them all");
       return;
     }

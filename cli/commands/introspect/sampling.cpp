@@ -56,22 +56,38 @@ class ColumnSample {
 
   Attribute on_postgres(std::vector<std::string>& notes) {
     const Attribute declared = natural_attribute(Dialect::postgres, column_);
-    if (declared.form != Form::duration) {
+    std::string_view obstacle;
+    if (declared.form == Form::duration && has_months()) {
+      obstacle = "intervals of months, which have no fixed length";
+    } else if (declared.type == Type::decimal && has_numbers_beyond_decimals()) {
+      obstacle = "NaN, an infinity or a number of more than 38 digits";
+    } else {
       return declared;
     }
-    bool has_months = absl::StrContains(column_.expression, " mon") || absl::StrContains(column_.expression, " year");
-    connection_.query({fmt::format("SELECT 1 FROM (SELECT {} AS span FROM {} LIMIT 100000) sample "
-                                   "WHERE date_trunc('month', span) <> '0' LIMIT 1",
-                                   name_, from_)},
-                      [&](const ResultRow& /*row*/) { has_months = true; });
-    if (has_months) {
-      notes.push_back(fmt::format("{}.{} is a SqlText: it has intervals of months, which have no fixed length",
-                                  to_text(table_.name), column_.name));
-    }
-    return has_months ? Attribute{.type = Type::string, .form = Form::sql_text} : declared;
+    notes.push_back(fmt::format("{}.{} is a SqlText: it has {}", to_text(table_.name), column_.name, obstacle));
+    return {.type = Type::string, .form = Form::sql_text};
   }
 
  private:
+  bool has_months() const {
+    return absl::StrContains(column_.expression, " mon") || absl::StrContains(column_.expression, " year") ||
+           sample_has("date_trunc('month', sampled) <> '0'");
+  }
+
+  bool has_numbers_beyond_decimals() const {
+    return sample_has(
+        fmt::format("sampled::text ~ '[NI]' OR length(translate(ltrim(trim_scale(sampled)::text, '-0'), '.', '')) > {}",
+                    Decimal::max_digits));
+  }
+
+  bool sample_has(std::string_view condition) const {
+    bool found = false;
+    connection_.query({fmt::format("SELECT 1 FROM (SELECT {} AS sampled FROM {} LIMIT 100000) sample WHERE {} LIMIT 1",
+                                   name_, from_, condition)},
+                      [&](const ResultRow& /*row*/) { found = true; });
+    return found;
+  }
+
   // The first thousand and the last, since programs change their ways. Short values stand in for long ones.
   void take_values(std::string_view order) {
     connection_.query(

@@ -137,7 +137,7 @@ class ClassMerge {
                               : pugi::xml_node();
     }
     return edited.find_child([&](const pugi::xml_node& own) {
-      if (identity.empty() || own.name() != tag) {
+      if (recorded.attribute(identity_attribute).empty() || own.name() != tag) {
         return false;
       }
       const std::string_view name = own.attribute("name").value();

@@ -174,6 +174,45 @@ TEST(AdoptionOfPostgres, ATableThatSendsItsRowsElsewhereStillGivesTheirKeys) {
   }
 }
 
+TEST(AdoptionOfPostgres, AViewIsCachedOnlyIfNothingButWritesChangesIt) {
+  const Adopted adopted(Dialect::postgres, R"(
+      create table sale (id int primary key, day date) partition by range (id);
+      create table first_sale partition of sale for values from (0) to (10);
+      create table stamp (id int primary key); create table rare_stamp () inherits (stamp);
+      create view steady as select id from first_sale union all select id from stamp;
+      create view dated as select id from sale where day > ('now'::text)::date;
+      create view drawn as select id from sale tablesample bernoulli (50);
+      create view nested as select * from dated;
+      create view listed as select relname from pg_class, sale)");
+  for (const char* view : {"dated", "drawn", "nested", "listed"}) {
+    EXPECT_THAT(adopted.notes, ::testing::HasSubstr(fmt::format("{} is a view that is not cached", view)));
+  }
+  Database db = adopted.open_with(CacheType::partial);
+  const auto steady = [&] { return show(*adopted.model, rows_where(db, "Steady", "id > 0").list, {"id"}); };
+  EXPECT_EQ(once_cached(db, steady), Lines{});
+  adopted.stored.sql("insert into sale values (1)");
+  EXPECT_TRUE(comes_to_cache(db, steady, {"1"}));
+  adopted.stored.sql("truncate sale");
+  EXPECT_TRUE(comes_to_cache(db, steady, {}));
+  adopted.stored.sql("insert into rare_stamp values (2)");
+  EXPECT_TRUE(comes_to_cache(db, steady, {"2"}));
+}
+
+TEST(AdoptionOfPostgres, OddLabelsAndNumbersAreKept) {
+  const Lines native{"--types", "native"};
+  Adopted adopted(Dialect::postgres, R"(
+      create type grade as enum ('', 'a b');
+      create table probe (id int primary key, grade grade, lost numeric(5,2), vast numeric, fine numeric(60,30));
+      insert into probe values (1, '', 'NaN', 1e38, 1e37 / 1e8), (2, 'a b', 1, 1, -1e-30))",
+                  native);
+  EXPECT_EQ(adopted.findings(), Lines{});
+  EXPECT_EQ(adopted.rows("Probe", "grade = ''", {"lost", "vast"}), Lines{"NaN|1" + std::string(38, '0')});
+  EXPECT_EQ(adopted.rows("Probe", "grade = 'a b' and fine < 0"), Lines{"2"});
+  adopted.stored.sql("alter type grade add value 'c'");
+  adopted.introspect({"--update", "--types", "native"});
+  EXPECT_EQ(adopted.model->named("Probe").attribute("grade").enumerators.size(), 3U);
+}
+
 TEST(AdoptionOfPostgres, NoFixLosesDataAndAnIncrementLosesNoDigit) {
   Adopted adopted(Dialect::postgres,
                   "create table song (id int primary key, tags text[], price numeric, share numeric(6,2));"
