@@ -212,7 +212,8 @@ void DatabaseLoad::advance_sequences() {
       const Attribute& attribute = *staged->attributes[index];
       const std::string& column = staged->columns[index];
       const KeyGeneration& generation = attribute.generation;
-      if (!is_integer(attribute.type) || (!attribute.key && generation.strategy == KeyStrategy::given) ||
+      if (!is_integer(attribute.type) || attribute.form == Form::duration ||
+          (!attribute.key && generation.strategy == KeyStrategy::given) ||
           !done.emplace(staged->table, column).second) {
         continue;
       }

@@ -213,6 +213,15 @@ TEST(AdoptionOfPostgres, OddLabelsAndNumbersAreKept) {
   EXPECT_EQ(adopted.model->named("Probe").attribute("grade").enumerators.size(), 3U);
 }
 
+TEST(AdoptionOfPostgres, RowsAreLoadedUnderKeysOfUnusualTypes) {
+  const Adopted adopted(Dialect::postgres, "create table term (span interval, host inet, primary key (span, host))");
+  const std::filesystem::path path = adopted.folder.path() / "Term.jsonl";
+  std::ofstream(path) << R"({"span":"PT2H","host":"10.0.0.1"})";
+  Database db = adopted.open_with(CacheType::none);
+  load_data(db, {DataFile{.path = path}}, {});
+  EXPECT_EQ(adopted.stored.rows("select term::text from term"), Lines{"(02:00:00,10.0.0.1)"});
+}
+
 TEST(AdoptionOfPostgres, NoFixLosesDataAndAnIncrementLosesNoDigit) {
   Adopted adopted(Dialect::postgres,
                   "create table song (id int primary key, tags text[], price numeric, share numeric(6,2));"
