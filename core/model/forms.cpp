@@ -38,7 +38,15 @@ Value checked_enumerator(const Attribute& attribute, const Value& value) {
 
 Value enumerator_named(const Attribute& attribute, std::string_view text) {
   const auto found = std::ranges::find(attribute.enumerators, text, &Enumerator::name);
-  return found != attribute.enumerators.end() ? found->value : parse_value(attribute.type, text);
+  if (found != attribute.enumerators.end()) {
+    return found->value;
+  }
+  if (text.find_first_of("+-0123456789") != 0) {
+    const auto add = [](std::string* out, const Enumerator& known) { *out += known.name; };
+    throw Invalid(fmt::format("'{:.80}' is no {}, whose names are {:.400}", text, attribute.enum_name,
+                              absl::StrJoin(attribute.enumerators, ", ", add)));
+  }
+  return parse_value(attribute.type, text);
 }
 
 std::string name_of_enumerator(const Attribute& attribute, const ValueView& value) {

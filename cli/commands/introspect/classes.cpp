@@ -346,6 +346,13 @@ Inference infer_classes(Connection& connection, std::span<const CatalogTable> ta
       inference.classes.push_back(std::move(*inferred));
     }
   }
+  if (connection.dialect() == Dialect::sqlite) {
+    connection.query({"SELECT name FROM pragma_table_list WHERE schema = 'main' AND type = 'virtual' ORDER BY name"},
+                     [&](const ResultRow& row) {
+                       inference.notes.push_back(to_text(row.get(0)) +
+                                                 " is left out: it is a virtual table, which only its module can read");
+                     });
+  }
   infer_relationships(connection.dialect(), inference);
   return inference;
 }

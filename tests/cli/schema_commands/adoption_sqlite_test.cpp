@@ -142,5 +142,12 @@ TEST_P(IntrospectUpdate, TakesInTheDatabasesChangesAndKeepsPeoplesEdits) {
   EXPECT_EQ(adopted.file("Shop.xml"), before);
 }
 
+TEST(AdoptionOfSqlite, AVirtualTableIsLeftOutByName) {
+  const Adopted adopted(Dialect::sqlite,
+                        "create table note (id integer primary key); create virtual table words using fts5(body)");
+  EXPECT_EQ(adopted.model->classes().size(), 1U);
+  EXPECT_THAT(adopted.notes, ::testing::HasSubstr("words is left out: it is a virtual table"));
+}
+
 }  // namespace
 }  // namespace attune::test

@@ -103,6 +103,7 @@ TEST_P(Forms, WhatDoesNotFitIsRefusedByNameBeforeItIsWritten) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {R"("ref":"12")", "Doc.ref: '12' is no UUID"},
       {R"("size":"huge")", "Doc.size: 'huge' is no Size"},
+      {R"("level":"LOW")", "Doc.level: 'LOW' is no Level, whose names are low, high"},
       {R"("level":2)", "Doc.level: '2' is no Level"},
       {R"("scores":["a"])", "Doc.scores: the element \"a\" is no int"},
       {R"("scores":[5000000000])", "Doc.scores"},
