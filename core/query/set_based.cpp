@@ -65,6 +65,22 @@ std::string fitted(const SqlWriter& writer, const Placement& placement, const At
       attribute.scale);
 }
 
+// Fails, as `increment` does, for a row that has more digits than `value` is rounded to.
+std::string without_loss(const SqlWriter& writer, const Placement& placement, const Attribute& attribute,
+                         const std::string& value) {
+  const Typed own = Resolver(nullptr, placement, placement.source(), {}).value(expr::attribute(attribute.index));
+  const std::string stored = writer.value(own.expr, OnFault::fail).text;
+  const std::string complaint =
+      writer.bind(Value(fmt::format("{}.{}: at the mapping's scale of {}, the result would lose digits of ",
+                                    placement.mapped().name, attribute.name, attribute.scale)));
+  if (placement.dialect() == Dialect::sqlite) {
+    return fmt::format("attune_lossless({}, coalesce({}, 0), {}, {})", value, stored, attribute.scale, complaint);
+  }
+  // A cast that cannot succeed is the only way for an expression to raise an error.
+  return fmt::format("CASE WHEN {1} <> round({1}, {2}) THEN ({3}::text || {1})::numeric ELSE {0} END", value, stored,
+                     attribute.scale, complaint);
+}
+
 FromClause own_table(const Placement& placement, const Class& owner, const Selection& selection) {
   FromClause from = from_clause(placement, "t0");
   if (selection.limit || selection.offset > 0 || from.tables != quote_table(placement.table(owner)) + " AS t0") {
@@ -91,10 +107,17 @@ std::string assigned_sql(const SqlWriter& writer, const Placement& placement, co
   if (is_zoned(target) != is_zoned(computed.type)) {
     return fmt::format("({} AT TIME ZONE 'UTC')", computed.text);
   }
-  return fitted(writer, placement, attribute, computed.text);
+  const std::string result = fitted(writer, placement, attribute, computed.text);
+  return builds_on_own_decimal(attribute, value.expr) ? without_loss(writer, placement, attribute, result) : result;
 }
 
 }  // namespace
+
+bool builds_on_own_decimal(const Attribute& attribute, const Expr& value) {
+  return attribute.type == Type::decimal && attribute.precision != 0 && any_node(value, [&](const ExprNode& node) {
+           return node.op == Op::attribute && node.index == attribute.index;
+         });
+}
 
 Statement update_statement(const Placement& placement, const Class& owner, const Selection& selection,
                            std::span<const Assignment> assignments) {

@@ -10,6 +10,9 @@
 
 namespace attune::detail {
 
+// True if `value` reads the decimal that it is assigned to, and is then rounded to a scale.
+bool builds_on_own_decimal(const Attribute& attribute, const Expr& value);
+
 // These change the rows that the selection's filter finds, for a class that is stored in one table: that of `owner`.
 // Assignments are type-checked. A selection with a limit or an offset is Invalid, and so is, when the statement runs,
 // a computed value that its attribute cannot hold.

@@ -190,6 +190,15 @@ void fit_call(const SqliteCall& call) {
   }
 }
 
+// (a decimal, the stored one that it comes from, the scale that this may have, the error's text)
+void lossless_call(const SqliteCall& call) {
+  const Value stored = call.value(1, Type::decimal);
+  if (stored.get<Decimal>().normalized().scale() > call.integer(2)) {
+    throw Invalid(std::string(call.text(3)) + to_text(stored));
+  }
+  call.give(call.value(0, Type::string));
+}
+
 // (value, its type, its scale)
 void accumulate(const SqliteCall& call) {
   Accumulator*& accumulator = call.accumulator();
@@ -274,6 +283,7 @@ void register_sqlite_functions(sqlite3* connection) {
   define("unix_time", 3, nullptr, guarded<unix_time_call>);
   check(sqlite3_create_collation(connection, "attune_text", SQLITE_UTF8, nullptr, collate_texts));
   define("fit", 6, nullptr, guarded<fit_call>);
+  define("lossless", 4, nullptr, guarded<lossless_call>);
   check(sqlite3_create_collation(connection, "attune_decimal", SQLITE_UTF8, nullptr, collate_decimals));
 }
 

@@ -115,8 +115,11 @@ std::uint64_t update_each(UnitOfWork& work, const Query& query, std::span<const 
     }
     std::vector<NewValue> values;
     for (const Assignment& assignment : assignments) {
-      values.push_back({&query.mapped->attributes[assignment.attribute],
-                        constant ? assignment.value->value : found->second[values.size()]});
+      const Attribute& attribute = query.mapped->attributes[assignment.attribute];
+      if (builds_on_own_decimal(attribute, assignment.value)) {
+        require_digits_within_scale(attribute, row.get(attribute.field));
+      }
+      values.push_back({&attribute, constant ? assignment.value->value : found->second[values.size()]});
     }
     edit_object(load_object(work, row), edit_dates(query, rows), EditKind::set, values);
   }

@@ -87,6 +87,14 @@ Value admit(const Storage& storage, const Attribute& attribute, const ValueView&
   return fitted;
 }
 
+void require_digits_within_scale(const Attribute& attribute, const ValueView& stored) {
+  const auto* number = stored.get_if<Decimal>();
+  if (number != nullptr && attribute.precision != 0 && number->scale() > attribute.scale) {
+    throw Invalid(fmt::format("at the scale of {}, which is {}, the result would lose digits of {}", attribute.name,
+                              attribute.scale, to_text(stored)));
+  }
+}
+
 Value incremented(const Storage& storage, const Attribute& attribute, const Row& row, const ValueView& amount) {
   const ValueView value = row.is_null(attribute.field) ? attribute.default_if_null.view() : row.get(attribute.field);
   Value sum;
@@ -97,11 +105,7 @@ Value incremented(const Storage& storage, const Attribute& attribute, const Row&
     if (value.is_null() || amount.is_null()) {
       throw Invalid(value.is_null() ? "it is null" : "the amount is null");
     }
-    if (const auto* number = value.get_if<Decimal>();
-        number != nullptr && attribute.precision != 0 && number->scale() > attribute.scale) {
-      throw Invalid(fmt::format("the sum would lose digits of {}, since the mapping's scale is {}", to_text(value),
-                                attribute.scale));
-    }
+    require_digits_within_scale(attribute, value);
     sum = sum_of(value, amount, attribute.type);
   } catch (const Invalid& error) {
     throw Invalid(fmt::format("cannot increment {} of {}: {}", attribute.name,

@@ -12,6 +12,7 @@ void require_changeable(const Class& mapped, const Attribute& attribute);  // on
 
 // The value as it will be read back.
 Value admit(const Storage& storage, const Attribute& attribute, const ValueView& value);
+void require_digits_within_scale(const Attribute& attribute, const ValueView& stored);  // before building on it
 Value incremented(const Storage& storage, const Attribute& attribute, const Row& row, const ValueView& amount);
 
 }  // namespace attune::detail

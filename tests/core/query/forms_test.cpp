@@ -117,6 +117,28 @@ TEST_P(Forms, WhatDoesNotFitIsRefusedByNameBeforeItIsWritten) {
   EXPECT_EQ(stored.rows("select count(*) from DOC"), Lines{"0"});
 }
 
+class FinerColumn : public OneDatabase {};
+ATTUNE_ON_BOTH_DATABASES(FinerColumn);
+
+TEST_P(FinerColumn, AnUpdateByQueryLosesNoStoredDigit) {
+  stored.sql(fmt::format("create table SONG (ID int primary key, PRICE {})",
+                         GetParam() == Dialect::sqlite ? "text" : "numeric"));
+  stored.sql("insert into SONG values (1, '1.005'), (2, '1.500'), (3, null)");
+  create(model_of({{"Song", key_xml() + attribute_xml("price", "BigDecimal", "precision='6' scale='2'")}}));
+  const Class& song = uncached().model().named("Song");
+  const auto raise = [&](std::int64_t id, std::optional<std::size_t> limit = {}) {
+    const std::array sum{Assignment{1, expr::apply(Op::add, {expr::attribute(1), expr::constant(Decimal("0.111"))})}};
+    const Query rows{.mapped = &song, .filter = expr::equal(0, id), .limit = limit};
+    uncached().transact([&](Transaction& tx) { tx.update_rows(rows, sum); });
+  };
+  const auto is_refused = ::testing::ThrowsMessage<Error>(::testing::HasSubstr("would lose digits of 1.005"));
+  EXPECT_THAT([&] { raise(1); }, is_refused);
+  EXPECT_THAT([&] { raise(1, 1); }, is_refused);  // a page is changed row by row
+  raise(2);
+  raise(3);
+  EXPECT_EQ(stored.rows("select cast(PRICE as text) from SONG order by ID"), (Lines{"1.005", "1.61", "null"}));
+}
+
 class RandomDocuments {
  public:
   std::string one_of(std::initializer_list<const char*> choices) { return choices.begin()[engine_() % choices.size()]; }
