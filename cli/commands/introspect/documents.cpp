@@ -40,7 +40,7 @@ void add_class(pugi::xml_node parent, const InferredClass& inferred, const std::
 
 }  // namespace
 
-std::string xml_text(const pugi::xml_document& document) {
+std::string document_text(const pugi::xml_document& document) {
   std::ostringstream text;
   document.save(text, "  ");
   return text.str();
@@ -49,7 +49,7 @@ std::string xml_text(const pugi::xml_document& document) {
 MappingText mapping_of(const InferredClass& inferred, const std::string& package) {
   pugi::xml_document document;
   add_class(document, inferred, package, Identities::left_out);
-  return {inferred.name + ".xml", xml_text(document)};
+  return {inferred.name + ".xml", document_text(document)};
 }
 
 MappingText class_list_of(const Inference& inference) {
@@ -58,7 +58,7 @@ MappingText class_list_of(const Inference& inference) {
   for (const InferredClass& inferred : inference.classes) {
     root.append_child("MithraObjectResource").append_attribute("name") = inferred.name.c_str();
   }
-  return {std::string(class_list_name) + ".xml", xml_text(document)};
+  return {std::string(class_list_name) + ".xml", document_text(document)};
 }
 
 void write_record(pugi::xml_document& record, const Inference& inference, const std::string& package,

@@ -19,6 +19,6 @@ MappingText mapping_of(const InferredClass& inferred, const std::string& package
 MappingText class_list_of(const Inference& inference);
 void write_record(pugi::xml_document& record, const Inference& inference, const std::string& package,
                   bool native_types);
-std::string xml_text(const pugi::xml_document& document);
+std::string document_text(const pugi::xml_document& document);
 
 }  // namespace attune::cli

@@ -137,7 +137,7 @@ Exit run_introspect(IntrospectArguments arguments) {
   } else {
     files = new_files(arguments, inference);
   }
-  files.push_back({record_name, xml_text(record)});
+  files.push_back({record_name, document_text(record)});
   write_files(folder, files);
   fmt::print("{}\n", class_list.front().string());
   return Exit::success;
