@@ -81,7 +81,8 @@ void Tally::count_in_group(const Row& row, int sign) {
   std::ranges::transform(keys_, key.begin(), [&](const Evaluator& member) { return member.value(row); });
   const auto entry = groups_.try_emplace(std::move(key)).first;
   Group& group = entry->second;
-  if ((group.rows += sign) == 0) {
+  group.rows += sign;
+  if (group.rows == 0) {
     groups_.erase(entry);
     return;
   }

@@ -36,7 +36,8 @@ TableState state_of(Dialect dialect, const CatalogTable& table, const std::strin
     if (!column.exact) {
       state.inexact_columns.push_back(column.name);
     }
-    if (!column.is_text && !(dialect == Dialect::postgres && (column.base == "uuid" || column.base == "enum"))) {
+    const bool prints_as_text = dialect == Dialect::postgres && (column.base == "uuid" || column.base == "enum");
+    if (!column.is_text && !prints_as_text) {
       state.non_text_columns.push_back(column.name);
     }
   }

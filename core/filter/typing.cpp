@@ -100,7 +100,8 @@ ValueType search_type(Op op, std::span<const ValueType> operands) {
   const Form form = operands.front().column != nullptr ? operands.front().column->form : Form::plain;
   const bool takes_arrays = op == Op::contains || op == Op::overlaps;
   const bool takes_json = op != Op::overlaps;
-  if (!(takes_arrays && form == Form::array) && !(takes_json && form == Form::json)) {
+  const bool is_taken = (takes_arrays && form == Form::array) || (takes_json && form == Form::json);
+  if (!is_taken) {
     throw Invalid(fmt::format("{} takes {}, not {}", name_of(op),
                               takes_json ? (takes_arrays ? "an array or JSON" : "JSON") : "an array",
                               describe(operands.front())));

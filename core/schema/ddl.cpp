@@ -126,6 +126,16 @@ std::vector<std::string> foreign_keys_sql(const TableDefinition& table, std::spa
   return constraints;
 }
 
+void describe_parts(const TableDefinition& table, CatalogIndex& index) {
+  for (CatalogIndex::Part& part : index.parts) {
+    const ColumnDefinition* column = part.column.empty() ? nullptr : table.find_column(part.column);
+    part.column = column != nullptr ? column->name : "";
+    if (column != nullptr && !own_collation(*column->uses.front().placement, column->attribute()).empty()) {
+      part.collation = absl::AsciiStrToUpper(column->attribute().sql.collation);
+    }
+  }
+}
+
 // How the catalog will describe the table once it has been created.
 CatalogTable as_created(const TableDefinition& table) {
   CatalogTable created{.name = table.name,
@@ -149,13 +159,7 @@ CatalogTable as_created(const TableDefinition& table) {
                      std::ranges::none_of(index.all_columns(), [&](const std::string& column) {
                        return table.find_column(column)->nullable;
                      });
-      for (CatalogIndex::Part& part : made.parts) {
-        const ColumnDefinition* column = part.column.empty() ? nullptr : table.find_column(part.column);
-        part.column = column != nullptr ? column->name : "";
-        if (column != nullptr && !own_collation(*column->uses.front().placement, column->attribute()).empty()) {
-          part.collation = absl::AsciiStrToUpper(column->attribute().sql.collation);
-        }
-      }
+      describe_parts(table, made);
       if (made.primary && row_id_column(table) != nullptr) {
         made.name.clear();
       }

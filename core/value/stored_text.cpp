@@ -126,7 +126,7 @@ Value from_unix_time(const ValueView& number, std::int64_t unit, Type type) {
   const auto* whole = number.get_if<std::int64_t>();
   const long double count = whole != nullptr ? static_cast<long double>(*whole) : number.get<double>();
   const long double micros = std::round(count * static_cast<long double>(unit));
-  if (!(micros >= first.time_since_epoch().count() && micros < end.time_since_epoch().count())) {
+  if (std::isnan(micros) || micros < first.time_since_epoch().count() || micros >= end.time_since_epoch().count()) {
     throw Invalid(fmt::format("as a Unix time, {} lies outside the years 1 to 9999", to_text(number)));
   }
   return convert(Timestamp(std::chrono::microseconds(static_cast<std::int64_t>(micros))), type);

@@ -48,7 +48,7 @@ std::string document_text(const pugi::xml_document& document) {
 
 MappingText mapping_of(const InferredClass& inferred, const std::string& package) {
   pugi::xml_document document;
-  add_class(document, inferred, package, Identities::left_out);
+  add_class(document.root(), inferred, package, Identities::left_out);
   return {inferred.name + ".xml", document_text(document)};
 }
 

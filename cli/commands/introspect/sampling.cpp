@@ -55,7 +55,7 @@ class ColumnSample {
   }
 
   Attribute on_postgres(std::vector<std::string>& notes) {
-    const Attribute declared = natural_attribute(Dialect::postgres, column_);
+    Attribute declared = natural_attribute(Dialect::postgres, column_);
     std::string_view obstacle;
     if (declared.form == Form::duration && has_months()) {
       obstacle = "intervals of months, which have no fixed length";
@@ -202,7 +202,7 @@ class ColumnSample {
            std::is_lt(compare(value, julian_days.second)))) {
         return std::nullopt;
       }
-      const std::string spelling = detail::spelling_of_stored(type, value);
+      std::string spelling = detail::spelling_of_stored(type, value);
       detail::parse_stored(type, to_text(value), detail::unix_unit(spelling));
       return spelling;
     } catch (const Invalid&) {

@@ -81,8 +81,8 @@ class LargeChurn : public ::testing::TestWithParam<DatabaseAndCache> {
                                              any_test() + " or " + any_test(), fmt::format("id = {}", below(2))};
     const std::array<std::string, 8> orders{"id desc",           "points",          "points desc", "heat desc", "word",
                                             "team desc, points", "word desc, heat", "points + id"};
-    const std::string filter = filters.at(static_cast<std::size_t>(below(5)));
-    const std::string order = orders.at(static_cast<std::size_t>(below(8)));
+    const std::string& filter = filters.at(static_cast<std::size_t>(below(5)));
+    const std::string& order = orders.at(static_cast<std::size_t>(below(8)));
     Query query{.mapped = &mapped,
                 .filter = parse_filter(*model, mapped, filter),
                 .order = parse_order(*model, mapped, order),
