@@ -27,37 +27,49 @@ std::uint64_t rank_of_float(double number) {
   return (bits & sign_bit) != 0 ? ~bits : bits | sign_bit;
 }
 
+std::uint64_t rank_of_text(std::string_view text) {
+  std::uint64_t rank = 0;
+  for (std::size_t at = 0; at < sizeof rank; ++at) {
+    rank = rank << 8U | (at < text.size() ? static_cast<unsigned char>(text[at]) : 0U);
+  }
+  return rank;
+}
+
 // A word that never sorts against the order of values, so that most comparisons need not follow a pointer.
-std::uint64_t rank_of(const RowData* row, const Field& field) {
-  const RowView view(row);
+// A value of another kind than `type` has none.
+std::optional<std::uint64_t> rank_of(const ValueView& value, Type type) {
   const auto of_integer = [](std::int64_t number) { return static_cast<std::uint64_t>(number) ^ sign_bit; };
-  if (view->is_null(field)) {
+  if (value.is_null()) {
     return 0;
   }
-  if (is_integer(field.type)) {
-    return of_integer(integer_in(row, field));
+  if (const auto* number = value.get_if<std::int64_t>(); number != nullptr && is_integer(type)) {
+    return of_integer(*number);
   }
-  if (is_text(field.type) || field.type == Type::bytes) {
-    const std::string_view text = view->text(field);
-    std::uint64_t rank = 0;
-    for (std::size_t at = 0; at < sizeof rank; ++at) {
-      rank = rank << 8U | (at < text.size() ? static_cast<unsigned char>(text[at]) : 0U);
-    }
-    return rank;
+  if (const auto* text = value.get_if<std::string_view>(); text != nullptr && is_text(type)) {
+    return rank_of_text(*text);
   }
-  switch (field.type) {
-    case Type::boolean:
-      return view->fixed<bool>(field) ? 2 : 1;
-    case Type::date:
-      return of_integer(view->fixed<std::int32_t>(field));
-    case Type::time:
-    case Type::timestamp:
-      return of_integer(view->fixed<std::int64_t>(field));
-    case Type::decimal:
-      return rank_of_float(view->get(field).get<Decimal>().to_double());
-    default:
-      return rank_of_float(view->get(field).get<double>());
+  if (const auto* number = value.get_if<double>(); number != nullptr && is_floating(type)) {
+    return rank_of_float(*number);
   }
+  if (const auto* number = value.get_if<Decimal>(); number != nullptr && type == Type::decimal) {
+    return rank_of_float(number->to_double());
+  }
+  if (const auto* instant = value.get_if<Timestamp>(); instant != nullptr && type == Type::timestamp) {
+    return of_integer(instant->time_since_epoch().count());
+  }
+  if (const auto* date = value.get_if<Date>(); date != nullptr && type == Type::date) {
+    return of_integer(date->time_since_epoch().count());
+  }
+  if (const auto* time = value.get_if<TimeOfDay>(); time != nullptr && type == Type::time) {
+    return of_integer(time->since_midnight.count());
+  }
+  if (const auto* bytes = value.get_if<BytesView>(); bytes != nullptr && type == Type::bytes) {
+    return rank_of_text({reinterpret_cast<const char*>(bytes->data()), bytes->size()});
+  }
+  if (const auto* flag = value.get_if<bool>(); flag != nullptr && type == Type::boolean) {
+    return *flag ? 2 : 1;
+  }
+  return std::nullopt;
 }
 
 // A binary search would wait for memory at each step. This asks for all the rows of several steps at once.
@@ -78,6 +90,24 @@ std::size_t count_before(std::span<const RowData* const> rows, const IsBefore& i
   return first + static_cast<std::size_t>(std::ranges::partition_point(near, is_before) - near.begin());
 }
 
+// Starts at `guess`, and costs two comparisons more if that is far off.
+template <class IsBefore>
+std::size_t count_before_near(std::size_t guess, std::span<const RowData* const> rows, const IsBefore& is_before) {
+  constexpr std::size_t reach = 6;
+  const std::size_t first = guess - std::min(guess, reach);
+  const std::span near = rows.subspan(first, std::min(2 * reach, rows.size() - first));
+  for (const RowData* row : near) {
+    __builtin_prefetch(row);
+  }
+  if (!is_before(near.front())) {
+    return count_before(rows.first(first), is_before);
+  }
+  if (is_before(near.back())) {
+    return first + near.size() + count_before(rows.subspan(first + near.size()), is_before);
+  }
+  return first + static_cast<std::size_t>(std::ranges::partition_point(near, is_before) - near.begin());
+}
+
 }  // namespace
 
 OrderedRows::OrderedRows(const Class& mapped, std::vector<std::size_t> attributes, std::span<const RowData* const> rows)
@@ -91,13 +121,17 @@ OrderedRows::OrderedRows(const Class& mapped, std::vector<std::size_t> attribute
   }
 }
 
+std::uint64_t OrderedRows::rank_of_row(const RowData* row) const {
+  return rank_of(value_in(*RowView(row), fields_.front()), fields_.front().type).value_or(0);
+}
+
 // Rows often come in order, or at least those that tie do.
 std::vector<const RowData*> OrderedRows::sorted(std::span<const RowData* const> rows) const {
   using Ranked = std::pair<std::uint64_t, const RowData*>;
   std::vector<Ranked> ranked;
   ranked.reserve(rows.size());
   for (const RowData* row : rows) {
-    ranked.emplace_back(rank_of(row, fields_.front()), row);
+    ranked.emplace_back(rank_of_row(row), row);
   }
   if (!std::ranges::is_sorted(ranked, {}, &Ranked::first)) {
     std::ranges::stable_sort(ranked, {}, &Ranked::first);
@@ -117,7 +151,7 @@ std::vector<const RowData*> OrderedRows::sorted(std::span<const RowData* const> 
 }
 
 OrderedRows::Block OrderedRows::block_of(std::span<const RowData* const> rows) const {
-  Block block{.rows = {rows.begin(), rows.end()}};
+  Block block{.rows = {rows.begin(), rows.end()}, .last_rank = rank_of_row(rows.back())};
   for (std::size_t at = 0; mapped_->is_dated() && at < rows.size(); ++at) {
     widen(block, rows[at]);
   }
@@ -158,23 +192,31 @@ bool OrderedRows::precedes(const RowData* left, const RowData* right) const {
 }
 
 template <class IsBefore>
-OrderedRows::Place OrderedRows::first_not(const IsBefore& is_before) const {
-  const auto block =
-      std::ranges::partition_point(blocks_, [&](const Block& candidate) { return is_before(candidate.rows.back()); });
+OrderedRows::Place OrderedRows::first_not(std::optional<std::uint64_t> rank, const IsBefore& is_before) const {
+  const auto block = std::ranges::partition_point(blocks_, [&](const Block& candidate) {
+    return rank && *rank != candidate.last_rank ? candidate.last_rank < *rank : is_before(candidate.rows.back());
+  });
   if (block == blocks_.end()) {
     return all().end;
   }
-  return {static_cast<std::size_t>(block - blocks_.begin()), count_before(block->rows, is_before)};
+  const auto number = static_cast<std::size_t>(block - blocks_.begin());
+  const std::uint64_t lowest = number > 0 ? blocks_[number - 1].last_rank : block->last_rank;
+  if (!rank || lowest == block->last_rank) {
+    return {number, count_before(block->rows, is_before)};
+  }
+  const double share = static_cast<double>(*rank - lowest) / static_cast<double>(block->last_rank - lowest);
+  const auto guess = static_cast<std::size_t>(share * static_cast<double>(block->rows.size() - 1));
+  return {number, count_before_near(guess, block->rows, is_before)};
 }
 
 OrderedRows::Place OrderedRows::first_from(std::span<const ValueView> values) const {
-  return values.empty() ? all().first
-                        : first_not([&](const RowData* row) { return std::is_lt(compare_with(row, values)); });
+  const auto is_before = [&](const RowData* row) { return std::is_lt(compare_with(row, values)); };
+  return values.empty() ? all().first : first_not(rank_of(values.front(), fields_.front().type), is_before);
 }
 
 OrderedRows::Place OrderedRows::first_beyond(std::span<const ValueView> values) const {
-  return values.empty() ? all().end
-                        : first_not([&](const RowData* row) { return std::is_lteq(compare_with(row, values)); });
+  const auto is_before = [&](const RowData* row) { return std::is_lteq(compare_with(row, values)); };
+  return values.empty() ? all().end : first_not(rank_of(values.front(), fields_.front().type), is_before);
 }
 
 OrderedRows::Place OrderedRows::next(Place place) const {
@@ -200,12 +242,13 @@ void OrderedRows::insert(const RowData* row) {
     blocks_.push_back(block_of({&row, 1}));
     return;
   }
-  Place place = first_not([&](const RowData* other) { return precedes(other, row); });
+  Place place = first_not(rank_of_row(row), [&](const RowData* other) { return precedes(other, row); });
   if (place == all().end) {
     place = {blocks_.size() - 1, blocks_.back().rows.size()};
   }
   Block& block = blocks_[place.block];
   block.rows.insert(block.rows.begin() + static_cast<std::ptrdiff_t>(place.at), row);
+  block.last_rank = rank_of_row(block.rows.back());
   widen(block, row);
   if (block.rows.size() == 2 * rows_per_block) {
     Block upper = block_of(std::span(block.rows).last(rows_per_block));
@@ -216,12 +259,15 @@ void OrderedRows::insert(const RowData* row) {
 
 void OrderedRows::erase(const RowData* row) {
   --size_;
-  const Place place = first_not([&](const RowData* other) { return precedes(other, row); });
+  const Place place = first_not(rank_of_row(row), [&](const RowData* other) { return precedes(other, row); });
   std::vector<const RowData*>& rows = blocks_[place.block].rows;
   rows.erase(rows.begin() + static_cast<std::ptrdiff_t>(place.at));
   if (rows.empty()) {
     blocks_.erase(blocks_.begin() + static_cast<std::ptrdiff_t>(place.block));
-  } else if (rows.size() < rows.capacity() / 4) {
+    return;
+  }
+  blocks_[place.block].last_rank = rank_of_row(rows.back());
+  if (rows.size() < rows.capacity() / 4) {
     rows.shrink_to_fit();
   }
 }

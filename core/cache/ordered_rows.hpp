@@ -8,6 +8,7 @@
 #include <compare>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -59,13 +60,15 @@ class OrderedRows {
   struct Block {
     std::vector<const RowData*> rows;  // never empty
     AxisBounds span;                   // the earliest start and the latest end; erasing does not narrow it
+    std::uint64_t last_rank = 0;       // of the last row's first attribute
   };
 
   const RowData* row_at(Place place) const { return blocks_[place.block].rows[place.at]; }
   Place next(Place place) const;
   Place previous(Place place) const;
   template <class IsBefore>
-  Place first_not(const IsBefore& is_before) const;
+  Place first_not(std::optional<std::uint64_t> rank, const IsBefore& is_before) const;
+  std::uint64_t rank_of_row(const RowData* row) const;
   std::weak_ordering compare_with(const RowData* row, std::span<const ValueView> values) const;
   bool precedes(const RowData* left, const RowData* right) const;
   std::vector<const RowData*> sorted(std::span<const RowData* const> rows) const;

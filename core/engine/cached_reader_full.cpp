@@ -9,6 +9,9 @@ namespace {
 
 // True if every condition of `held` is among those of `asked`, so that no row outside it can match.
 bool stays_within(const Filter& asked, const Filter& held) {
+  if (held.empty()) {
+    return true;
+  }
   const std::vector<Filter> conditions = expr::conjuncts(asked);
   return std::ranges::all_of(expr::conjuncts(held), [&](const Filter& needed) {
     return std::ranges::any_of(conditions, [&](const Filter& condition) { return same_expr(condition, needed); });

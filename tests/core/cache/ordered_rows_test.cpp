@@ -3,8 +3,10 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <functional>
 #include <random>
 
+#include "tests/core/query/fixture.hpp"
 #include "tests/support/models.hpp"
 
 namespace attune::test {
@@ -57,6 +59,48 @@ TEST_F(Ordered, PassOverMostOfAHistoryForOneDate) {
   const auto near = visited(false, {{{.start = 7000, .end = 7001}}});
   EXPECT_EQ(std::ranges::count(near, rows[7000].data()), 1);
   EXPECT_LE(near.size(), 512U);
+}
+
+// Values are skewed and tied, so that a guess from a block's ends is often far off.
+TEST(OrderedSearch, FindsBothEndsOfAnyValueAfterInsertsAndErasures) {
+  const std::vector<std::pair<std::string, std::function<Value(std::int64_t)>>> kinds{
+      {"long", [](std::int64_t number) { return Value(number * number * number); }},
+      {"double", [](std::int64_t number) { return Value(static_cast<double>(number) / 7); }},
+      {"BigDecimal", [](std::int64_t number) { return Value(Decimal::from_digits(number, 2)); }},
+      {"String", [](std::int64_t number) { return Value("shared" + std::to_string(number)); }},
+      {"Date", [](std::int64_t number) { return Value(Date(std::chrono::days(number))); }}};
+  for (const auto& [type, value_of] : kinds) {
+    const auto model = model_of({{"Point", key_xml() + attribute_xml("place", type)}});
+    const Class& mapped = (*model)[0];
+    const Field& field = mapped.attributes[1].field;
+    detail::OrderedRows index(mapped, {1, 0}, {});
+    std::mt19937 random(1);
+    std::vector<Row> rows;
+    for (int id = 0; id < 3000; ++id) {
+      const std::int64_t number = static_cast<std::int64_t>(random() % (1U << (random() % 12))) - 100;
+      const std::vector<Value> values{id, id % 50 == 0 ? Value() : value_of(number)};
+      index.insert(rows.emplace_back(detail::make_row(mapped, values)).data());
+    }
+    for (; rows.size() > 2000; rows.pop_back()) {
+      index.erase(rows.back().data());
+    }
+    const auto count_up_to = [&](detail::OrderedRows::Place end) {
+      std::ptrdiff_t count = 0;
+      index.visit({{}, end}, false, {}, [&](const detail::RowData* /*row*/) { return ++count > 0; });
+      return count;
+    };
+    for (std::int64_t number = -103; number < 2000; number += 1 + std::abs(number + 100) / 16) {
+      const Value value = number == -103 ? Value() : value_of(number);
+      const std::array probe{value.view()};
+      const auto order = [&](const Row& row) { return compare(row.get(field), probe[0]); };
+      ASSERT_EQ(count_up_to(index.first_from(probe)),
+                std::ranges::count_if(rows, [&](const Row& row) { return std::is_lt(order(row)); }))
+          << type << " " << number;
+      ASSERT_EQ(count_up_to(index.first_beyond(probe)),
+                std::ranges::count_if(rows, [&](const Row& row) { return std::is_lteq(order(row)); }))
+          << type << " " << number;
+    }
+  }
 }
 
 }  // namespace
