@@ -78,7 +78,7 @@ bool changes_by_itself(Connection& connection, const CatalogTable& view) {
         JOIN pg_depend d ON d.classid = 'pg_rewrite'::regclass AND d.objid = r.oid
                         AND d.refclassid = 'pg_class'::regclass)
       SELECT 1 FROM reads JOIN pg_rewrite r ON r.ev_class = reads.oid AND r.ev_type = '1'
-      WHERE r.ev_action::text ~ '\{(SQLVALUEFUNCTION|TABLESAMPLECLAUSE) |:relid [0-9]{1,4} :(inh|relkind)'
+      WHERE r.ev_action::text ~ '\{(SQLVALUEFUNCTION|TABLESAMPLECLAUSE) |:relid [1-9][0-9]{0,3} :(inh|relkind)'
         OR pg_get_viewdef(reads.oid) ~* '''(now|today|tomorrow|yesterday)''::(text|character varying)\)+::(date|time)'
         OR EXISTS (
         SELECT FROM regexp_matches(r.ev_action::text, ':(?:op)?funcid ([0-9]+)', 'g') id
