@@ -80,6 +80,7 @@ std::vector<Line> declare_churn(Stage& stage) {
     for (const CacheType cache : {CacheType::partial, CacheType::full}) {
       declare_spared_reads({world, cache}, lines);
       declare_reads_after_writes({world, cache}, lines);
+      declare_transfers({world, cache}, lines);
     }
     declare_request_mix(*world, lines);
     if (world->on_sqlite()) {

@@ -35,6 +35,7 @@ void write_outside(const Forum& forum, Database& db, const std::string& statemen
 // Each adds its lines.
 void declare_spared_reads(const Forum& forum, std::vector<Line>& lines);
 void declare_reads_after_writes(const Forum& forum, std::vector<Line>& lines);
+void declare_transfers(const Forum& forum, std::vector<Line>& lines);
 void declare_new_queries(const Forum& forum, std::vector<Line>& lines);
 void declare_request_mix(const World& world, std::vector<Line>& lines);
 

@@ -1,10 +1,14 @@
 // Finding and filling the entries of a ClassCache.
 #include "core/cache/class_cache.hpp"
 
+#include <absl/hash/hash.h>
+#include <absl/types/span.h>
+
 #include <algorithm>
 #include <utility>
 
 #include "core/cache/table_topic.hpp"
+#include "core/code/encode.hpp"
 #include "core/topology/watched_tables.hpp"
 
 namespace attune::detail {
@@ -79,20 +83,19 @@ bool ClassCache::has_outdated(const Request& request) const {
 }
 
 // Keeping a result costs several times as much as finding it in a full table.
-bool ClassCache::is_worth_keeping(const Request& request) {
+bool ClassCache::is_worth_keeping(const Selection& selection) {
   constexpr std::size_t results_kept_at_once = 1000;
-  constexpr std::size_t requests_noted = 1U << 15U;
+  constexpr std::size_t selections_noted = 1U << 15U;
   if (!full_) {
     return true;
   }
-  const MutexLock lock(mutex_);
-  if (entries_.entries() < results_kept_at_once || entries_.find_result(request)) {
-    return true;
-  }
-  asked_once_.resize(requests_noted);
-  const std::uint64_t hash = absl::HashOf(request.hash());
+  Code code;
+  add_clauses(code, selection);
+  const std::uint64_t hash = absl::HashOf(absl::MakeConstSpan(code.words()));
   const auto sign = static_cast<std::uint16_t>(hash >> 48U);
-  return std::exchange(asked_once_[hash % requests_noted], sign) == sign;
+  const MutexLock lock(mutex_);
+  asked_once_.resize(selections_noted);
+  return std::exchange(asked_once_[hash % selections_noted], sign) == sign || entries_.entries() < results_kept_at_once;
 }
 
 std::shared_ptr<const Exactness> ClassCache::exactness() const {

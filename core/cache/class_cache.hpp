@@ -73,8 +73,8 @@ class ClassCache {
   // The same for any request, with its own guard and check of the deadline.
   std::optional<RowList> find(const Request& request, Instant now) const;
   bool has_outdated(const Request& request) const;
-  // False the first time that a full cache with many results is asked for one more. It notes the request.
-  bool is_worth_keeping(const Request& request);
+  // False the first time that a full cache with many results is asked for one more. It notes the selection.
+  bool is_worth_keeping(const Selection& selection);
   std::shared_ptr<const Exactness> exactness() const;
 
   static constexpr Instant never_join = Instant::max();  // as `now`, for a caller that will read the rows itself

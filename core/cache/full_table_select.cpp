@@ -11,10 +11,13 @@
 namespace attune::detail {
 namespace {
 
+using FoundRows = absl::InlinedVector<const RowData*, 64>;
+
 // Regions may overlap.
-void drop_repeats(std::vector<const RowData*>& rows) {
+void drop_repeats(FoundRows& rows) {
   absl::flat_hash_set<const RowData*> seen(rows.size());
-  std::erase_if(rows, [&](const RowData* row) { return !seen.insert(row).second; });
+  const auto is_repeat = [&](const RowData* row) { return !seen.insert(row).second; };
+  rows.erase(std::ranges::remove_if(rows, is_repeat).begin(), rows.end());
 }
 
 }  // namespace
@@ -68,7 +71,7 @@ std::optional<Basis> FullTable::select(const Search& search) {
   if (search.needs_verbatim && adjusted_rows_ != 0) {
     return std::nullopt;
   }
-  std::vector<const RowData*> found;
+  FoundRows found;
   const auto keep_if_matching = [&](const RowData* row) {
     if (matches(*RowView(row))) {
       found.push_back(row);

@@ -42,11 +42,10 @@ RowList CachedReader::select(const Placement& placement, const Selection& select
     spoil();
     return counted(cache, {direct_.select(placement, selection)});
   }
-  const Request request = Request::of(placement.mapped(), selection);
-  if (std::optional<RowList> rows = without_keeping(cache, request, selection)) {
+  if (std::optional<RowList> rows = without_keeping(cache, selection)) {
     return counted(cache, {std::move(*rows), true});
   }
-  return answer(cache, request);
+  return answer(cache, Request::of(placement.mapped(), selection));
 }
 
 RowList CachedReader::answer(ClassCache& cache, const Request& request) {

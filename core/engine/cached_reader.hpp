@@ -74,7 +74,9 @@ class CachedReader final : public Reader {
   // Nothing if one of them belongs to a class that may not be cached for as long as this one.
   std::optional<JoinedTables> joined_tables(ClassCache& cache, const Request& request);
   std::optional<RowList> remembered(ClassCache& cache, const Request& request, Patience& patience);
-  std::optional<RowList> without_keeping(ClassCache& cache, const Request& request, const Selection& selection);
+  std::optional<RowList> without_keeping(ClassCache& cache, const Selection& selection);
+  // Nothing unless the full table, once it is current, has all that the selection needs.
+  std::optional<Evaluable> answerable_by_full_table(const ClassCache& cache, const Selection& selection) const;
   bool is_held_whole(const ClassCache& cache, const Filter& filter) const;
   // With a fill that may be repaired later it gives the request's basis, and otherwise just its rows.
   std::optional<Basis> from_full_table(ClassCache& cache, const Request& request, Patience& patience,

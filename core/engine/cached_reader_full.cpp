@@ -67,13 +67,15 @@ std::optional<Basis> CachedReader::from_full_table(ClassCache& cache, const Requ
   return basis && (complete || !basis->rows.empty()) ? basis : std::nullopt;
 }
 
-std::optional<RowList> CachedReader::without_keeping(ClassCache& cache, const Request& request,
-                                                     const Selection& selection) {
-  if (cache.is_worth_keeping(request) || !cache.serves(coarse_now()) || !cache.full_table()->is_current()) {
-    return std::nullopt;
-  }
-  const std::optional<Evaluable> read = evaluable(cache, selection);
-  if (!read || !is_held_whole(cache, selection.filter)) {
+std::optional<CachedReader::Evaluable> CachedReader::answerable_by_full_table(const ClassCache& cache,
+                                                                              const Selection& selection) const {
+  return cache.serves(coarse_now()) && is_held_whole(cache, selection.filter) ? evaluable(cache, selection)
+                                                                              : std::nullopt;
+}
+
+std::optional<RowList> CachedReader::without_keeping(ClassCache& cache, const Selection& selection) {
+  const auto read = cache.is_worth_keeping(selection) ? std::nullopt : answerable_by_full_table(cache, selection);
+  if (!read || !cache.full_table()->is_current()) {
     return std::nullopt;
   }
   std::optional<Basis> found = cache.full_table()->select({selection, read->attributes, read->needs_verbatim});
@@ -88,12 +90,12 @@ std::optional<std::vector<Tuple>> CachedReader::tally_from_memory(const Placemen
                                                                   const TupleSelection& selection) {
   ClassCache& cache = directory_.cache_of(placement);
   FullTable* table = cache.full_table();
-  if (table == nullptr || !table->was_ever_wanted() || !cache.serves(coarse_now()) || !Tally::can_keep(selection)) {
+  if (table == nullptr || !table->was_ever_wanted() || !Tally::can_keep(selection)) {
     return std::nullopt;
   }
   const Selection rows{.filter = selection.filter};
-  const std::optional<Evaluable> read = evaluable(cache, rows);
-  if (!read || !is_held_whole(cache, rows.filter)) {
+  const std::optional<Evaluable> read = answerable_by_full_table(cache, rows);
+  if (!read) {
     return std::nullopt;
   }
   depend(cache, Request::of(placement.mapped(), rows));

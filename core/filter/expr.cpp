@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "attune/error.hpp"
 #include "attune/filter.hpp"
@@ -29,6 +30,9 @@ namespace expr {
 namespace {
 
 Filter connect(Op op, std::vector<Filter> conditions) {
+  if (conditions.size() > 1 && std::ranges::none_of(conditions, [&](const Filter& part) { return part->op == op; })) {
+    return apply(op, std::move(conditions));
+  }
   std::vector<Filter> flat;
   for (Filter& condition : conditions) {
     if (condition->op == op) {
@@ -43,7 +47,25 @@ Filter connect(Op op, std::vector<Filter> conditions) {
 }  // namespace
 
 Expr constant(Value value) { return Expr({.op = Op::constant, .value = std::move(value)}); }
-Expr attribute(std::size_t index) { return Expr({.op = Op::attribute, .index = index}); }
+
+// The usual ones are made once and never freed, so no tree allocates them or counts references to them.
+Expr attribute(std::size_t index) {
+  using Leaves = std::array<ExprNode, 64>;
+  static const Leaves* const leaves = [] {
+    auto* made = new Leaves;
+    for (std::size_t at = 0; at < made->size(); ++at) {
+      (*made)[at] = {.op = Op::attribute, .index = at, .depth = 1, .nodes = 1};
+    }
+    return made;
+  }();
+  if (index >= leaves->size()) {
+    return Expr({.op = Op::attribute, .index = index});
+  }
+  Expr leaf;
+  leaf.node_ = {std::shared_ptr<const ExprNode>(), &(*leaves)[index]};
+  return leaf;
+}
+
 Expr apply(Op op, std::vector<Expr> operands) { return Expr({.op = op, .operands = std::move(operands)}); }
 
 Filter all_of(std::vector<Filter> conditions) {

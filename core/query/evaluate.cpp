@@ -5,11 +5,12 @@
 #include "core/filter/evaluator.hpp"
 #include "core/filter/tree.hpp"
 #include "core/query/sorting.hpp"
+#include "core/value/is_of_type.hpp"
 
 namespace attune::detail {
 namespace {
 
-void add_attributes(const Expr& expression, std::vector<std::size_t>& attributes) {
+void add_attributes(const Expr& expression, AttributesRead& attributes) {
   if (expression.empty()) {
     return;
   }
@@ -35,11 +36,11 @@ std::vector<Evaluator> evaluators_of(const Placement& placement, std::span<const
 
 }  // namespace
 
-std::optional<std::vector<std::size_t>> attributes_to_evaluate(const Selection& selection) {
+std::optional<AttributesRead> attributes_to_evaluate(const Selection& selection) {
   if (!can_evaluate(selection.filter) || !std::ranges::all_of(selection.order, can_evaluate, &Order::by)) {
     return std::nullopt;
   }
-  std::vector<std::size_t> attributes;
+  AttributesRead attributes;
   add_attributes(selection.filter, attributes);
   for (const Order& step : selection.order) {
     add_attributes(step.by, attributes);
@@ -49,12 +50,35 @@ std::optional<std::vector<std::size_t>> attributes_to_evaluate(const Selection& 
   return attributes;
 }
 
-Matcher::Matcher(const Placement& placement, const Filter& filter)
-    : evaluator_(filter.empty() ? nullptr : std::make_unique<const Evaluator>(placement, filter, OnFault::null)) {}
+Matcher::Matcher(const Placement& placement, const Filter& filter) : filter_(filter) {
+  if (filter.empty()) {
+    return;
+  }
+  std::vector<Filter> others;
+  for (const Filter& condition : filter->op == Op::all_of ? std::span(filter->operands) : std::span(&filter, 1)) {
+    const bool is_test = is_comparison(condition->op) && condition->operands[0]->op == Op::attribute;
+    const Attribute* attribute = is_test ? &placement.mapped().attributes.at(condition->operands[0]->index) : nullptr;
+    const Value* value = is_test ? constant_of(condition->operands[1]) : nullptr;
+    if (value != nullptr && !value->is_null() && is_of_type(*value, attribute->type)) {
+      tests_.push_back({attribute->field, condition->op, *value});
+    } else {
+      others.push_back(condition);
+    }
+  }
+  if (!others.empty()) {
+    others_ = std::make_unique<const Evaluator>(placement, expr::all_of(std::move(others)), OnFault::null);
+  }
+}
 
 Matcher::~Matcher() = default;
 
-bool Matcher::operator()(const Row& row) const { return evaluator_ == nullptr || evaluator_->holds(row); }
+bool Matcher::operator()(const Row& row) const {
+  const auto passes = [&](const Test& test) {
+    const ValueView value = row.get(test.field);
+    return !value.is_null() && satisfies(test.op, compare(value, test.value));
+  };
+  return std::ranges::all_of(tests_, passes) && (others_ == nullptr || others_->holds(row));
+}
 
 RowOrder::RowOrder(const Placement& placement, std::span<const Order> order)
     : order_(order), steps_(evaluators_of(placement, order)) {}

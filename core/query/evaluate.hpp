@@ -1,6 +1,8 @@
 // Answers a selection in memory, exactly as the database would for verbatim rows and exactly comparable columns.
 #pragma once
 
+#include <absl/container/inlined_vector.h>
+
 #include <memory>
 #include <optional>
 #include <span>
@@ -13,7 +15,8 @@ namespace attune::detail {
 class Evaluator;
 
 // The attributes that the selection's filter and order read, or nothing if it needs the database (it joins, say).
-std::optional<std::vector<std::size_t>> attributes_to_evaluate(const Selection& selection);
+using AttributesRead = absl::InlinedVector<std::size_t, 8>;
+std::optional<AttributesRead> attributes_to_evaluate(const Selection& selection);
 
 // A filter made ready for many rows. Threads may share it.
 class Matcher {
@@ -23,7 +26,16 @@ class Matcher {
   bool operator()(const Row& row) const;
 
  private:
-  std::unique_ptr<const Evaluator> evaluator_;
+  // Most conditions compare an attribute with a value of its type, which takes no evaluator.
+  struct Test {
+    Field field;
+    Op op;
+    ValueView value;
+  };
+
+  Filter filter_;  // has the values
+  absl::InlinedVector<Test, 4> tests_;
+  std::unique_ptr<const Evaluator> others_;
 };
 
 // Whether one row comes before another. Threads may share it.

@@ -19,9 +19,11 @@ struct OrderedShard {
   std::vector<Order> order;
 };
 
+using OrderedShards = absl::InlinedVector<OrderedShard, 1>;
+
 struct ListTemplate {
   Holes holes;
-  std::vector<OrderedShard> shards;
+  OrderedShards shards;
   std::optional<Resolver> for_dates;  // if there is a shard
 };
 
@@ -47,9 +49,9 @@ std::vector<Value> every_source(Reader& reader, const Query& query) {
   return sources;
 }
 
-std::vector<OrderedShard> with_order(const Query& query, std::span<const ResolvedShard> shards) {
+OrderedShards with_order(const Query& query, std::span<const ResolvedShard> shards) {
   const std::vector<Order> order = total_order(query);
-  std::vector<OrderedShard> ordered;
+  OrderedShards ordered;
   ordered.reserve(shards.size());
   for (const ResolvedShard& shard : shards) {
     ordered.push_back({shard.placement, shard.source, shard.filter, resolve_order(shard.resolver, order)});
@@ -70,7 +72,7 @@ PlannedSelection plan_part(OrderedShard shard, const Query& query, const Tuple& 
   return part;
 }
 
-Plan plan_pages(Reader& reader, const Query& query, std::vector<OrderedShard> shards, const AsOf& dates) {
+Plan plan_pages(Reader& reader, const Query& query, OrderedShards shards, const AsOf& dates) {
   Plan plan{.dates = dates, .limit = query.limit, .offset = query.offset};
   const Tuple position = query.after ? position_of_after(reader, query, total_order(query)) : Tuple();
   for (OrderedShard& shard : shards) {
@@ -95,9 +97,9 @@ ListTemplate plan_shape(Reader& reader, const QueryShape& shape) {
   return made;
 }
 
-std::vector<OrderedShard> filled_shards(const ListTemplate& plan, const QueryArguments& arguments) {
-  const std::vector<Filter> conditions = plan.holes.conditions_for(arguments);
-  std::vector<OrderedShard> shards = plan.shards;
+OrderedShards filled_shards(const ListTemplate& plan, const QueryArguments& arguments) {
+  const Fillings conditions = plan.holes.conditions_for(arguments);
+  OrderedShards shards = plan.shards;
   for (OrderedShard& shard : shards) {
     shard.filter = filled_filter(shard.filter, conditions);
     for (Order& step : shard.order) {

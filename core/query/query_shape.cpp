@@ -75,7 +75,7 @@ void QueryShape::add(const Filter& filter, const Class& scope) {
     for (const Expr& operand : *tested) {
       code_.add_expression(operand);
     }
-    arguments_.tests.push_back(&*filter);
+    arguments_.tests.push_back(&filter);
   } else {
     code_.add_expression(filter);
     return;

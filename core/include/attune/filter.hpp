@@ -82,6 +82,11 @@ struct Join {
 };
 
 struct ExprNode;
+class Expr;
+
+namespace expr {
+Expr attribute(std::size_t index);
+}  // namespace expr
 
 // Building a tree deeper or larger than the limits throws Invalid. Lists of `in` values do not count.
 class Expr {
@@ -97,6 +102,8 @@ class Expr {
   const ExprNode* operator->() const { return node_.get(); }
 
  private:
+  friend Expr expr::attribute(std::size_t index);
+
   std::shared_ptr<const ExprNode> node_;
 };
 
@@ -122,7 +129,6 @@ struct Order {
 namespace expr {
 
 Expr constant(Value value);
-Expr attribute(std::size_t index);
 Expr apply(Op op, std::vector<Expr> operands);
 
 // These two flatten their own kind. The operands of all_of and any_of are never empty expressions.

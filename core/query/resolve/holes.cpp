@@ -1,5 +1,6 @@
 #include "core/query/resolve/holes.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "core/filter/tree.hpp"
@@ -8,7 +9,7 @@ namespace attune::detail {
 
 Timestamp QueryArguments::date(std::size_t number) const {
   if (number >= first_test) {
-    return tests[number - first_test]->operands.front()->value.get<Timestamp>();
+    return (*tests[number - first_test])->operands.front()->value.get<Timestamp>();
   }
   return (number == business_date ? dates.business : dates.processing).value();
 }
@@ -28,10 +29,14 @@ Filter Holes::add_date_comparison(Dialect dialect, Op op, const Typed& left, con
 }
 
 // A member that reaches a dated class has holes of its own, which come earlier.
-std::vector<Filter> Holes::conditions_for(const QueryArguments& arguments) const {
-  std::vector<Filter> conditions;
+Fillings Holes::conditions_for(const QueryArguments& arguments) const {
+  Fillings conditions;
   conditions.reserve(holes_.size());
   for (const Hole& hole : holes_) {
+    if (std::ranges::all_of(hole.members, [](const Typed& member) { return member.expr->op == Op::attribute; })) {
+      conditions.push_back(condition_for(hole, hole.members, arguments));
+      continue;
+    }
     absl::InlinedVector<Typed, 2> members(hole.members.begin(), hole.members.end());
     for (Typed& member : members) {
       if (is_placeholder(member.expr)) {
@@ -49,14 +54,15 @@ Filter Holes::condition_for(const Hole& hole, std::span<const Typed> members, co
   if (hole.op != Op::parameter) {
     return comparison(hole.dialect, hole.op, members[0], members[1]);
   }
-  const ExprNode& test = *arguments.tests[hole.argument - QueryArguments::first_test];
+  const Filter& original = *arguments.tests[hole.argument - QueryArguments::first_test];
+  const ExprNode& test = *original;
   if (test.op == Op::in) {
     return membership(hole.dialect, members, test.values);
   }
   if (test.op == Op::like) {
     return pattern_match(hole.dialect, members[0], to_text(test.value));
   }
-  return comparison(hole.dialect, test.op, members[0], {test.operands[1], type_of(test.operands[1]->value)});
+  return comparison(hole.dialect, test.op, members[0], {test.operands[1], type_of(test.operands[1]->value)}, original);
 }
 
 Filter filled_filter(const Filter& filter, std::span<const Filter> conditions) {

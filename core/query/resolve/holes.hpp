@@ -21,7 +21,7 @@ struct QueryArguments {
   static constexpr std::size_t first_test = 2;
 
   AsOf dates;
-  absl::InlinedVector<const ExprNode*, 8> tests;  // a comparison with a constant, an `in`, a `like` or an as_of
+  absl::InlinedVector<const Filter*, 8> tests;  // a comparison with a constant, an `in`, a `like` or an as_of
 
   Timestamp date(std::size_t number) const;
 };
@@ -31,12 +31,14 @@ Expr placeholder(std::size_t number, std::vector<Expr> operands = {});
 inline bool is_placeholder(const Expr& expression) { return !expression.empty() && expression->op == Op::parameter; }
 inline Typed date_argument(std::size_t number) { return {placeholder(number), {Type::timestamp}}; }
 
+using Fillings = absl::InlinedVector<Filter, 6>;
+
 class Holes {
  public:
   Filter add_test(Dialect dialect, std::size_t argument, std::vector<Typed> members);
   Filter add_date_comparison(Dialect dialect, Op op, const Typed& left, const Typed& right);  // of a date_argument
 
-  std::vector<Filter> conditions_for(const QueryArguments& arguments) const;  // throws Invalid as planning would
+  Fillings conditions_for(const QueryArguments& arguments) const;  // throws Invalid as planning would
 
  private:
   struct Hole {

@@ -144,7 +144,7 @@ ProjectionTemplate plan_projection_shape(Reader& reader, Projection projection, 
 }
 
 std::vector<PlannedTuples> filled_parts(const ProjectionTemplate& plan, const QueryArguments& arguments) {
-  const std::vector<Filter> conditions = plan.holes.conditions_for(arguments);
+  const Fillings conditions = plan.holes.conditions_for(arguments);
   std::vector<PlannedTuples> parts = plan.parts;
   for (PlannedTuples& part : parts) {
     for_each_expression(part.selection, [&](Expr& expression) { expression = filled(expression, conditions); });
