@@ -35,6 +35,13 @@ add_library(attune::attune ALIAS attune_attune)
 set_target_properties(attune_attune PROPERTIES EXPORT_NAME attune)
 target_link_libraries(attune_attune INTERFACE attune::config attune::validators)
 
+# For attune/asio.hpp. Older releases of Asio do not notice by themselves that clang has coroutines.
+add_library(attune_asio INTERFACE)
+add_library(attune::asio ALIAS attune_asio)
+set_target_properties(attune_asio PROPERTIES EXPORT_NAME asio)
+target_link_libraries(attune_asio INTERFACE attune::attune)
+target_compile_definitions(attune_asio INTERFACE ASIO_HAS_CO_AWAIT=1 ASIO_HAS_STD_COROUTINE=1)
+
 if(ATTUNE_INSTALL)
   include(cmake/install.cmake)
   if(PROJECT_IS_TOP_LEVEL)

@@ -16,7 +16,7 @@ attune_add_sources(attune_bench ${sources} ${attune_SOURCE_DIR}/tests/support/fi
 set_target_properties(attune_bench PROPERTIES OUTPUT_NAME attune-bench)
 target_compile_definitions(attune_bench PRIVATE ATTUNE_BIN="${attune_BINARY_DIR}/bin"
                                                 ATTUNE_BENCH_MODEL="${CMAKE_CURRENT_SOURCE_DIR}/model/BenchClassList.xml")
-target_link_libraries(attune_bench PRIVATE measured_model bookshop_model forum_model benchmark::benchmark
+target_link_libraries(attune_bench PRIVATE measured_model bookshop_model forum_model attune::asio benchmark::benchmark
                                            PostgreSQL::PostgreSQL SQLite::SQLite3
                                            absl::flat_hash_map CLI11::CLI11 fmt::fmt pugixml::pugixml)
 add_dependencies(attune_bench attune_notifyd)

@@ -29,6 +29,7 @@ constexpr std::array all_parts{
     Part{"sqlite", declare_sqlite, 1, "On SQLite", "Attune", "Baseline"},
     Part{"shapes", declare_shapes, 3, "Warm reads of every shape", "Attune", "Baseline"},
     Part{"churn", declare_churn, 3, "Reads among writes", "Attune", "Baseline"},
+    Part{"awaiting", declare_awaiting, 5, "Awaited hits", "Awaited", "Plain"},
     Part{"alternatives", declare_alternatives, 3, "Against SOCI and Redis", "Attune", "The other"},
     Part{"strict", declare_strict, 3, "A strict commit", "Strict", "Bounded"},
     Part{"capture", declare_capture, 3, "What capture costs an outside writer", "With capture", "Without"},

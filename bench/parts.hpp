@@ -13,6 +13,7 @@ std::vector<Line> declare_main(Stage& stage);
 std::vector<Line> declare_sqlite(Stage& stage);
 std::vector<Line> declare_shapes(Stage& stage);
 std::vector<Line> declare_churn(Stage& stage);
+std::vector<Line> declare_awaiting(Stage& stage);
 std::vector<Line> declare_alternatives(Stage& stage);
 std::vector<Line> declare_strict(Stage& stage);
 std::vector<Line> declare_capture(Stage& stage);

@@ -18,7 +18,7 @@ set(CPACK_DEBIAN_PACKAGE_DEPENDS
     nlohmann-json3-dev pkg-config tzdata)
 list(JOIN CPACK_DEBIAN_PACKAGE_DEPENDS ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake (>= 3.22), g++ (>= 4:12) | clang")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, graphviz, postgresql")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, graphviz, libasio-dev, postgresql")
 
 set(CPACK_SOURCE_GENERATOR TGZ)
 set(CPACK_SOURCE_IGNORE_FILES "/[.]git/" "/[.]cache/" "^${attune_SOURCE_DIR}/build[^/]*/")

@@ -2,7 +2,7 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
-install(TARGETS attune_attune attune_cli attune_notifyd EXPORT attune_targets)
+install(TARGETS attune_attune attune_asio attune_cli attune_notifyd EXPORT attune_targets)
 foreach(library IN LISTS attune_libraries)
   install(TARGETS attune_${library} EXPORT attune_targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
   install(DIRECTORY ${library}/include/ TYPE INCLUDE)

@@ -1,5 +1,5 @@
 # Each example is a project of its own, which also builds against an installed Attune.
-foreach(example quickstart bank expenses invoices)
+foreach(example quickstart bank expenses invoices jobs)
   add_subdirectory(${example})
   get_directory_property(targets DIRECTORY ${example} BUILDSYSTEM_TARGETS)
   foreach(target IN LISTS targets)

@@ -155,7 +155,8 @@ Pool::Slot Pool::take_slot() {
   const Clock::time_point own_deadline = Clock::now() + capped(options_.wait_timeout);
   Waiter waiter;
   waiters_.push_back(&waiter);
-  if (!waiter.wake.wait_until(lock, std::min(own_deadline, CallLimits::deadline()), [&] { return waiter.served; })) {
+  if (!wait_for_condition(waiter.wake, lock, std::min(own_deadline, CallLimits::deadline()),
+                          [&] { return waiter.served; })) {
     std::erase(waiters_, &waiter);
     ++counts_.timeouts;
     const std::string when = CallLimits::deadline() < own_deadline

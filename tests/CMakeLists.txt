@@ -46,13 +46,13 @@ add_custom_target(threaded_tests)
 
 # There are few programs because each one compiles GoogleTest's and Attune's headers again.
 attune_add_tests(reading THREADED core/cache core/coherence core/engine core/query core/relationship notify/net shard)
-attune_add_tests(writing THREADED core/drafts core/temporal core/transaction)
+attune_add_tests(writing THREADED core/asio core/drafts core/temporal core/transaction)
 attune_add_tests(storage core/capture core/drivers core/json core/model core/schema core/topology core/value validators)
 attune_add_tests(files bench config config/data)
 attune_add_tests(programs cli/commands/demo cli/commands/generate cli/exec cli/program cli/query cli/schema_commands
                  compatibility notify/serving notify/wire processes production scripts)
 attune_add_tests(simulation simulation)
-attune_add_tests(typed examples testing typed)
+attune_add_tests(typed examples testing typed typed/service)
 attune_add_tests(docs docs)
 
 if(unclaimed)

@@ -31,6 +31,14 @@ ModelFiles read_class_lists(const std::vector<std::string>& class_lists) {
   return files;
 }
 
+Database open_without_loading(Project project) {
+  Settings settings = make_settings(project.options, *project.model);
+  for (ClassSettings& mapped : settings.classes) {
+    mapped.options.load_on_startup = false;
+  }
+  return detail::open_settings(std::move(project.model), std::move(settings));
+}
+
 Database open_uncached(Project project) {
   Settings settings = make_settings(project.options, *project.model);
   for (ClassSettings& mapped : settings.classes) {

@@ -21,5 +21,6 @@ ModelFiles read_class_lists(const std::vector<std::string>& class_lists);
 
 // For a command that reads or writes once: nothing is cached, and a missing constant matters only to its own class.
 Database open_uncached(Project project);
+Database open_without_loading(Project project);  // with its caches, of which the full ones stay empty
 
 }  // namespace attune::cli

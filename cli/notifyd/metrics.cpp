@@ -6,6 +6,8 @@
 #include <array>
 #include <string_view>
 
+#include "core/log/prometheus.hpp"
+
 namespace attune::cli {
 namespace {
 
@@ -57,19 +59,7 @@ constexpr auto database_metrics = std::to_array<DatabaseMetric>({
 });
 
 std::string metric_heading(std::string_view name, std::string_view help) {
-  return fmt::format("# HELP attune_notifyd_{0} {1}\n# TYPE attune_notifyd_{0} {2}\n", name, help,
-                     name.ends_with("_total") ? "counter" : "gauge");
-}
-
-std::string label_value(std::string_view text) {
-  std::string escaped;
-  for (const char character : text) {
-    if (character == '\\' || character == '"' || character == '\n') {
-      escaped += '\\';
-    }
-    escaped += character == '\n' ? 'n' : character;
-  }
-  return escaped;
+  return detail::metric_heading(fmt::format("attune_notifyd_{}", name), help);
 }
 
 }  // namespace
@@ -82,7 +72,7 @@ std::string prometheus_text(const detail::ServerStatus& status) {
   for (const DatabaseMetric& metric : database_metrics) {
     text += metric_heading(metric.name, metric.help);
     for (Served database : status.databases) {
-      text += fmt::format("attune_notifyd_{}{{database=\"{}\"}} {}\n", metric.name, label_value(database.name),
+      text += fmt::format("attune_notifyd_{}{{{}}} {}\n", metric.name, detail::metric_label("database", database.name),
                           metric.value(database));
     }
   }

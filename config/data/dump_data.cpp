@@ -17,7 +17,10 @@ bool names_a_date(const Filter& filter, std::size_t axis) {
 }
 
 Query query_to_dump(const Class& mapped, const DumpOptions& options) {
-  Query query{.mapped = &mapped, .filter = options.filter, .all_sources = options.all_sources && mapped.source};
+  Query query{.mapped = &mapped,
+              .filter = options.filter,
+              .all_sources = options.all_sources && mapped.source,
+              .unfiltered = true};
   if (!options.source.is_null()) {
     if (!mapped.source) {
       throw Invalid(fmt::format("a source was given, but {} has no source attribute", mapped.name));

@@ -82,8 +82,8 @@ class ColumnOptionsReader {
   void read_cpp_type() {
     attribute_.cpp_type = element_.text("cppType", base_.cpp_type);
     attribute_.cpp_header = element_.text("cppHeader", base_.cpp_header);
-    require(has_only(attribute_.cpp_type, "_:<>, "), "cppType", "is not the name of a C++ type");
-    require(has_only(attribute_.cpp_header, "_-+./"), "cppHeader", "is not a plain path");
+    require(is_cpp_type_name(attribute_.cpp_type), "cppType", "is not the name of a C++ type");
+    require(is_plain_path(attribute_.cpp_header), "cppHeader", "is not a plain path");
     require(attribute_.cpp_type.empty() == attribute_.cpp_header.empty(), "cppType",
             "and cppHeader, which has its attune::Converter, need each other");
   }
@@ -142,6 +142,9 @@ const std::vector<std::pair<std::string, Attribute>>& attribute_types() {
   }();
   return all;
 }
+
+bool is_cpp_type_name(std::string_view text) { return has_only(text, "_:<>, "); }
+bool is_plain_path(std::string_view text) { return has_only(text, "_-+./"); }
 
 const Attribute* type_named_in(const Element& element) {
   const auto found =

@@ -28,6 +28,7 @@ class AttributeReader {
     read_generation();
     read_column_options(findings_, element_, base, attribute_);
     read_default();
+    read_laziness(base);
   }
 
  private:
@@ -123,6 +124,16 @@ class AttributeReader {
             strategy.empty() ? "identity" : option, "needs a byte, a short, an int or a long");
   }
 
+  void read_laziness(const Attribute& base) {
+    attribute_.lazy = element_.flag("lazy", base.lazy);
+    if (attribute_.lazy) {
+      require(attribute_.type == Type::string || attribute_.type == Type::bytes, "lazy",
+              "needs text, bytes, JSON or an array");
+      require(!attribute_.key && attribute_.default_if_null.is_null(), "lazy",
+              "does not go with primaryKey or defaultIfNull");
+    }
+  }
+
   void read_default() {
     if (!element_.has("defaultIfNull")) {
       return;
@@ -171,6 +182,10 @@ void check_redeclared(Workspace& work, const Class& mapped, const Attribute& inh
     work.findings.error(attribute.location, "{} must keep the type and the key status that it has in {}, at {}",
                         attribute.name, work.classes[*mapped.parent].name, to_text(inherited.location));
     return;
+  }
+  if (inherited.lazy != attribute.lazy) {
+    work.findings.error(attribute.location, "{} must be as lazy as it is at {}", attribute.name,
+                        to_text(inherited.location));
   }
   const Class* stored = stored_ancestor(work, mapped);
   const Attribute* in_table = stored != nullptr ? stored->find_attribute(attribute.name) : nullptr;

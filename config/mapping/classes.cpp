@@ -53,6 +53,17 @@ void read_heading(Workspace& work, Class& mapped, const Element& root) {
   }
 }
 
+void read_cpp_methods(Workspace& work, Class& mapped, const Element& root) {
+  mapped.cpp_methods = root.text("cppMethods");
+  mapped.cpp_header = root.text("cppHeader");
+  if (!is_cpp_type_name(mapped.cpp_methods) || !is_plain_path(mapped.cpp_header) ||
+      mapped.cpp_methods.empty() != mapped.cpp_header.empty()) {
+    work.findings.error(root.location,
+                        "{} needs both cppMethods, the name of a C++ class template, and cppHeader, its plain path",
+                        mapped.name);
+  }
+}
+
 void read_table_options(Workspace& work, Class& mapped, const Element& root) {
   mapped.sql_for = root.text("sqlFor", mapped.parent ? work.classes[*mapped.parent].sql_for : "");
   mapped.base_tables = comma_list(root.text("baseTables"));
@@ -194,6 +205,7 @@ void read_classes(Workspace& work) {
     Class& mapped = work.classes[index];
     const Element& root = *work.roots[index];
     read_heading(work, mapped, root);
+    read_cpp_methods(work, mapped, root);
     inherit(work, mapped, root);
     read_members(work, mapped, root);
     read_table_options(work, mapped, root);

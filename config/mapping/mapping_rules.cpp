@@ -71,7 +71,7 @@ struct MappingRules {
                               .texts = {"name", "columnName", "defaultIfNull", "sequenceName", "enumName", "cppType",
                                         "cppHeader", "storedAs", "sqlType", "collation"},
                               .verbatim = {"default", "computedAs"},
-                              .flags = with_words(attribute_flags, {"hasDefault", "computed"}),
+                              .flags = with_words(attribute_flags, {"hasDefault", "computed", "lazy"}),
                               .integers = attribute_sizes,
                               .choices = {java_types(), zone, precision, rounding, strategy},
                               .optional = {&sequence},
@@ -103,14 +103,16 @@ struct MappingRules {
 
   const ElementRule object{
       .name = "MithraObject",
-      .texts = {"discriminator", "discriminatorValue", "baseTables"},
+      .texts = {"discriminator", "discriminatorValue", "baseTables", "cppMethods", "cppHeader"},
+      .verbatim = {"defaultFilter"},
       .flags = {"disableForeignKeys", "initializePrimitivesToNull", "drafts", "keyless"},
       .choices = {object_type, storage, {"sqlFor", {"postgres", "sqlite"}}},
       .needed = {&class_name},
       .optional = {&package, &super_class, &listener, &director, &table, &source},
       .repeated = {&java_import, &implements, &axis, &attribute, &embedded, &method, &relationship, &index, &check}};
   const ElementRule pure_object{.name = "MithraPureObject",
-                                .texts = {"discriminator", "discriminatorValue"},
+                                .texts = {"discriminator", "discriminatorValue", "cppMethods", "cppHeader"},
+                                .verbatim = {"defaultFilter"},
                                 .flags = {"disableForeignKeys", "initializePrimitivesToNull"},
                                 .choices = {object_type, storage},
                                 .needed = {&class_name},

@@ -33,6 +33,8 @@ class ModelReader {
   ModelFiles finish() {
     detail::read_classes(work_);
     detail::read_relationships(work_);
+    detail::read_default_filters(work_);
+    detail::check_lazy_attributes(work_);
     work_.findings.throw_if_failed();
     files_.warnings = work_.findings.warnings();
     files_.model = std::make_shared<const Model>(std::move(work_.classes));

@@ -63,6 +63,9 @@ void check_hierarchy(Workspace& work, Class& mapped, const Element& root);
 void read_classes(Workspace& work);
 // relationships.cpp
 void read_relationships(Workspace& work);
+// hidden_parts.cpp. Both come after the relationships.
+void read_default_filters(Workspace& work);
+void check_lazy_attributes(Workspace& work);
 // join_tree.cpp. Fills in the hops and the owner's filter. There are no hops after an error.
 void read_joins(Workspace& work, const Class& owner, const Class& target, const Element& element,
                 std::span<DeclaredParameter> parameters, Relationship& relationship);

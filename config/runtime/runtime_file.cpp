@@ -60,6 +60,7 @@ void warn_of_java(const RuntimeContext& context, const Element& root) {
 
 Options options_of(const RuntimeContext& context, const Element& root) {
   Options options{.time_zone = context.zone_in(root, "UTC"), .location = root.location};
+  options.loggers.slow_statement = context.time_in(root, "slowStatement", options.loggers.slow_statement);
   const ClassOptions defaults{.time_to_live =
                                   shorter_life(context.time_in(root, "defaultCacheTimeToLive", {}),
                                                context.time_in(root, "defaultRelationshipCacheTimeToLive", {}))};

@@ -81,7 +81,7 @@ struct RuntimeRules {
                                  .tolerant = true};
   const ElementRule runtime{.name = "MithraRuntime",
                             .texts = {"timeZone"},
-                            .integers = {"defaultRelationshipCacheSize", "defaultMinQueriesToKeep",
+                            .integers = {"slowStatement", "defaultRelationshipCacheSize", "defaultMinQueriesToKeep",
                                          "defaultCacheTimeToLive", "defaultRelationshipCacheTimeToLive"},
                             .optional = {&coherence, &pure_objects},
                             .repeated = {&model, &constant, &manager, &remote_server, &master_cache},

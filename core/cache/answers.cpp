@@ -104,11 +104,13 @@ bool Answers::has_dependents(const ClassCache& cache, std::uint64_t topic) const
   return dependents_.has(topic_in(cache, topic));
 }
 
-void Answers::end_topic(const ClassCache& cache, std::uint64_t topic) {
+bool Answers::end_topic(const ClassCache& cache, std::uint64_t topic) {
   const MutexLock lock(mutex_);
-  for (Answer* answer : dependents_.dependents(topic_in(cache, topic))) {
+  const auto dependents = dependents_.dependents(topic_in(cache, topic));
+  for (Answer* answer : dependents) {
     end(*answer);
   }
+  return !dependents.empty();
 }
 
 void Answers::end(Answer& answer) {

@@ -102,7 +102,7 @@ class Answers {
   // These are called under the lock of the cache.
   bool has_dependents(const ClassCache& cache, std::uint64_t topic) const ABSL_LOCKS_EXCLUDED(mutex_);
   void depend(Answer& draft, ClassCache& cache, AnswerShare& share, const Topics& topics) ABSL_LOCKS_EXCLUDED(mutex_);
-  void end_topic(const ClassCache& cache, std::uint64_t topic) ABSL_LOCKS_EXCLUDED(mutex_);
+  bool end_topic(const ClassCache& cache, std::uint64_t topic) ABSL_LOCKS_EXCLUDED(mutex_);  // false if none had it
   void end_all_of(const ClassCache& cache) { end_topic(cache, any_topic); }
 
   void depend(Answer& draft, SourcesSeen sources) ABSL_LOCKS_EXCLUDED(mutex_);

@@ -77,6 +77,14 @@ std::optional<RowList> ClassCache::find(const Request& request, Instant now) con
   return result != nullptr ? std::optional(result->rows) : std::nullopt;
 }
 
+void ClassCache::count_miss(MissCause cause) {
+  if ((cause == MissCause::absent || cause == MissCause::changed) && !serves(coarse_now())) {
+    cause = MissCause::no_lease;
+  }
+  const bool is_never_cached = cause == MissCause::no_lease && (!is_enabled() || not_cached_because());
+  misses_.add(is_never_cached ? MissCause::uncached : cause);
+}
+
 bool ClassCache::has_outdated(const Request& request) const {
   const ReadGuard guard;
   return entries_.find_result(request).has(Slot::not_a_row);
@@ -129,6 +137,7 @@ ClassCache::Ticket ClassCache::begin_fill(Request request, const JoinedTables& j
     }
     Dependency dependency = dependency_of(fill->request_, joined);
     fill->topics_ = std::move(dependency.topics);
+    fill->cause_ = fill->outdated_ || lost_topics_.has_any(fill->topics_) ? MissCause::changed : MissCause::absent;
     fill->is_row_ = dependency.is_row;
     fill->joined_ = joined;
     fills_.open(fill);
@@ -222,7 +231,8 @@ std::vector<Request> ClassCache::sample(std::size_t count, std::uint64_t seed) c
 
 void ClassCache::add_to(ClassStats& stats) const {
   stats.hits += hits_.total();
-  stats.misses += misses_.load();
+  misses_.add_to(stats);
+  stats.repairs += repairs_.load();
   stats.entries += full_ ? full_->entries() : 0;
   stats.bytes += full_ ? full_->bytes() : 0;
   const MutexLock lock(mutex_);

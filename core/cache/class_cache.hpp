@@ -21,6 +21,7 @@
 #include "core/cache/full_table.hpp"
 #include "core/cache/hit_counter.hpp"
 #include "core/cache/joined_tables.hpp"
+#include "core/cache/misses.hpp"
 #include "core/cache/recent_changes.hpp"
 #include "core/cache/region_index.hpp"
 #include "core/cache/version_picker.hpp"
@@ -68,7 +69,8 @@ class ClassCache {
   bool keeps_by_integer(std::int64_t key) const;  // and its column can hold this one
   const VersionPicker& versions() const { return versions_; }
   void count_hit(const ThreadRecord& thread) { hits_.add(thread); }
-  void count_miss() { misses_.fetch_add(1, std::memory_order_relaxed); }
+  void count_miss(MissCause cause);  // `absent` and `changed` hold only if it serves
+  void count_repair() { repairs_.fetch_add(1, std::memory_order_relaxed); }
 
   // The same for any request, with its own guard and check of the deadline.
   std::optional<RowList> find(const Request& request, Instant now) const;
@@ -88,8 +90,10 @@ class ClassCache {
   RowList finish(Fill& fill, Basis basis, Origin origin);  // for one that may be repaired later; gives its page
   void fail(Fill& fill, std::exception_ptr error);         // with none, those who wait read for themselves
 
-  // Has the draft end with any change that could alter the request's rows. False if it would not hear of them all.
-  bool add_dependent(Answer& draft, const Request& request, const JoinedTables& joined);
+  // Has the draft end with any change that could alter the request's rows. It gives the cause that a miss would have,
+  // which is `uncached` if the draft would not hear of them all.
+  MissCause add_dependent(Answer& draft, const Request& request, const JoinedTables& joined);
+  Regions regions_for(const Request& request) const;  // of its own rows, where it does not ask by key
   void make_room_for_answers();
   const AnswerShare& answer_share() const { return answer_share_; }
 
@@ -149,7 +153,7 @@ class ClassCache {
   // What a hit reads.
   std::atomic<Instant> deadline_{Instant::min()};
   std::atomic<bool> key_pinnable_{false};
-  std::atomic<bool> finds_by_integer_{false};  // the key is pinnable and one integer, and the class is undated
+  std::atomic<bool> finds_by_integer_{false};  // the key is pinnable and one integer, and no date or filter applies
   bool key_may_be_adjusted_ = false;
   std::uint64_t hash_of_zero_ = 0;  // as the key
   Field first_key_field_;
@@ -167,7 +171,8 @@ class ClassCache {
   Doubts doubts_;
   std::vector<TableName> tables_;
   std::vector<TableName> base_tables_;
-  std::atomic<std::uint64_t> misses_{0};
+  MissCounter misses_;
+  std::atomic<std::uint64_t> repairs_{0};
   std::atomic<Instant> inspected_at_{Instant()};
 
   mutable Mutex mutex_;  // also guards writes to the entries
@@ -182,6 +187,7 @@ class ClassCache {
   std::uint64_t position_of_change_ ABSL_GUARDED_BY(mutex_) = 0;  // that is being applied, among the recent ones
   bool has_dependent_answers_ ABSL_GUARDED_BY(mutex_) = false;
   std::vector<std::uint16_t> asked_once_ ABSL_GUARDED_BY(mutex_);  // parts of hashes, each in the place of another part
+  LostTopics lost_topics_ ABSL_GUARDED_BY(mutex_);
   OpenFills fills_ ABSL_GUARDED_BY(mutex_);
 };
 

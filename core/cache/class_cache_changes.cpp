@@ -31,11 +31,13 @@ void ClassCache::apply(const Change& change) {
 
 void ClassCache::invalidate(std::uint64_t topic) {
   fills_.void_topic(topic);
+  const std::uint64_t earlier = entries_.invalidations();
   if (const std::size_t cost = entries_.outdate_topic(topic, position_of_change_); cost != 0) {
     recent_.add_waiting(cost);
   }
-  if (has_dependent_answers_) {
-    answers_.end_topic(*this, topic);
+  const bool has_ended_answers = has_dependent_answers_ && answers_.end_topic(*this, topic);
+  if (has_ended_answers || entries_.invalidations() != earlier) {
+    lost_topics_.add(topic);
   }
 }
 
@@ -55,8 +57,13 @@ void ClassCache::invalidate_row(const TableName& table, std::span<const LoggedVa
     mark(name);
     last_marked = std::move(name);
   }
+  const std::uint64_t topic = hash_values(key_attributes, key->views());
+  const std::uint64_t earlier = entries_.invalidations();
   entries_.drop_row(key->views());
-  invalidate(hash_values(key_attributes, key->views()));
+  if (full_ || entries_.invalidations() != earlier) {
+    lost_topics_.add(topic);
+  }
+  invalidate(topic);
 }
 
 // Without a name, any row may have changed.
@@ -125,8 +132,8 @@ void ClassCache::learn_exactness() {
   const Class& mapped = placement_.mapped();
   Exactness exactness = Exactness::of(placement_, columns_, tables_, states_);
   key_pinnable_ = exactness.key_pinnable;
-  finds_by_integer_ =
-      exactness.key_pinnable && mapped.key.size() == 1 && is_integer(first_key_field_.type) && !mapped.is_dated();
+  finds_by_integer_ = exactness.key_pinnable && mapped.key.size() == 1 && is_integer(first_key_field_.type) &&
+                      !mapped.is_dated() && mapped.default_filter.empty();
   exactness_ = std::make_shared<const Exactness>(std::move(exactness));
 }
 

@@ -23,18 +23,23 @@ TupleSelection values_among(const Filter& filter, const JoinEnd& end) {
 
 }  // namespace
 
-bool ClassCache::add_dependent(Answer& draft, const Request& request, const JoinedTables& joined) {
+MissCause ClassCache::add_dependent(Answer& draft, const Request& request, const JoinedTables& joined) {
   const MutexLock lock(mutex_);
   if (!hears_all_of(joined)) {
-    return false;
+    return MissCause::uncached;
   }
   has_dependent_answers_ = true;
   // An entry knows where its page ends. Until one of its topics comes, the database has no other answer than that.
   const Slot entry = request.rest ? entries_.find_result(request) : Slot();
-  answers_.depend(draft, *this, answer_share_,
-                  entry && !entry.has(Slot::not_a_row) ? entry.item<CachedResult>()->topics
-                                                       : dependency_of(request, joined).topics);
-  return true;
+  const Topics topics =
+      entry && !entry.has(Slot::not_a_row) ? entry.item<CachedResult>()->topics : dependency_of(request, joined).topics;
+  answers_.depend(draft, *this, answer_share_, topics);
+  return lost_topics_.has_any(topics) ? MissCause::changed : MissCause::absent;
+}
+
+Regions ClassCache::regions_for(const Request& request) const {
+  const MutexLock lock(mutex_);
+  return own_regions_of(request, {});
 }
 
 bool ClassCache::hears_all_of(const JoinedTables& joined) const {

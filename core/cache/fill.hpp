@@ -14,9 +14,11 @@
 #include "attune/query.hpp"
 #include "core/cache/entry_store.hpp"
 #include "core/cache/joined_tables.hpp"
+#include "core/cache/misses.hpp"
 #include "core/cache/request.hpp"
 #include "core/cache/topic_index.hpp"
 #include "core/coherence/clock.hpp"
+#include "core/drivers/call_limits.hpp"
 
 namespace attune::detail {
 
@@ -31,13 +33,14 @@ class Fill {
   std::uint64_t position() const { return position_; }  // among the cache's recent changes, when it began
   bool may_be_repaired_later() const { return may_be_repaired_later_; }
   const std::optional<Outdated>& outdated() const { return outdated_; }  // the entry that it is to replace
+  MissCause cause() const { return cause_; }
   void take_probe(const JoinProbe& probe, std::span<const Tuple> found);
 
   // For a thread that joined. Gives the leader's rows, or throws its error. Nothing at the deadline, or if the leader's
   // outcome was no use to others.
   std::optional<RowList> wait_until(Instant deadline) const {
     std::unique_lock lock(mutex_);
-    ended_.wait_until(lock, deadline, [this] { return done_; });
+    wait_for_condition(ended_, lock, deadline, [this] { return done_; });
     if (error_) {
       std::rethrow_exception(error_);
     }
@@ -69,6 +72,7 @@ class Fill {
   std::uint64_t changes_before_ = 0;  // the cache's count of changes when it began
   std::uint64_t position_ = 0;
   std::optional<Outdated> outdated_;
+  MissCause cause_ = MissCause::absent;
   bool may_be_repaired_later_ = false;
   bool is_row_ = false;  // it asks for one key of an undated class
   bool good_ = false;    // nothing that it depends on has changed since it began; under the cache's lock

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "attune/error.hpp"
+#include "core/drivers/call_limits.hpp"
 
 namespace attune::detail {
 namespace {
@@ -114,7 +115,7 @@ bool FullTable::begin_work(Caller caller, std::uint64_t needed, FunctionRef<Inst
     lock.unlock();
     const Instant deadline = wait_until();
     lock.lock();
-    work_changed_.wait_until(lock, deadline, is_decided);
+    wait_for_condition(work_changed_, lock, deadline, is_decided);
   }
   const Work work = work_to_do();
   if (work_ != Work::none || refreshed_.load() >= needed || (work == Work::lengthy && caller == Caller::reader)) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/code/encode.hpp"
+#include "core/filter/tree.hpp"
 
 namespace attune::detail {
 namespace {
@@ -22,7 +23,8 @@ bool take_equality(Request& request, const Class& mapped, const Filter& conditio
   const bool flipped = condition->operands[0]->op == Op::constant;
   const ExprNode& attribute = *condition->operands[flipped ? 1 : 0];
   const ExprNode& constant = *condition->operands[flipped ? 0 : 1];
-  if (attribute.op != Op::attribute || constant.op != Op::constant || request.value_of(attribute.index) != nullptr ||
+  if (attribute.op != Op::attribute || is_lazy(attribute) || constant.op != Op::constant ||
+      request.value_of(attribute.index) != nullptr ||
       !is_of_type(constant.value, mapped.attributes[attribute.index].type)) {
     return false;
   }

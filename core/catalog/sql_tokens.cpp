@@ -20,11 +20,14 @@ std::size_t length_through(std::string_view sql, std::size_t from, std::string_v
   return end == std::string_view::npos ? sql.size() : end + closing.size();
 }
 
-std::size_t first_token_length(std::string_view sql) {
+std::size_t first_token_length(std::string_view sql, Dialect dialect) {
   if (sql.starts_with("--") || sql.starts_with("/*")) {
     return length_through(sql, 2, sql.front() == '-' ? "\n" : "*/");
   }
-  if (sql.front() == '[') {
+  if (dialect == Dialect::postgres && sql.starts_with("$$")) {
+    return length_through(sql, 2, "$$");
+  }
+  if (dialect == Dialect::sqlite && sql.front() == '[') {
     return length_through(sql, 1, "]");
   }
   std::size_t length = 0;
@@ -36,10 +39,10 @@ std::size_t first_token_length(std::string_view sql) {
 
 }  // namespace
 
-std::vector<std::string_view> sql_tokens(std::string_view sql) {
+std::vector<std::string_view> sql_tokens(std::string_view sql, Dialect dialect) {
   std::vector<std::string_view> tokens;
   while (!sql.empty()) {
-    const std::string_view token = sql.substr(0, first_token_length(sql));
+    const std::string_view token = sql.substr(0, first_token_length(sql, dialect));
     if (!absl::ascii_isspace(static_cast<unsigned char>(token.front())) && !token.starts_with("--") &&
         !token.starts_with("/*")) {
       tokens.push_back(token);

@@ -258,6 +258,8 @@ class ReadMachine {
     } else if (instruction == Instruction::combine) {
       read_.then.back().operation = static_cast<SetOperation>(number);
       side_ = nullptr;
+    } else if (instruction >= Instruction::reading) {
+      change_sql(instruction, number);
     } else if (side_ == nullptr) {
       arrange(instruction, number);
     } else if (instruction >= Instruction::column) {
@@ -295,9 +297,32 @@ class ReadMachine {
       case Instruction::bypass_cache:
         query.bypass_cache = true;
         break;
+      case Instruction::lock:
+        query.lock = {small_of<RowLock::Mode>(number), static_cast<RowLock::IfTaken>(large_of(number))};
+        break;
+      case Instruction::unfiltered:
+        query.unfiltered = true;
+        break;
+      case Instruction::with_lazy:
+        query.with_lazy = true;
+        break;
       default:
         add_fetch(query.fetch, std::exchange(machine_.steps, {}));
     }
+  }
+
+  void change_sql(Instruction instruction, Word number) {
+    if (!read_.sql) {
+      read_.sql = SqlRead{.target = {read_.first.from.mapped}};
+    }
+    if (instruction == Instruction::reading) {
+      read_.sql->target.reads.push_back(&model_[number]);
+      return;
+    }
+    const std::vector<Value> values = machine_.values.pop_all();
+    read_.sql->statement = {values[0].get<std::string>(), {values.begin() + 2, values.end()}};
+    read_.sql->target.source = values[1];
+    read_.sql->gives_objects = number != 0;
   }
 
   void change_projection(Instruction instruction) {

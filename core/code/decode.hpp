@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "attune/code.hpp"
+#include "attune/connection.hpp"
 #include "attune/model.hpp"
 #include "attune/query.hpp"
 
@@ -28,6 +29,13 @@ struct Arrangement {
   std::size_t offset = 0;
 };
 
+// A query in plain SQL. Its objects are of the target's class.
+struct SqlRead {
+  Statement statement;
+  SqlTarget target;
+  bool gives_objects = false;
+};
+
 // Any read. One for rows or a count has only `first.from`.
 struct Read {
   Projection first;
@@ -36,6 +44,7 @@ struct Read {
   // For a relationship, whose query has only the owner's class and dates.
   Step step;
   std::vector<Value> owner_values;  // of the attributes that the relationship reads
+  std::optional<SqlRead> sql;       // then the query has only a class
 };
 
 Read read_of(const Model& model, CodeView code);

@@ -26,21 +26,6 @@ bool is_test(const ExprNode& node) {
          !node.operands[1]->value.is_null();
 }
 
-void add_node(Code& code, const ExprNode& node) {
-  for (const Value& value : node.values) {
-    code.add_value(value);
-  }
-  code.add_value(node.value);
-  code.add(Instruction::node, pair_of(node.op, node.joins.size()));
-  code.add_word(node.index);
-  code.add_word(node.operands.size());
-  code.add_word(node.values.size());
-  for (const Join& join : node.joins) {
-    code.add_word(pair_of(join.near.is_axis, join.near.index));
-    code.add_word(pair_of(join.far.is_axis, join.far.index));
-  }
-}
-
 void add_order_and_page(Code& code, std::span<const Order> order, std::optional<std::size_t> limit,
                         std::size_t offset) {
   for (const Order& step : order) {
@@ -79,6 +64,21 @@ void add_fetches(Code& code, const Code& above, std::span<const Fetch> fetches) 
 
 }  // namespace
 
+void add_node(Code& code, const ExprNode& node, std::size_t operands) {
+  for (const Value& value : node.values) {
+    code.add_value(value);
+  }
+  code.add_value(node.value);
+  code.add(Instruction::node, pair_of(node.op, node.joins.size()));
+  code.add_word(node.index);
+  code.add_word(operands);
+  code.add_word(node.values.size());
+  for (const Join& join : node.joins) {
+    code.add_word(pair_of(join.near.is_axis, join.near.index));
+    code.add_word(pair_of(join.far.is_axis, join.far.index));
+  }
+}
+
 void Code::add_expression(const Expr& expression) {
   if (expression.empty()) {
     add(Instruction::everything);
@@ -101,7 +101,7 @@ void Code::add_expression(const Expr& expression) {
   } else if (has_only_operands(node)) {
     add(Instruction::apply, pair_of(node.op, node.operands.size()));
   } else {
-    add_node(*this, node);
+    add_node(*this, node, node.operands.size());
   }
 }
 
@@ -143,7 +143,29 @@ void add_query(Code& code, const Model& model, const Query& query) {
   if (query.bypass_cache) {
     code.add(Instruction::bypass_cache);
   }
+  if (query.lock) {
+    code.add_lock(query.lock);
+  }
+  if (query.unfiltered) {
+    code.add(Instruction::unfiltered);
+  }
+  if (query.with_lazy) {
+    code.add(Instruction::with_lazy);
+  }
   add_fetches(code, Code(), query.fetch);
+}
+
+void add_sql(Code& code, const SqlRead& read) {
+  code.add(Instruction::from, read.target.mapped->index);
+  for (const Class* mapped : read.target.reads) {
+    code.add(Instruction::reading, mapped->index);
+  }
+  code.add_text(read.statement.text);
+  code.add_value(read.target.source);
+  for (const Parameter& parameter : read.statement.parameters) {
+    code.add_value(std::get<Value>(parameter));
+  }
+  code.add(Instruction::statement, read.gives_objects ? 1 : 0);
 }
 
 void add_outputs(Code& code, const Projection& projection) {

@@ -6,6 +6,7 @@
 #include "attune/code.hpp"
 #include "attune/model.hpp"
 #include "attune/query.hpp"
+#include "core/code/decode.hpp"
 #include "core/filter/selection.hpp"
 
 namespace attune::detail {
@@ -16,6 +17,8 @@ void add_clauses(Code& code, const Selection& selection);
 void add_outputs(Code& code, const Projection& projection);  // all but its query
 
 // These throw Invalid if a query names no class.
+void add_node(Code& code, const ExprNode& node, std::size_t operands);  // after so many operands
+void add_sql(Code& code, const SqlRead& read);  // whose target has a class, and whose parameters are no arrays
 void add_query(Code& code, const Model& model, const Query& query);
 void add_projection(Code& code, const Model& model, const Projection& first, std::span<const SetStep> then);
 

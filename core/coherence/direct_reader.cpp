@@ -5,6 +5,7 @@
 
 #include "attune/error.hpp"
 #include "core/drivers/drivers.hpp"
+#include "core/drivers/statement_log.hpp"
 #include "core/drivers/vantage.hpp"
 
 namespace attune::detail {
@@ -26,6 +27,7 @@ std::chrono::milliseconds log_read_timeout(unsigned failures) {
 }
 
 Reading DirectReader::read(const ReadRequest& request) {
+  const Polling polling;
   if (connection_ && !request.reconnect) {
     try {
       return read_connected(request);

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/capture/change_log.hpp"
+#include "core/drivers/statement_log.hpp"
 #include "core/drivers/vantage.hpp"
 
 namespace attune::detail {
@@ -28,6 +29,7 @@ void LogPruner::prune_if_due(Instant now) {
   }
   vantage_ = std::make_shared<std::optional<std::string>>();
   thread_.emplace([database = database_, retention = retention_, log = log_, vantage = vantage_] {
+    const Polling polling;
     try {
       const std::unique_ptr<Connection> connection = database->open_dedicated(std::chrono::minutes(1));
       *vantage = vantage_of(*connection);

@@ -19,6 +19,15 @@ Database::~Database() = default;
 
 detail::Reader& Database::reader() { return engine_->cached_reader(); }
 
+void detail::run_within(std::optional<std::chrono::steady_clock::time_point> deadline,
+                        const std::atomic<bool>* cancelled, FunctionRef<void()> call) {
+  const CallLimits limits(deadline.value_or(no_deadline));
+  const Cancellation cancellation(cancelled);
+  call();
+}
+
+void Database::add_hooks(const Class& mapped, WriteHooks hooks) { state_->hooks.add(mapped, std::move(hooks)); }
+
 void Database::clear_cache() {
   for (detail::FollowedDatabase* database : engine_->directory().databases()) {
     database->cache().drop_all(true);

@@ -1,9 +1,14 @@
 // The limits of the call that a thread is in. Every wait below it keeps them, in a pool, a driver or a cache, even
-// where an application's own ConnectionSource lies in between. They belong to the thread, and never span user code.
+// where an application's own ConnectionSource lies in between. They belong to the thread, and span user code only
+// in the function of an asynchronous call.
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
+#include <condition_variable>
+#include <mutex>
+#include <utility>
 
 #include "attune/error.hpp"
 #include "core/drivers/deadline.hpp"
@@ -15,6 +20,43 @@ class WouldWait : public Unavailable {
  public:
   WouldWait() : Unavailable("no second connection is free") {}
 };
+
+// While one lives, another thread can end its thread's waits by setting the flag. With null, nothing can.
+class Cancellation {
+ public:
+  explicit Cancellation(const std::atomic<bool>* flag) : outer_(std::exchange(current(), flag)) {}
+  Cancellation(const Cancellation&) = delete;
+  Cancellation& operator=(const Cancellation&) = delete;
+  ~Cancellation() { current() = outer_; }
+
+  static const std::atomic<bool>* flag() { return current(); }
+  static bool is_requested() { return flag() != nullptr && flag()->load(); }
+  // Until when a wait may go on before it asks again.
+  static DriverDeadline next_look(DriverDeadline deadline) {
+    constexpr std::chrono::milliseconds between_looks(10);
+    return flag() != nullptr ? std::min(deadline, DriverClock::now() + between_looks) : deadline;
+  }
+
+ private:
+  static const std::atomic<bool>*& current() {
+    thread_local const std::atomic<bool>* cancelled = nullptr;
+    return cancelled;
+  }
+
+  const std::atomic<bool>* outer_;
+};
+
+// False if the deadline or a cancellation came first.
+template <class IsDone>
+bool wait_for_condition(std::condition_variable& changed, std::unique_lock<std::mutex>& lock, DriverDeadline deadline,
+                        const IsDone& is_done) {
+  while (!changed.wait_until(lock, Cancellation::next_look(deadline), is_done)) {
+    if (has_passed(deadline) || Cancellation::is_requested()) {
+      return false;
+    }
+  }
+  return true;
+}
 
 // Holds until it is destroyed. One that is made meanwhile can only tighten it.
 class CallLimits {
@@ -28,7 +70,8 @@ class CallLimits {
   CallLimits& operator=(const CallLimits&) = delete;
   ~CallLimits() { current() = outer_; }
 
-  static DriverDeadline deadline() { return current().deadline; }
+  // A call that is cancelled has no time left.
+  static DriverDeadline deadline() { return Cancellation::is_requested() ? DriverDeadline() : current().deadline; }
   static DriverDeadline deadline_within(std::chrono::milliseconds timeout) {
     return std::min(deadline(), deadline_after(timeout));
   }

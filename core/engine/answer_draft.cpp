@@ -41,7 +41,12 @@ AnswerDraft::~AnswerDraft() {
 }
 
 void AnswerDraft::depend(ClassCache& cache, const Request& request, const JoinedTables& joined) {
-  if (!is_spoiled() && !cache.add_dependent(*answer_, request, joined)) {
+  if (is_spoiled()) {
+    return;
+  }
+  const MissCause cause = cache.add_dependent(*answer_, request, joined);
+  follows_change_ = cause == MissCause::changed;
+  if (cause == MissCause::uncached) {
     spoil();
   }
 }

@@ -23,6 +23,7 @@ class AnswerDraft {
 
   void spoil() { spoiled_ = true; }  // something was read whose changes would go unnoticed
   bool is_spoiled() const { return spoiled_ || answer_->ended; }
+  bool follows_change() const { return follows_change_; }  // of what it last came to depend on
 
   void publish(const Topology& topology, Wanted wanted, CodeView code, const Outcome& outcome);
 
@@ -30,6 +31,7 @@ class AnswerDraft {
   Answers& answers_;
   std::unique_ptr<Answer> answer_;
   std::atomic<bool> spoiled_{false};
+  std::atomic<bool> follows_change_{false};
 };
 
 }  // namespace attune::detail

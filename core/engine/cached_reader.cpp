@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/query/evaluate.hpp"
+#include "core/sql/sql_fragments.hpp"
 #include "core/topology/watched_tables.hpp"
 
 namespace attune::detail {
@@ -40,7 +41,7 @@ RowList CachedReader::select(const Placement& placement, const Selection& select
   ClassCache& cache = directory_.cache_of(placement);
   if (!cache.is_enabled() || selection.bypass_cache) {
     spoil();
-    return counted(cache, {direct_.select(placement, selection)});
+    return counted(cache, {direct_.select(placement, selection), false, cause_of_going_past(cache)});
   }
   if (std::optional<RowList> rows = without_keeping(cache, selection)) {
     return counted(cache, {std::move(*rows), true});
@@ -54,7 +55,7 @@ RowList CachedReader::answer(ClassCache& cache, const Request& request) {
   if (const auto narrowed = cache.serves(coarse_now()) ? narrow(cache, request) : std::nullopt) {
     const Found versions = look_up_or_fill(cache, narrowed->by_key);
     if (auto rows = widen(cache, request, *narrowed, versions.rows)) {
-      return counted(cache, {std::move(*rows), versions.is_hit});
+      return counted(cache, {std::move(*rows), versions.is_hit, versions.cause});
     }
   }
   return counted(cache, look_up_or_fill(cache, request));
@@ -74,13 +75,15 @@ std::optional<RowList> CachedReader::select_from_memory(const Placement& placeme
 
 void CachedReader::compute(const Placement& placement, const Selection& reads, FunctionRef<void(Connection&)> query) {
   ClassCache& cache = directory_.cache_of(placement);
-  cache.count_miss();
-  if (!cache.is_enabled() || reads.bypass_cache) {
+  const bool goes_past = !cache.is_enabled() || reads.bypass_cache;
+  if (goes_past) {
     spoil();
   }
   if (is_drafting()) {
     depend(cache, Request::of(placement.mapped(), reads));
   }
+  const bool is_unnamed = has_unnamed_sql(reads);
+  cache.count_miss(goes_past ? cause_of_going_past(cache) : (is_unnamed ? MissCause::uncached : cause_for_draft()));
   if (!is_drafting()) {
     query(*direct_.connection(placement));
     return;
@@ -122,6 +125,10 @@ void CachedReader::spoil() {
   }
 }
 
+MissCause CachedReader::cause_for_draft() const {
+  return draft_ != nullptr && draft_->follows_change() ? MissCause::changed : MissCause::absent;
+}
+
 std::optional<RowList> CachedReader::remembered(ClassCache& cache, const Request& request) {
   Patience patience(cache.placement().database(), Patience::before_own_query);
   return remembered(cache, request, patience);
@@ -146,7 +153,7 @@ RowList CachedReader::counted(ClassCache& cache, Found found) {
   if (found.is_hit) {
     cache.count_hit(this_thread_record());
   } else {
-    cache.count_miss();
+    cache.count_miss(found.cause);
   }
   return std::move(found.rows);
 }
@@ -200,6 +207,9 @@ std::optional<JoinedTables> CachedReader::joined_tables(ClassCache& cache, const
     return JoinedTables();
   }
   const Placement& placement = cache.placement();
+  if (has_unnamed_sql(*request.rest)) {
+    return std::nullopt;
+  }
   JoinedTables joined;
   for (const JoinRead& join : joins_of(placement, *request.rest)) {
     const Placement& other = *join.far;
@@ -210,7 +220,7 @@ std::optional<JoinedTables> CachedReader::joined_tables(ClassCache& cache, const
     const std::vector<TableName> own = own_tables(other);
     std::ranges::copy(under_view, std::back_inserter(joined.tables));
     std::ranges::copy(own, std::back_inserter(under_view.empty() ? joined.tables : joined.views));
-    if (under_view.empty()) {
+    if (under_view.empty() && join.node->op != Op::sql) {
       joined.rows.push_back(far_rows_of(placement.mapped(), request, join));
     } else {
       std::ranges::copy(under_view, std::back_inserter(joined.wholly_read));

@@ -35,6 +35,9 @@ class CachedReader final : public Reader {
 
   RowList answer(ClassCache& cache, const Request& request);
   std::optional<RowList> remembered(ClassCache& cache, const Request& request);  // fills nothing and counts nothing
+  // Nothing if plain SQL does not name them, or one belongs to a class that may not be cached for as long as this one.
+  std::optional<JoinedTables> joined_tables(ClassCache& cache, const Request& request);
+  bool is_answerable_in_memory(const ClassCache& cache, const Selection& selection) const;  // given its class's rows
   // False if it is still not current.
   bool refresh_full_table(ClassCache& cache, Patience& patience, FullTable::Caller caller = FullTable::Caller::reader);
 
@@ -47,6 +50,7 @@ class CachedReader final : public Reader {
   struct Found {
     RowList rows;
     bool is_hit = false;
+    MissCause cause = MissCause::absent;
   };
 
   // What the evaluator needs to answer as the database would.
@@ -59,6 +63,9 @@ class CachedReader final : public Reader {
   static std::optional<Narrowed> narrow(const ClassCache& cache, const Request& request);
   static std::optional<RowList> widen(const ClassCache& cache, const Request& request, const Narrowed& narrowed,
                                       const RowList& versions);
+  static MissCause cause_of_going_past(const ClassCache& cache) {
+    return cache.is_enabled() ? MissCause::bypassed : MissCause::uncached;
+  }
   static RowList counted(ClassCache& cache, Found found);
   Found look_up_or_fill(ClassCache& cache, const Request& request);
   Found lead_fill(ClassCache& cache, Fill& fill, Patience& patience);
@@ -71,8 +78,7 @@ class CachedReader final : public Reader {
   bool is_drafting() const { return draft_ != nullptr && !draft_->is_spoiled(); }
   void depend(ClassCache& cache, const Request& request);
   void spoil();
-  // Nothing if one of them belongs to a class that may not be cached for as long as this one.
-  std::optional<JoinedTables> joined_tables(ClassCache& cache, const Request& request);
+  MissCause cause_for_draft() const;
   std::optional<RowList> remembered(ClassCache& cache, const Request& request, Patience& patience);
   std::optional<RowList> without_keeping(ClassCache& cache, const Selection& selection);
   // Nothing unless the full table, once it is current, has all that the selection needs.

@@ -24,7 +24,7 @@ std::vector<RowList> CachedReader::select_each(const Placement& placement, const
   const auto joined = cache.is_enabled() && !batch.common.bypass_cache ? joined_tables(cache, common) : std::nullopt;
   if (!joined) {
     spoil();
-    cache.count_miss();
+    cache.count_miss(batch.common.bypass_cache ? cause_of_going_past(cache) : MissCause::uncached);
     return direct_.select_each(placement, batch);
   }
   cache.expire(coarse_now());
@@ -41,6 +41,7 @@ std::vector<RowList> CachedReader::select_each(const Placement& placement, const
   SelectionBatch missing{batch.attributes, {}, batch.common};
   std::vector<Request> requests;
   std::vector<RowList*> results;
+  MissCause cause = MissCause::absent;
   for (std::size_t i = 0; i < batch.keys.size(); ++i) {
     Request request = common.with(batch.attributes, batch.keys[i]);
     if (batch.keys.size() == 1 || !can_share_out || !loads_unchanged(cache, batch.attributes, batch.keys[i])) {
@@ -53,13 +54,14 @@ std::vector<RowList> CachedReader::select_each(const Placement& placement, const
     if (auto found = remembered_or_repaired(cache, request, patience)) {
       lists[i] = counted(cache, std::move(*found));
     } else {
+      cause = std::max(cause, cause_for_draft());
       missing.keys.push_back(batch.keys[i]);
       requests.push_back(std::move(request));
       results.push_back(&lists[i]);
     }
   }
   if (!requests.empty()) {
-    cache.count_miss();
+    cache.count_miss(cause);
     fill_together(cache, missing, requests, *joined, results);
   }
   return lists;

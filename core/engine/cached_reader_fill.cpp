@@ -16,10 +16,10 @@ CachedReader::Found CachedReader::look_up_or_fill(ClassCache& cache, const Reque
   }
   const auto joined = joined_tables(cache, request);
   if (!joined) {
-    return {direct_.select(cache.placement(), request.selection()), false};
+    return {direct_.select(cache.placement(), request.selection()), false, MissCause::uncached};
   }
   if (auto rows = cache.doubts().empty() ? std::nullopt : fill_with_doubted(cache, request)) {
-    return {std::move(*rows), false};
+    return {std::move(*rows), false, MissCause::changed};
   }
   Patience patience(cache.placement().database());
   ClassCache::Ticket ticket = cache.begin_fill(request, *joined, coarse_now());
@@ -40,7 +40,7 @@ CachedReader::Found CachedReader::look_up_or_fill(ClassCache& cache, const Reque
 CachedReader::Found CachedReader::lead_fill(ClassCache& cache, Fill& fill, Patience& patience) {
   try {
     std::optional<Found> found = fill_without_query(cache, fill, patience);
-    return found ? std::move(*found) : Found{fill_from_database(cache, fill), false};
+    return found ? std::move(*found) : Found{fill_from_database(cache, fill), false, fill.cause()};
   } catch (...) {
     cache.fail(fill, error_to_share());
     throw;
@@ -70,10 +70,10 @@ std::optional<CachedReader::Found> CachedReader::fill_without_query(ClassCache& 
     return fill_by_repair(cache, fill);
   }
   if (fill.may_be_repaired_later()) {
-    return Found{cache.finish(fill, std::move(*basis), ClassCache::Origin::full_table), was_current};
+    return Found{cache.finish(fill, std::move(*basis), ClassCache::Origin::full_table), was_current, fill.cause()};
   }
   cache.finish(fill, basis->rows, ClassCache::Origin::full_table);
-  return Found{std::move(basis->rows), was_current};
+  return Found{std::move(basis->rows), was_current, fill.cause()};
 }
 
 std::optional<CachedReader::Found> CachedReader::fill_by_repair(ClassCache& cache, Fill& fill) {
@@ -110,7 +110,8 @@ std::optional<CachedReader::Found> CachedReader::fill_by_repair(ClassCache& cach
   if (!basis) {
     return std::nullopt;
   }
-  return Found{cache.finish(fill, std::move(*basis), ClassCache::Origin::repair), is_hit};
+  cache.count_repair();
+  return Found{cache.finish(fill, std::move(*basis), ClassCache::Origin::repair), is_hit, MissCause::changed};
 }
 
 RowList CachedReader::fill_from_database(ClassCache& cache, Fill& fill) {

@@ -37,6 +37,10 @@ bool CachedReader::is_held_whole(const ClassCache& cache, const Filter& filter) 
   return stays_within(filter, load_filters_.of(cache.placement()));
 }
 
+bool CachedReader::is_answerable_in_memory(const ClassCache& cache, const Selection& selection) const {
+  return answerable_by_full_table(cache, selection).has_value();
+}
+
 std::optional<Basis> CachedReader::from_full_table(ClassCache& cache, const Request& request, Patience& patience,
                                                    const Fill* fill) {
   if (cache.full_table() == nullptr || !cache.serves(coarse_now())) {
@@ -57,6 +61,7 @@ std::optional<Basis> CachedReader::from_full_table(ClassCache& cache, const Requ
   const FullTable::Search search{selection, read->attributes, read->needs_verbatim};
   if (fill != nullptr && fill->outdated() && fill->outdated()->is_of_full_table) {
     if (std::optional<Basis> basis = cache.full_table()->repair(search, fill->outdated()->basis)) {
+      cache.count_repair();
       return basis;
     }
   }

@@ -1,5 +1,8 @@
 // The queries of a Database. Each looks for its answer, and on a miss has the engine fetch it. The look-up is flattened
 // and the miss is kept out of line, so that a hit is one short function.
+#include <algorithm>
+#include <optional>
+
 #include "attune/database.hpp"
 #include "core/code/decode.hpp"
 #include "core/code/encode.hpp"
@@ -37,6 +40,22 @@ std::uint64_t kept_count(const ReadGuard& /*guard*/, const Answer& answer) { ret
 
 detail::Handle<detail::SharedTuples> kept_tuples(const ReadGuard& guard, const Answer& answer) {
   return guard.keep(answer.outcome.tuples.get(), &answer);
+}
+
+// Nothing unless it names what it reads.
+std::optional<Outcome> read_cached_sql(detail::Engine& engine, detail::SqlRead read) {
+  const auto is_array = [](const Parameter& parameter) { return std::holds_alternative<ValueArray>(parameter); };
+  if (read.target.reads.empty() || std::ranges::any_of(read.statement.parameters, is_array) ||
+      (read.gives_objects && read.target.mapped == nullptr)) {
+    return std::nullopt;
+  }
+  read.target.mapped = read.target.mapped != nullptr ? read.target.mapped : read.target.reads.front();
+  detail::Code code;
+  detail::add_sql(code, read);
+  const Wanted wanted = read.gives_objects ? Wanted::list : Wanted::tuples;
+  return hit_or_miss(
+      engine.answers(), wanted, code.words(), [](const ReadGuard&, const Answer& answer) { return answer.outcome; },
+      [&] { return fetch_by_code(engine, wanted, code.words()); });
 }
 
 }  // namespace
@@ -99,6 +118,16 @@ std::vector<Tuple> Database::project(const Projection& projection, std::span<con
   };
   const auto miss = [&] { return engine_->fetch(Wanted::tuples, code.words(), read).tuples; };
   return hit_or_miss(*answers_, Wanted::tuples, code.words(), kept_tuples, miss)->tuples;
+}
+
+std::vector<Tuple> Database::query_sql(const Statement& statement, const SqlTarget& target) {
+  const std::optional<Outcome> cached = read_cached_sql(*engine_, {statement, target});
+  return cached ? cached->tuples->tuples : Session::query_sql(statement, target);
+}
+
+Rows Database::query_sql_rows(const Statement& statement, const SqlTarget& target) {
+  const std::optional<Outcome> cached = read_cached_sql(*engine_, {statement, target, true});
+  return cached ? cached->rows : Session::query_sql_rows(statement, target);
 }
 
 }  // namespace attune

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/code/encode.hpp"
+#include "core/engine/cache_only.hpp"
 #include "core/engine/cached_reader.hpp"
 #include "core/engine/hits.hpp"
 #include "core/engine/live_queries.hpp"
@@ -122,13 +123,17 @@ void Engine::learn_uncached_columns() {
 Engine::~Engine() = default;
 
 Answers& Engine::answers() const { return workings_->answers; }
-CachedReader& Engine::caches() const { return workings_->reader; }
+CachedReader& Engine::caches() const {
+  require_leave_to_block();
+  return workings_->reader;
+}
 DirectSelector& Engine::direct() const { return workings_->direct; }
-Reader& Engine::cached_reader() const { return workings_->reader; }
+Reader& Engine::cached_reader() const { return caches(); }
 void Engine::count_database_read() const { workings_->direct.count_read(); }
 
 Outcome Engine::fetch(Wanted wanted, CodeView code, FunctionRef<Outcome(Reader&)> read,
                       FunctionRef<bool()> is_needed) const {
+  require_leave_to_block();
   AnswerDraft draft(workings_->answers);
   CachedReader reader(*directory_, workings_->direct, workings_->load_filters, workings_->refresher, &draft);
   Outcome outcome = read(reader);
@@ -147,6 +152,7 @@ bool Engine::writes_spread(const Placement& placement) const {
 }
 
 void Engine::forget(const Placement& placement, const Row& row) const {
+  require_leave_to_block();
   directory_->database_of(placement).cache().apply_changes(changes_between(placement, row, row, Extent::all_versions),
                                                            true);
 }

@@ -1,6 +1,8 @@
 // The side of a Database that reads: its caches, and the feeds that keep them fresh. Threads may share it.
 #pragma once
 
+#include <atomic>
+#include <cstdint>
 #include <memory>
 
 #include "attune/live.hpp"
@@ -32,6 +34,8 @@ class Engine {
   DirectSelector& direct() const;
   Reader& cached_reader() const;
   void count_database_read() const;
+  void count_retry() { ++retries_; }
+  std::uint64_t retries() const { return retries_; }
 
   // The second of a read's two calls, for when hits.hpp gives nothing. It reads through the caches, and keeps the
   // outcome as the answer to the code if it can vouch for all that was read and the answer is then needed.
@@ -56,6 +60,7 @@ class Engine {
   RelationshipLinks links_;
   std::unique_ptr<Workings> workings_;
   CacheDirectory* directory_;
+  std::atomic<std::uint64_t> retries_{0};
 };
 
 }  // namespace attune::detail

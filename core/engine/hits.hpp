@@ -44,7 +44,8 @@ inline const Answer* hit_by_code(const Answers& answers, const ThreadRecord& thr
   return answer;
 }
 
-// Rows are kept by their keys in any case, so a look-up by key needs no answer of its own.
+// Rows are kept by their keys in any case, so a look-up by key needs no answer of its own, unless a default filter
+// may hide the row.
 struct KeyHit {
   ClassCache* cache = nullptr;
   RowHit hit;
@@ -52,7 +53,7 @@ struct KeyHit {
 
 // It counts nothing.
 inline KeyHit fresh_key(const CacheDirectory& directory, Instant now, const Class& mapped, KeyView key, AsOf& dates) {
-  if (key.size() != mapped.identity.size() || mapped.key.empty()) [[unlikely]] {
+  if (key.size() != mapped.identity.size() || mapped.key.empty() || !mapped.default_filter.empty()) [[unlikely]] {
     return {};
   }
   const bool has_source = key.size() > 1 && mapped.source;

@@ -20,14 +20,15 @@ Filter plan_load_filter(Reader& reader, const Placement& placement) {
       conditions.push_back(expr::all_versions(axis));
     }
   }
-  const Query query{.mapped = &mapped, .filter = expr::all_of(std::move(conditions))};
+  const Query query{.mapped = &mapped, .filter = expr::all_of(std::move(conditions)), .unfiltered = true};
   return plan_query_at(reader, query, placement, placement.source()).parts.front().selection.filter;
 }
 
 }  // namespace
 
 void LoadFilters::check(const Placement& placement) {
-  if (any_node(placement.options().load_filter, [](const ExprNode& node) { return joins_class(node.op); })) {
+  if (any_node(placement.options().load_filter,
+               [](const ExprNode& node) { return joins_class(node.op) || node.op == Op::sql; })) {
     throw Invalid(
         fmt::format("the load filter of {} may use only that class's own attributes, since a change to "
                     "another class would not reload its rows",

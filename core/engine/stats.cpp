@@ -12,7 +12,7 @@ std::string_view to_text(FeedState feed) {
 }
 
 Stats Database::stats() const {
-  Stats stats{.database_reads = engine_->direct().reads()};
+  Stats stats{.database_reads = engine_->direct().reads(), .retries = engine_->retries()};
   std::vector<std::optional<ClassStats>> classes(model().classes().size());
   std::optional<FeedState> weakest;
   for (detail::FollowedDatabase* database : engine_->directory().databases()) {

@@ -25,7 +25,8 @@ bool can_evaluate(const Expr& expression) {
   return !any_node(expression, [](const ExprNode& node) {
     const bool unplanned = node.op == Op::parameter || node.op == Op::java_constant || node.op == Op::in_parameter ||
                            node.op == Op::as_of || node.op == Op::all_versions;
-    return unplanned || is_aggregate(node.op) || (joins_class(node.op) && !is_lookup(node));
+    return unplanned || is_aggregate(node.op) || node.op == Op::sql || is_lazy(node) ||
+           (joins_class(node.op) && !is_lookup(node));
   });
 }
 

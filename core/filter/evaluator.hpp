@@ -13,7 +13,7 @@
 
 namespace attune::detail {
 
-// False if the expression reads other tables, or several rows.
+// False if the expression reads other tables, several rows or a lazy attribute, or has plain SQL.
 bool can_evaluate(const Expr& expression);
 
 class Evaluator {

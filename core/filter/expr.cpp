@@ -109,6 +109,8 @@ Filter as_of(std::size_t axis, Expr date) {
 }
 Filter all_versions(std::size_t axis) { return Expr({.op = Op::all_versions, .index = axis}); }
 
+Expr incoming(std::size_t attribute_index) { return Expr({.op = Op::parameter, .index = attribute_index}); }
+
 std::string escape_like(std::string_view text) {
   std::string pattern;
   for (const char letter : text) {

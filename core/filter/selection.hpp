@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "attune/filter.hpp"
+#include "attune/query.hpp"
 
 namespace attune::detail {
 
@@ -20,6 +21,8 @@ struct Selection {
   std::optional<std::size_t> limit;
   std::size_t offset = 0;
   bool bypass_cache = false;
+  bool with_lazy = false;  // only past the cache
+  RowLock lock;
 };
 
 // Like a Selection, but of computed values.

@@ -65,6 +65,7 @@ std::string_view name_of(Op op) {
                                     "overlaps",
                                     "text_at",
                                     "number_at",
+                                    "sql",
                                     "count",
                                     "count_distinct",
                                     "min",
@@ -131,6 +132,15 @@ bool any_node(const Expr& expression, FunctionRef<bool(const ExprNode&)> test) {
           std::ranges::any_of(expression->operands, [&](const Expr& operand) { return any_node(operand, test); }));
 }
 
+bool mentions_attribute(const Expr& expression, std::size_t attribute) {
+  if (expression.empty() || joins_class(expression->op)) {
+    return false;
+  }
+  return (expression->op == Op::attribute && expression->index == attribute) ||
+         std::ranges::any_of(expression->operands,
+                             [&](const Expr& operand) { return mentions_attribute(operand, attribute); });
+}
+
 Expr with_operands(const Expr& expression, std::span<const Expr> operands) {
   if (std::ranges::equal(expression->operands, operands, {}, &Expr::operator->, &Expr::operator->)) {
     return expression;
@@ -169,6 +179,12 @@ Expr bind_arguments(const Expr& expression, const Arguments& arguments) {
     }
   }
   return with_operands(expression, operands);
+}
+
+Expr marked_lazy(const Expr& attribute) {
+  ExprNode node = *attribute;
+  node.values = {true};
+  return Expr(std::move(node));
 }
 
 Expr outer_attribute(std::size_t index, std::size_t level) {

@@ -26,6 +26,7 @@ bool satisfies(Op comparison, std::weak_ordering order);
 const Value* constant_of(const Expr& expression);  // null unless it is a constant
 bool same_expr(const Expr& left, const Expr& right);
 bool any_node(const Expr& expression, FunctionRef<bool(const ExprNode&)> test);
+bool mentions_attribute(const Expr& expression, std::size_t attribute);  // of the class in scope, outside any join
 
 // The node with other operands, or the very same node if they are the ones that it has.
 Expr with_operands(const Expr& expression, std::span<const Expr> operands);
@@ -33,8 +34,11 @@ Expr with_operands(const Expr& expression, std::span<const Expr> operands);
 // Puts values in the place of a relationship's parameters. Equality with a null argument becomes is_null.
 Expr bind_arguments(const Expr& expression, const Arguments& arguments);
 
-// Planning leaves two kinds of node that a caller never builds.
+// Planning leaves three kinds of node that a caller never builds.
 //
+// A lazy attribute, which only the database can work with.
+Expr marked_lazy(const Expr& attribute);
+inline bool is_lazy(const ExprNode& node) { return node.op == Op::attribute && !node.values.empty(); }
 // An attribute of an enclosing class, inside exists or related. The queried class is at level 0.
 Expr outer_attribute(std::size_t index, std::size_t level);
 // A `related` whose rows were read beforehand from another database. `values` holds, for each row, what the near ends

@@ -123,7 +123,9 @@ Json value_to_json(const ValueView& value, const Attribute& attribute) {
 Json row_to_json(const Class& mapped, const Row& row) {
   Json object = Json::object();
   for (const Attribute& attribute : mapped.attributes) {
-    object[attribute.name] = value_to_json(row.get(attribute.field), attribute);
+    if (const ValueView value = row.get(attribute.field); !is_unread(attribute, value)) {
+      object[attribute.name] = value_to_json(value, attribute);
+    }
   }
   return object;
 }

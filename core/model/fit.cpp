@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "attune/model.hpp"
+#include "core/model/about_class.hpp"
 #include "core/model/forms.hpp"
 #include "core/model/trim.hpp"
 #include "core/value/day_of.hpp"
@@ -116,14 +117,18 @@ Value fit_value(const Attribute& attribute, const ValueView& given) {
 
 Value fit(const Class& mapped, const Attribute& attribute, const ValueView& value) {
   if (value.is_null() && !attribute.nullable) {
-    throw Invalid(fmt::format("{}.{} cannot be null", mapped.name, attribute.name));
+    throw Invalid(fmt::format("{}.{} cannot be null", mapped.name, attribute.name), detail::about(mapped));
+  }
+  if (is_unread(attribute, value)) {
+    throw Invalid(fmt::format("{}.{} is lazy, and its value has not been read", mapped.name, attribute.name),
+                  detail::about(mapped));
   }
   try {
     Value fitted = fit_value(attribute, value);
     const auto checked = attribute.form != Form::plain ? detail::traits_of(attribute.form).checked : nullptr;
     return checked != nullptr && !fitted.is_null() ? checked(attribute, fitted) : std::move(fitted);
   } catch (const Invalid& error) {
-    throw Invalid(fmt::format("{}.{}: {}", mapped.name, attribute.name, error.what()));
+    throw Invalid(fmt::format("{}.{}: {}", mapped.name, attribute.name, error.what()), detail::about(mapped));
   }
 }
 

@@ -144,6 +144,11 @@ Model::Model(std::vector<Class> classes) : classes_(std::move(classes)) {
   for (const Class& mapped : classes_) {
     watch_used_attributes(classes_, mapped);
   }
+  for (Class& mapped : classes_) {
+    mapped.has_lazy = std::ranges::any_of(with_descendants(mapped), [](const Class* member) {
+      return std::ranges::any_of(member->attributes, &Attribute::lazy);
+    });
+  }
   detail::lay_out(classes_);
 }
 

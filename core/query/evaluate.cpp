@@ -56,7 +56,8 @@ Matcher::Matcher(const Placement& placement, const Filter& filter) : filter_(fil
   }
   std::vector<Filter> others;
   for (const Filter& condition : filter->op == Op::all_of ? std::span(filter->operands) : std::span(&filter, 1)) {
-    const bool is_test = is_comparison(condition->op) && condition->operands[0]->op == Op::attribute;
+    const bool is_test = is_comparison(condition->op) && condition->operands[0]->op == Op::attribute &&
+                         !is_lazy(*condition->operands[0]);
     const Attribute* attribute = is_test ? &placement.mapped().attributes.at(condition->operands[0]->index) : nullptr;
     const Value* value = is_test ? constant_of(condition->operands[1]) : nullptr;
     if (value != nullptr && !value->is_null() && is_of_type(*value, attribute->type)) {

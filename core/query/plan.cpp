@@ -32,6 +32,7 @@ ResolvedShard resolve_shard(Reader& reader, const Query& query, const Placement&
   ResolvedShard shard{&placement, source,
                       holes != nullptr ? Resolver(*holes, placement, source, query.dates, query.all_sources)
                                        : Resolver(&reader, placement, source, query.dates, query.all_sources)};
+  shard.resolver.set_unfiltered(query.unfiltered || reader.is_unfiltered());
   shard.filter = shard.resolver.rows(filter);
   return shard;
 }
@@ -63,7 +64,10 @@ PlannedSelection plan_part(OrderedShard shard, const Query& query, const Tuple& 
   PlannedSelection part{.placement = shard.placement, .source = std::move(shard.source)};
   part.selection = {.filter = following(*shard.placement, shard.filter, shard.order, position),
                     .limit = is_one_of_several ? rows_through(query.limit, query.offset) : query.limit,
-                    .offset = is_one_of_several ? 0 : query.offset};
+                    .offset = is_one_of_several ? 0 : query.offset,
+                    .bypass_cache = query.with_lazy,
+                    .with_lazy = query.with_lazy,
+                    .lock = query.lock};
   if (is_one_of_several) {
     part.merge_order = shard.order;
   }
@@ -72,7 +76,26 @@ PlannedSelection plan_part(OrderedShard shard, const Query& query, const Tuple& 
   return part;
 }
 
+// A lock on one of an object's tables would not keep the others as they were read.
+void require_lockable(Reader& reader, const Query& query, std::size_t shards) {
+  const Class& mapped = *query.mapped;
+  const Model& model = reader.topology().model();
+  const auto has_one_table = [&](const Class* member) { return model.tables_of(*member).size() == 1; };
+  if (!reader.can_lock()) {
+    throw Invalid(mapped.name + ": only a transaction can lock rows");
+  }
+  if (!std::ranges::all_of(model.with_descendants(mapped), has_one_table)) {
+    throw Invalid(mapped.name + " is stored in several tables, so its rows cannot be locked");
+  }
+  if (shards > 1) {
+    throw Invalid(mapped.name + ": a query that locks rows has to name one shard");
+  }
+}
+
 Plan plan_pages(Reader& reader, const Query& query, OrderedShards shards, const AsOf& dates) {
+  if (query.lock) {
+    require_lockable(reader, query, shards.size());
+  }
   Plan plan{.dates = dates, .limit = query.limit, .offset = query.offset};
   const Tuple position = query.after ? position_of_after(reader, query, total_order(query)) : Tuple();
   for (OrderedShard& shard : shards) {
@@ -110,6 +133,12 @@ OrderedShards filled_shards(const ListTemplate& plan, const QueryArguments& argu
 }
 
 }  // namespace
+
+void require_no_lock(const Query& query, std::string_view what) {
+  if (query.lock && query.mapped != nullptr) {
+    throw Invalid(fmt::format("{}: {} cannot lock rows; list the objects instead", query.mapped->name, what));
+  }
+}
 
 std::optional<std::size_t> rows_through(std::optional<std::size_t> limit, std::size_t offset) {
   return limit ? std::optional(*limit + std::min(offset, SIZE_MAX - *limit)) : std::nullopt;
@@ -153,7 +182,7 @@ Plan plan_query(Reader& reader, const Query& query) {
   if (query.mapped == nullptr) {
     return plan_query_afresh(reader, query);
   }
-  QueryShape shape(ShapeKind::list_plan, reader.topology().model(), query);
+  QueryShape shape(ShapeKind::list_plan, reader, query);
   const auto shared = reader.topology().shapes().find_or_prepare<std::optional<ListTemplate>>(
       shape.code().words(), [&] { return unless_invalid([&] { return plan_shape(reader, shape); }); });
   auto shards = *shared ? unless_invalid([&] { return filled_shards(**shared, shape.arguments()); }) : std::nullopt;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string_view>
 #include <vector>
 
 #include "attune/query.hpp"
@@ -48,6 +49,8 @@ struct ResolvedShard {
 };
 // With `holes`, for a query that has placeholders.
 std::vector<ResolvedShard> resolve_shards(Reader& reader, const Query& query, Holes* holes = nullptr);
+
+void require_no_lock(const Query& query, std::string_view what);  // such as "a count"
 
 // Enough rows for a shard to fill the page by itself.
 std::optional<std::size_t> rows_through(std::optional<std::size_t> limit, std::size_t offset);

@@ -9,10 +9,13 @@ namespace attune::detail {
 
 class QueryReader final : public Reader {
  public:
-  QueryReader(Reader& reader, const Query& query) : reader_(reader), bypass_cache_(query.bypass_cache) {}
+  QueryReader(Reader& reader, const Query& query)
+      : reader_(reader), bypass_cache_(query.bypass_cache), unfiltered_(query.unfiltered) {}
 
   Topology& topology() override { return reader_.topology(); }
   bool is_thread_safe() const override { return reader_.is_thread_safe(); }
+  bool can_lock() const override { return reader_.can_lock(); }
+  bool is_unfiltered() const override { return unfiltered_ || reader_.is_unfiltered(); }
   ConnectionHandle connection(const Placement& placement) override { return reader_.connection(placement); }
   std::vector<const Placement*> all_placements(const Class& mapped) override { return reader_.all_placements(mapped); }
 
@@ -42,6 +45,7 @@ class QueryReader final : public Reader {
 
   Reader& reader_;
   bool bypass_cache_;
+  bool unfiltered_;
 };
 
 }  // namespace attune::detail

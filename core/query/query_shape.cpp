@@ -37,14 +37,14 @@ void require_no_parameter(const Expr& expression) {
   }
 }
 
-QueryShape::QueryShape(ShapeKind kind, const Model& model, const Query& query)
-    : model_(model), query_(query), arguments_{.dates = query.dates} {
+QueryShape::QueryShape(ShapeKind kind, Reader& reader, const Query& query)
+    : model_(reader.topology().model()), query_(query), arguments_{.dates = query.dates} {
   const AsOf& dates = query.dates;
   const bool is_paged = query.limit || query.offset != 0 || query.after;
   Word flags = 0;
-  for (const bool flag :
-       {dates.business.has_value(), dates.processing.has_value(), dates.all_business, dates.all_processing, is_paged,
-        static_cast<bool>(query.after), query.all_sources, query.fetch.empty()}) {
+  for (const bool flag : {dates.business.has_value(), dates.processing.has_value(), dates.all_business,
+                          dates.all_processing, is_paged, static_cast<bool>(query.after), query.all_sources,
+                          query.fetch.empty(), query.unfiltered || reader.is_unfiltered()}) {
     flags = flags * 2 + (flag ? 1 : 0);
   }
   code_.add_word(static_cast<Word>(kind));

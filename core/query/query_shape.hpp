@@ -6,6 +6,7 @@
 
 #include "attune/code.hpp"
 #include "attune/query.hpp"
+#include "core/query/reader.hpp"
 #include "core/query/resolve/holes.hpp"
 #include "core/topology/shape_cache.hpp"
 
@@ -14,7 +15,7 @@ namespace attune::detail {
 class QueryShape {
  public:
   // The query has to name a class, and to outlive this.
-  QueryShape(ShapeKind kind, const Model& model, const Query& query);
+  QueryShape(ShapeKind kind, Reader& reader, const Query& query);
 
   Code& code() { return code_; }
   const QueryArguments& arguments() const { return arguments_; }

@@ -30,6 +30,8 @@ class Reader {
 
   virtual Topology& topology() = 0;
   virtual bool is_thread_safe() const = 0;  // then shards are asked in parallel
+  virtual bool can_lock() const { return false; }
+  virtual bool is_unfiltered() const { return false; }  // then no default filter applies
 
   virtual RowList select(const Placement& placement, const Selection& selection) = 0;
   // One list for each key. This version makes one call of select().

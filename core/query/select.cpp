@@ -4,8 +4,10 @@
 
 #include "core/drivers/drivers.hpp"
 #include "core/filter/tree.hpp"
+#include "core/model/about_class.hpp"
 #include "core/sql/learn_columns.hpp"
 #include "core/sql/select_statement.hpp"
+#include "core/sql/sql_fragments.hpp"
 #include "core/sql/sql_writer.hpp"
 
 namespace attune::detail {
@@ -20,6 +22,11 @@ void add_joins(const Placement& near, const Expr& expression, bool is_outermost,
   if (is_join) {
     joins.push_back({&scope, &*expression, is_outermost});
   }
+  if (expression->op == Op::sql) {
+    for (const Placement* named : placements_read_by(near, *expression)) {
+      joins.push_back({named, &*expression});
+    }
+  }
   for (const Expr& operand : expression->operands) {
     add_joins(scope, operand, is_outermost && !is_join, joins);
   }
@@ -31,7 +38,9 @@ std::vector<Row> select_rows(Connection& connection, const Placement& placement,
   learn_columns(connection, placement, selection);
   const RowSelect select(placement, selection);
   std::vector<Row> rows;
-  connection.query(select.statement(), [&](const ResultRow& result) { rows.push_back(select.row(result)); });
+  about(placement.mapped(), [&] {
+    connection.query(select.statement(), [&](const ResultRow& result) { rows.push_back(select.row(result)); });
+  });
   return rows;
 }
 
@@ -51,8 +60,9 @@ std::vector<Tuple> compute_tuples(Reader& reader, const Placement& placement, co
     }
   }
   std::vector<Tuple> tuples;
-  reader.compute(placement, reads,
-                 [&](Connection& connection) { tuples = select_tuples(connection, placement, selection); });
+  reader.compute(placement, reads, [&](Connection& connection) {
+    tuples = about(placement.mapped(), [&] { return select_tuples(connection, placement, selection); });
+  });
   return tuples;
 }
 

@@ -16,7 +16,7 @@ std::vector<Row> select_many_rows(Connection& connection, const Placement& place
 
 std::vector<Tuple> compute_tuples(Reader& reader, const Placement& placement, const TupleSelection& selection);
 
-// An exists or a related that reads tables.
+// An exists or a related that reads tables, or a class that plain SQL names.
 struct JoinRead {
   const Placement* far = nullptr;
   const ExprNode* node = nullptr;  // in the selection

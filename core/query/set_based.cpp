@@ -142,6 +142,28 @@ Statement delete_statement(const Placement& placement, const Class& owner, const
   return statement;
 }
 
+std::string conflict_update(Statement& statement, const Placement& placement, std::span<const Assignment> assignments) {
+  const Class& mapped = placement.mapped();
+  const FromClause incoming = from_clause(placement, "excluded");
+  const FromClause stored = from_clause(placement, "t0");
+  const SqlWriter outer(statement, placement, incoming);
+  const SqlWriter writer = outer.inside(placement, stored);
+  std::vector<Expr> incoming_values;
+  incoming_values.reserve(mapped.attributes.size());
+  for (const Attribute& attribute : mapped.attributes) {
+    incoming_values.push_back(outer_attribute(attribute.index, 0));
+  }
+  std::vector<std::string> settings;
+  for (const auto& [index, value] : assignments) {
+    const Attribute& attribute = mapped.attributes.at(index);
+    const bool overwrites = is_placeholder(value) && value->index == index;
+    settings.push_back(quote_name(placement.column(attribute)) + " = " +
+                       (overwrites ? incoming.columns[index]
+                                   : assigned_sql(writer, placement, attribute, filled(value, incoming_values))));
+  }
+  return fmt::format("DO UPDATE SET {}{}", fmt::join(settings, ", "), writer.where({}));
+}
+
 void append_equality(Statement& statement, const Placement& placement, const Attribute& attribute,
                      const ValueView& value) {
   FromClause from{.columns = std::vector<std::string>(attribute.index + 1)};

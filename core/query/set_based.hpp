@@ -19,6 +19,8 @@ bool builds_on_own_decimal(const Attribute& attribute, const Expr& value);
 Statement update_statement(const Placement& placement, const Class& owner, const Selection& selection,
                            std::span<const Assignment> assignments);
 Statement delete_statement(const Placement& placement, const Class& owner, const Selection& selection);
+// The action of an INSERT INTO ... AS t0 ... ON CONFLICT. It leaves alone a row of another class that shares the table.
+std::string conflict_update(Statement& statement, const Placement& placement, std::span<const Assignment> assignments);
 
 // Appends a condition that finds just this stored row, by its key and to-columns, and adds its parameters. Columns are
 // not qualified, so it suits any one table of the row's class. The caller writes the WHERE.

@@ -7,15 +7,6 @@
 namespace attune::detail {
 namespace {
 
-bool mentions_attribute(const Expr& expression, std::size_t attribute) {
-  if (expression.empty() || joins_class(expression->op)) {
-    return false;
-  }
-  return (expression->op == Op::attribute && expression->index == attribute) ||
-         std::ranges::any_of(expression->operands,
-                             [&](const Expr& operand) { return mentions_attribute(operand, attribute); });
-}
-
 ValueView near_value(Topology& topology, const DatedRow& from, const JoinEnd& end) {
   const Class& near = topology.model().class_of(from.row);
   if (!end.is_axis) {

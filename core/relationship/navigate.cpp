@@ -21,8 +21,9 @@ bool passes_owner_filter(Reader& reader, const Filter& filter, const Row& owner)
   const Class& mapped = reader.topology().model().class_of(owner);
   const Filter at_source =
       mapped.source ? expr::equal(*mapped.source, owner.get(mapped.attributes[*mapped.source].field)) : Filter();
-  const Plan plan =
-      plan_query(reader, {.mapped = &mapped, .filter = expr::all_of({filter, at_source}), .dates = all_versions()});
+  const Plan plan = plan_query(
+      reader,
+      {.mapped = &mapped, .filter = expr::all_of({filter, at_source}), .dates = all_versions(), .unfiltered = true});
   if (plan.parts.empty()) {
     return false;
   }

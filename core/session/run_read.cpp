@@ -14,6 +14,7 @@
 #include "core/query/sorting.hpp"
 #include "core/relationship/fetch.hpp"
 #include "core/relationship/navigate.hpp"
+#include "core/session/run_sql.hpp"
 #include "core/sql/select_statement.hpp"
 
 namespace attune::detail {
@@ -62,6 +63,7 @@ Rows run_list(Reader& source, const Query& query) {
 }
 
 std::uint64_t run_count(Reader& source, const Query& query) {
+  require_no_lock(query, "a count");
   QueryReader reader(source, query);
   const Plan plan = plan_query(reader, query);
   const std::optional<std::size_t> enough = rows_through(plan.limit, plan.offset);
@@ -97,6 +99,9 @@ Rows run_relationship(Reader& reader, const Row& owner, const Relationship& rela
 }
 
 Outcome run_read(Reader& reader, Wanted wanted, Read read) {
+  if (read.sql) {
+    return run_sql(reader, *read.sql);
+  }
   Query& query = read.first.from;
   switch (wanted) {
     case Wanted::first:

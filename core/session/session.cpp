@@ -5,11 +5,14 @@
 
 #include "core/code/decode.hpp"
 #include "core/code/encode.hpp"
+#include "core/model/about_class.hpp"
 #include "core/query/plan.hpp"
 #include "core/query/query_reader.hpp"
 #include "core/query/run/cursor.hpp"
 #include "core/query/run/project.hpp"
+#include "core/session/explain.hpp"
 #include "core/session/run_read.hpp"
+#include "core/session/run_sql.hpp"
 
 namespace attune {
 
@@ -42,12 +45,55 @@ std::vector<Tuple> Session::project(const Projection& projection, std::span<cons
 }
 
 std::unique_ptr<RowCursor> Session::stream_rows(const Query& query) {
+  detail::require_no_lock(query, "a cursor");
   detail::QueryReader source(reader(), query);
   detail::Plan plan = detail::plan_query(source, query);
+  for (detail::PlannedSelection& part : plan.parts) {
+    part.selection.with_lazy = true;
+  }
   if (!query.fetch.empty()) {
     throw Invalid(query.mapped->name + ": a cursor cannot fetch relationships; read the query in pages instead");
   }
   return detail::open_cursor(reader(), std::move(plan));
+}
+
+Explanation Session::explain(const Query& query) {
+  return detail::explain_query(reader(), query, [](const detail::PlannedSelection&, Explanation::Part& part) {
+    part.cache = "a transaction reads from the database, unless it is optimistic or the class is read-only";
+  });
+}
+
+Value Session::value_of(const Row& row, const Attribute& attribute) {
+  const ValueView held = row.get(attribute.field);
+  if (!is_unread(attribute, held)) {
+    return held;
+  }
+  const Class& mapped = model().class_of(row);
+  std::vector<Filter> conditions;
+  for (const Attribute& part : mapped.attributes) {
+    if (part.key || part.role == Attribute::Role::source || part.role == Attribute::Role::from) {
+      conditions.push_back(expr::equal(part.index, row.get(part.field)));
+    }
+  }
+  const Query version{.mapped = &mapped,
+                      .filter = expr::all_of(std::move(conditions)),
+                      .dates = mapped.is_dated() ? all_versions() : AsOf(),
+                      .unfiltered = true};
+  std::vector<Tuple> found = project({.from = version, .columns = {expr::attribute(attribute.index)}});
+  if (found.empty()) {
+    throw NotFound(detail::describe_identity(mapped, identity_of(mapped, row)) + " is gone, and its " + attribute.name +
+                       " had not been read",
+                   detail::about(mapped));
+  }
+  return std::move(found.front().front());
+}
+
+std::vector<Tuple> Session::query_sql(const Statement& statement, const SqlTarget& target) {
+  return detail::run_sql(reader(), {statement, target}).tuples->tuples;
+}
+
+Rows Session::query_sql_rows(const Statement& statement, const SqlTarget& target) {
+  return detail::run_sql(reader(), {statement, target, true}).rows;
 }
 
 Rows Session::related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,

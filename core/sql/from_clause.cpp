@@ -149,6 +149,10 @@ class ResultLayout {
     for (std::size_t at = 0; at < columns_.size(); ++at) {
       list[at] = selected_sql(placement_.dialect(), *columns_[at].attribute, list[at]);
     }
+    source.whole_select_list = fmt::format("{}", fmt::join(list, ", "));
+    for (std::size_t at = 0; at < columns_.size(); ++at) {
+      list[at] = columns_[at].attribute->lazy ? "NULL" : list[at];
+    }
     source.select_list = fmt::format("{}", fmt::join(list, ", "));
     source.width = list.size();
     return source;
@@ -172,7 +176,8 @@ class ResultLayout {
       if (attribute.index >= shared_.size()) {
         const auto selected = std::ranges::find_if(columns_, [&](const Column& column) {
           return column.attribute->type == attribute.type && column.attribute->form == attribute.form &&
-                 column.by_branch.contains(branch) && column.by_branch.at(branch) == text;
+                 column.attribute->lazy == attribute.lazy && column.by_branch.contains(branch) &&
+                 column.by_branch.at(branch) == text;
         });
         const auto position = static_cast<std::size_t>(selected - columns_.begin());
         shape.positions.push_back(position < columns_.size() ? position : add_column(attribute));

@@ -26,7 +26,8 @@ struct RowSource {
   };
 
   FromClause from;
-  std::string select_list;
+  std::string select_list;  // with a null for each lazy attribute
+  std::string whole_select_list;
   std::size_t width = 0;
   std::vector<Shape> shapes;  // if there are several, the last column says which one a row has
 };

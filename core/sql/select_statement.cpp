@@ -3,9 +3,11 @@
 #include <absl/container/inlined_vector.h>
 #include <fmt/format.h>
 
+#include "core/model/lazy.hpp"
 #include "core/sql/learn_columns.hpp"
 #include "core/sql/sql_writer.hpp"
 #include "core/sql/stored_values.hpp"
+#include "core/topology/watched_tables.hpp"
 #include "core/value/at_scale.hpp"
 
 namespace attune::detail {
@@ -73,11 +75,11 @@ std::string groups_sql(const SqlWriter& rows, const FromClause& from, const Plac
 }
 
 // The columns are the keys to sort by, which follow those of the rows.
-WrittenSelect write_row_select(const Placement& placement, const TupleSelection& selection) {
+WrittenSelect write_row_select(const Placement& placement, const TupleSelection& selection, bool with_lazy) {
   const RowSource& source = placement.row_source();
   WrittenSelect written;
   const SqlWriter writer(written.statement, placement, source.from, &written.recipes);
-  std::string text = "SELECT " + source.select_list;
+  std::string text = "SELECT " + (with_lazy ? source.whole_select_list : source.select_list);
   for (const Expr& key : selection.columns) {
     const Sql value = writer.value(key, OnFault::null);
     text.append(", ").append(value.text);
@@ -87,6 +89,12 @@ WrittenSelect write_row_select(const Placement& placement, const TupleSelection&
   text.append(writer.order_by(selection.order));
   written.statement.text = text.append(writer.limit(selection.limit, selection.offset));
   return written;
+}
+
+std::string locking_clause(RowLock lock) {
+  const char* if_taken = lock.if_taken == RowLock::IfTaken::fail ? " NOWAIT" : " SKIP LOCKED";
+  return fmt::format(" FOR {} OF t0{}", lock.mode == RowLock::Mode::update ? "UPDATE" : "SHARE",
+                     lock.if_taken == RowLock::IfTaken::wait ? "" : if_taken);
 }
 
 WrittenSelect write_tuple_select(const Placement& placement, const TupleSelection& selection) {
@@ -137,14 +145,33 @@ WrittenSelect write_count(const Placement& placement, const TupleSelection& sele
 }  // namespace
 
 RowSelect::RowSelect(const Placement& placement, const Selection& selection, std::span<const Order> sort_keys)
-    : placement_(placement), source_(placement.row_source()) {
+    : placement_(placement),
+      source_(placement.row_source()),
+      with_lazy_(selection.with_lazy && placement.mapped().has_lazy) {
   TupleSelection whole{
       .filter = selection.filter, .order = selection.order, .limit = selection.limit, .offset = selection.offset};
   for (const Order& key : sort_keys) {
     whole.columns.push_back(key.by);
   }
-  select_ = select_of_shape(ShapeKind::row_statement, placement, whole,
-                            [&](const TupleSelection& first) { return write_row_select(placement, first); });
+  select_ =
+      select_of_shape(with_lazy_ ? ShapeKind::whole_row_statement : ShapeKind::row_statement, placement, whole,
+                      [&](const TupleSelection& first) { return write_row_select(placement, first, with_lazy_); });
+  if (selection.lock && placement.dialect() == Dialect::postgres) {
+    select_.statement.text += locking_clause(selection.lock);
+  }
+}
+
+RowSelect::RowSelect(const Placement& placement, Statement of_table_rows)
+    : placement_(placement), source_(placement.row_source()), select_{std::move(of_table_rows)} {
+  const Class& mapped = placement.mapped();
+  if (mapped.is_abstract() || own_tables(placement).size() != 1) {
+    throw Invalid(mapped.name + " is stored in several tables, so plain SQL cannot give its objects");
+  }
+  std::string& text = select_.statement.text;
+  const std::string& restriction = source_.from.restriction;
+  text = fmt::format("WITH attune_rows AS ({}\n) SELECT {} FROM attune_rows AS t0{}{}",
+                     text.substr(0, text.find_last_not_of("; \t\r\n") + 1), source_.select_list,
+                     restriction.empty() ? "" : " WHERE ", restriction);
 }
 
 Row RowSelect::row(const ResultRow& result) const {
@@ -155,6 +182,10 @@ Row RowSelect::row(const ResultRow& result) const {
   auto fidelity = Row::Fidelity::verbatim;
   for (const Attribute& attribute : shape.mapped->attributes) {
     const std::size_t position = shape.positions[attribute.index];
+    if (attribute.lazy && !with_lazy_) {
+      values.push_back(unread_value(attribute));
+      continue;
+    }
     try {
       values.push_back(position == RowSource::no_column
                            ? placement_.source().view()

@@ -17,6 +17,7 @@ namespace attune::detail {
 class RowSelect {
  public:
   RowSelect(const Placement& placement, const Selection& selection, std::span<const Order> sort_keys = {});
+  RowSelect(const Placement& placement, Statement of_table_rows);  // for the application's own query
 
   const Statement& statement() const { return select_.statement; }
   Row row(const ResultRow& result) const;
@@ -25,6 +26,7 @@ class RowSelect {
  private:
   const Placement& placement_;
   const RowSource& source_;
+  bool with_lazy_ = false;
   BoundSelect select_;
 };
 

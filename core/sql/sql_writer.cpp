@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/filter/tree.hpp"
+#include "core/sql/sql_fragments.hpp"
 #include "core/topology/topology.hpp"
 
 namespace attune::detail {
@@ -46,6 +47,9 @@ ValueType planned_type(const Placement& placement, const Expr& expression) {
   if (node.op == Op::attribute) {
     return type_of(placement, placement.mapped().attributes.at(node.index));
   }
+  if (node.op == Op::sql) {
+    return fragment_type(node);
+  }
   if (node.op == Op::related) {
     return planned_type(far_placement(placement, node), node.operands.at(1));
   }
@@ -68,6 +72,13 @@ SqlWriter::SqlWriter(Statement& statement, const Placement& placement, std::span
       placement_(&placement),
       dialect_(placement.dialect()),
       members_(members) {}
+
+SqlWriter SqlWriter::inside(const Placement& placement, const FromClause& from) const {
+  SqlWriter inner(*statement_, placement, from, recipes_);
+  inner.outer_ = this;
+  inner.level_ = level_ + 1;
+  return inner;
+}
 
 std::string SqlWriter::bind(Parameter parameter, Recipe recipe) const {
   if (recipes_ != nullptr) {
@@ -135,6 +146,9 @@ Sql SqlWriter::compute(const Expr& expression) const {
   }
   if (node.op < Op::related || is_aggregate(node.op)) {
     throw Invalid(fmt::format("{}: {} has not been planned", placement_->mapped().name, name_of(node.op)));
+  }
+  if (node.op == Op::sql) {
+    return fragment(node);
   }
   if (searches_document(node.op)) {
     return search(node);
@@ -237,9 +251,7 @@ std::string SqlWriter::table_of(const ExprNode& node, std::span<const Sql> membe
 Sql SqlWriter::subquery(const ExprNode& node) const {
   const Placement& far = far_placement(*placement_, node);
   const FromClause from = from_clause(far, fmt::format("t{}", level_ + 1));
-  SqlWriter inner(*statement_, far, from, recipes_);
-  inner.outer_ = this;
-  inner.level_ = level_ + 1;
+  const SqlWriter inner = inside(far, from);
 
   // Nested subqueries come first, for the sake of SQLite's parser.
   std::vector<std::string> parts{inner.condition(node.operands.at(0))};

@@ -23,6 +23,9 @@ class SqlWriter {
   SqlWriter(Statement& statement, const Placement& placement, std::span<const Sql> members,
             std::vector<Recipe>* recipes);
 
+  // One whose attributes are the columns of `from`, and whose outer attributes are this one's.
+  SqlWriter inside(const Placement& placement, const FromClause& from) const;
+
   std::string where(const Filter& filter) const;  // with its keyword and a leading space, or empty
   std::string condition(const Filter& filter) const;
   std::string order_by(std::span<const Order> order) const;  // likewise
@@ -46,6 +49,8 @@ class SqlWriter {
   Sql subquery(const ExprNode& node) const;
   Sql lookup(const ExprNode& node) const;
   Sql search(const ExprNode& node) const;
+  Sql fragment(const ExprNode& node) const;
+  std::string fragment_operand(const Expr& operand) const;
   Sql compute(const Expr& expression) const;
   Sql attribute(const ExprNode& node) const;
   std::string bind_from(const ExprNode& node, std::function<Parameter(const ExprNode&)> make) const;

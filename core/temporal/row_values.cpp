@@ -42,7 +42,8 @@ bool differs(const Attribute& attribute, const Row& left, const Row& right) {
 bool same_row(const Model& model, const Row& left, const Row& right) {
   return left.class_index() == right.class_index() &&
          std::ranges::none_of(model.class_of(left).attributes, [&](const Attribute& attribute) {
-           return attribute.role != Attribute::Role::source && differs(attribute, left, right);
+           return attribute.role != Attribute::Role::source && differs(attribute, left, right) &&
+                  !is_unread(attribute, left.get(attribute.field)) && !is_unread(attribute, right.get(attribute.field));
          });
 }
 

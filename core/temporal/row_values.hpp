@@ -23,7 +23,7 @@ inline Timestamp time_of(const Class& mapped, const Row& row, std::size_t attrib
 Row with_values(const Model& model, const Row& row, std::span<const NewValue> values);
 bool has_values(const Row& row, std::span<const NewValue> values);
 bool differs(const Attribute& attribute, const Row& left, const Row& right);
-bool same_row(const Model& model, const Row& left, const Row& right);      // but for the source
+bool same_row(const Model& model, const Row& left, const Row& right);      // but for the source, and what is unread
 bool same_content(const Model& model, const Row& left, const Row& right);  // nor the dates
 
 std::string describe_row(const Model& model, const Row& row);  // "Account(id=7)"

@@ -18,7 +18,14 @@
 namespace attune::detail {
 
 // The first word of a shape, which decides the type of what is kept for it.
-enum class ShapeKind : Word { list_plan, projection_plan, row_statement, tuple_statement, count_statement };
+enum class ShapeKind : Word {
+  list_plan,
+  projection_plan,
+  row_statement,
+  whole_row_statement,
+  tuple_statement,
+  count_statement
+};
 
 class ShapeCache {
  public:

@@ -6,6 +6,7 @@
 
 #include "core/engine/engine.hpp"
 #include "core/transaction/flush/storage.hpp"
+#include "core/transaction/hooks/hook_list.hpp"
 #include "core/transaction/keys/sequence_blocks.hpp"
 #include "core/transaction/links/write_lock_holders.hpp"
 
@@ -18,6 +19,7 @@ struct DatabaseState {
   Storages storages;
   SequenceBlocks sequence_blocks{storages};
   WriteLockHolders lock_holders;
+  HookList hooks;
   Engine engine;  // last, so that it stops first: a listener on one of its threads may be in a transaction
 };
 

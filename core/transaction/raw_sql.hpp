@@ -1,20 +1,15 @@
-// The program's own SQL, on the transaction's connection.
+// The application's own statements, on a transaction's connection.
 #pragma once
 
 #include <cstdint>
-#include <vector>
 
-#include "attune/transaction.hpp"
-#include "core/topology/topology.hpp"
+#include "core/session/run_sql.hpp"
 
 namespace attune::detail {
 
-std::uint64_t execute_raw(UnitOfWork& work, const Statement& statement, const SqlTarget& target);
-std::vector<Tuple> query_raw(UnitOfWork& work, const Statement& statement, const SqlTarget& target);
+class UnitOfWork;
 
-// Without a class in the target, some placement in the one database that has classes that `counts`.
-// `classes` says which those are, for the message if there are none or several.
-const Placement& place_target(Topology& topology, const SqlTarget& target, FunctionRef<bool(const Class&)> counts,
-                              std::string_view classes);
+std::uint64_t execute_raw(UnitOfWork& work, const Statement& statement, const SqlTarget& target);
+Outcome query_raw(UnitOfWork& work, const SqlRead& read);
 
 }  // namespace attune::detail

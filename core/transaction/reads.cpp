@@ -4,6 +4,8 @@
 
 #include "core/engine/engine.hpp"
 #include "core/query/select.hpp"
+#include "core/sql/sql_fragments.hpp"
+#include "core/transaction/objects/loading.hpp"
 #include "core/transaction/unit_of_work.hpp"
 
 namespace attune::detail {
@@ -45,6 +47,35 @@ RowList Reads::from_cache(const Placement& placement, const Selection& selection
   }
   note_seen(placement, *rows);
   return *rows;
+}
+
+// Where reads are not stable, the rows may be newer than what the transaction has of them.
+RowList Reads::locking(const Placement& placement, Selection selection) {
+  const Class& mapped = placement.mapped();
+  if (work_.options().read_only) {
+    throw Invalid("cannot lock rows of " + mapped.name + " in a read-only transaction");
+  }
+  work_.links().claim(placement);
+  work_.flush();
+  selection.with_lazy = true;
+  RowList rows;
+  try {
+    rows = from_database(placement, selection);
+  } catch (const Conflict& conflict) {
+    if (selection.lock.if_taken != RowLock::IfTaken::fail || conflict.details().sqlstate != "55P03" ||
+        placement.dialect() != Dialect::postgres) {
+      throw;
+    }
+    work_.links().for_reading(placement).fail_instead(
+        Conflict(conflict.what(), Conflict::Retry::useless, conflict.details()));
+  }
+  if (!work_.reads_are_stable()) {
+    forget_results();
+    if (!mapped.is_dated()) {
+      std::ranges::for_each(rows, [&](const Row& row) { take_as_stored(work_, row); });
+    }
+  }
+  return rows;
 }
 
 RowList Reads::by_key(const Storage& root, const ObjectKey& key, const Selection& selection) {
@@ -110,24 +141,35 @@ Topology& Reads::Front::topology() { return reads_.work_.engine().topology(); }
 
 bool Reads::Front::goes_to_cache(const Placement& placement, const Selection& selection) const {
   reads_.work_.require_usable();
-  return may_use_cache_ && !selection.bypass_cache && reads_.uses_cache(reads_.work_.storage(placement)) &&
+  return use_ == Use::program && !selection.bypass_cache && !has_sql(selection) &&
+         reads_.uses_cache(reads_.work_.storage(placement)) &&
          std::ranges::all_of(reads_.storages_read(placement, selection),
                              [&](const Storage* storage) { return reads_.uses_cache(*storage); });
 }
 
 RowList Reads::Front::select(const Placement& placement, const Selection& selection) {
+  if (selection.lock) {
+    reads_.work_.require_usable();
+    return reads_.locking(placement, selection);
+  }
+  if (needs_lazy(placement) && !selection.with_lazy) {
+    Selection whole = selection;
+    whole.with_lazy = whole.bypass_cache = true;
+    return select(placement, whole);
+  }
   if (!in_batch_ && goes_to_cache(placement, selection)) {
     return reads_.from_cache(placement, selection);
   }
-  const bool remembers = !in_batch_ && !selection.bypass_cache;
+  const bool remembers = !in_batch_ && !selection.bypass_cache && !has_sql(selection);
   Asked asked{&placement, remembers ? Request::of(placement.mapped(), selection) : Request()};
   if (const RowList* known = remembers ? reads_.remembered(asked) : nullptr) {
     return *known;
   }
   UnitOfWork& work = reads_.work_;
-  if (work.has_pending() && std::ranges::any_of(reads_.storages_read(placement, selection),
-                                                [&](const Storage* storage) { return work.has_pending(*storage); })) {
-    work.flush();
+  const auto has_pending = [&](const Storage* storage) { return work.has_pending(*storage); };
+  if (work.has_pending() &&
+      (has_sql(selection) || std::ranges::any_of(reads_.storages_read(placement, selection), has_pending))) {
+    work.flush_for_reading();
   }
   const RowList rows = reads_.from_database(placement, selection);
   if (remembers) {
@@ -149,7 +191,7 @@ std::vector<RowList> Reads::Front::select_each(const Placement& placement, const
   SelectionBatch missing{.attributes = batch.attributes, .common = batch.common};
   std::vector<std::size_t> places;
   for (std::size_t at = 0; at < batch.keys.size(); ++at) {
-    const bool may_be_known = !batch.common.bypass_cache && !reads_.results_.empty();
+    const bool may_be_known = !batch.common.bypass_cache && !needs_lazy(placement) && !reads_.results_.empty();
     if (const RowList* known =
             may_be_known ? reads_.remembered({&placement, common.with(batch.attributes, batch.keys[at])}) : nullptr) {
       lists[at] = *known;
@@ -158,7 +200,7 @@ std::vector<RowList> Reads::Front::select_each(const Placement& placement, const
       places.push_back(at);
     }
   }
-  Front once(reads_, false);
+  Front once(reads_, use_);
   once.in_batch_ = true;
   const std::vector<RowList> found =
       places.empty() ? std::vector<RowList>() : once.Reader::select_each(placement, missing);
@@ -179,7 +221,7 @@ std::optional<RowList> Reads::Front::select_from_memory(const Placement& placeme
 
 ConnectionHandle Reads::Front::connection(const Placement& placement) {
   // What the statement will join is not known here.
-  reads_.work_.flush();
+  reads_.work_.flush_for_reading();
   reads_.work_.engine().count_database_read();
   return reads_.work_.links().lend(placement);
 }

@@ -15,9 +15,9 @@ namespace attune::detail {
 
 class Reads {
  public:
-  explicit Reads(UnitOfWork& work) : work_(work), direct_(*this, false), for_program_(*this, true) {}
+  explicit Reads(UnitOfWork& work) : work_(work), direct_(*this, Use::own), for_program_(*this, Use::program) {}
 
-  Reader& direct() { return direct_; }            // never uses the cache: cascades have to find every dependent
+  Reader& direct() { return direct_; }            // past the cache and with lazy attributes, as edits need their rows
   Reader& for_program() { return for_program_; }  // uses it in optimistic mode, and for read-only classes
 
   bool uses_cache(const Storage& storage) const;
@@ -37,12 +37,15 @@ class Reads {
   absl::flat_hash_map<ObjectKey, RowList>& read_ahead() { return read_ahead_; }
 
  private:
+  enum class Use { own, program };
+
   class Front final : public Reader {
    public:
-    Front(Reads& reads, bool may_use_cache) : reads_(reads), may_use_cache_(may_use_cache) {}
+    Front(Reads& reads, Use use) : reads_(reads), use_(use) {}
 
     Topology& topology() override;
     bool is_thread_safe() const override { return false; }
+    bool can_lock() const override { return true; }
     RowList select(const Placement& placement, const Selection& selection) override;
     std::vector<RowList> select_each(const Placement& placement, const SelectionBatch& batch) override;
     std::optional<RowList> select_from_memory(const Placement& placement, const Selection& selection) override;
@@ -50,9 +53,10 @@ class Reads {
 
    private:
     bool goes_to_cache(const Placement& placement, const Selection& selection) const;
+    bool needs_lazy(const Placement& placement) const { return use_ == Use::own && placement.mapped().has_lazy; }
 
     Reads& reads_;
-    bool may_use_cache_;
+    Use use_;
     bool in_batch_ = false;  // the one query of a batch is not worth remembering whole
   };
 
@@ -64,6 +68,7 @@ class Reads {
   template <class Read>
   auto through_cache(const Placement& placement, const Read& read);
   std::vector<const Storage*> storages_read(const Placement& placement, const Selection& selection) const;
+  RowList locking(const Placement& placement, Selection selection);
   const RowList* remembered(const Asked& asked) const;
   void note_seen(const Placement& placement, const RowList& rows);
 

@@ -19,7 +19,7 @@ bool pause_before_retry(int retries_made, const detail::Deadline& deadline) {
   std::random_device random;
   const microseconds limit = first_limit * (1 << std::min(retries_made, most_doublings));
   const microseconds pause(std::uniform_int_distribution<microseconds::rep>(0, limit.count())(random));
-  if (deadline && std::chrono::steady_clock::now() + pause >= *deadline) {
+  if (detail::Cancellation::is_requested() || (deadline && std::chrono::steady_clock::now() + pause >= *deadline)) {
     return false;
   }
   std::this_thread::sleep_for(pause);
@@ -65,6 +65,7 @@ void detail::run_transaction(DatabaseState& database, const TransactionOptions& 
       } else {
         throw;
       }
+      database.engine.count_retry();
       current.optimistic = false;  // the cache may go on giving the rows that have just failed
     }
   }

@@ -2,20 +2,19 @@
 
 #include "core/transaction/graphs/cascades.hpp"
 #include "core/transaction/graphs/history_edits.hpp"
+#include "core/transaction/graphs/link_rows.hpp"
 #include "core/transaction/graphs/merge.hpp"
 #include "core/transaction/graphs/set_writes.hpp"
+#include "core/transaction/graphs/subjects.hpp"
 #include "core/transaction/objects/admission.hpp"
 #include "core/transaction/objects/edits.hpp"
 #include "core/transaction/objects/loading.hpp"
 #include "core/transaction/raw_sql.hpp"
 #include "core/transaction/unit_of_work.hpp"
+#include "core/transaction/upserts/upsert.hpp"
 
 namespace attune {
 namespace {
-
-RowEditor editor_for(detail::LiveObject& object, const AsOf& dates) {
-  return RowEditor({object.work->shared_from_this(), &object}, dates);
-}
 
 const Class& class_in(const Query& query) {
   if (query.mapped == nullptr) {
@@ -36,11 +35,8 @@ void require_dated(const Class& mapped) {
   }
 }
 
-void end_key(detail::UnitOfWork& work, const Class& mapped, KeyView key, const AsOf& dates) {
-  work.guarded([&] {
-    const Row row = detail::locate(work, mapped, key, dates).row;
-    detail::end_graphs(work, {&row, 1}, dates);
-  });
+detail::WriteSubject by_key(const Class& mapped, KeyView key, const AsOf& dates) {
+  return {&mapped, {key.begin(), key.end()}, dates};
 }
 
 }  // namespace
@@ -50,10 +46,14 @@ Transaction::Transaction(detail::DatabaseState& database, const TransactionOptio
 
 Transaction::Transaction(std::shared_ptr<detail::UnitOfWork> work) : Session(work->model()), work_(std::move(work)) {}
 
+Transaction::Transaction(std::shared_ptr<detail::UnitOfWork> work, detail::Lent /*tag*/)
+    : Session(work->model()), work_(std::move(work)), is_lent_(true) {}
+
 Transaction::Transaction(Transaction&& other) noexcept = default;
 
 Transaction& Transaction::operator=(Transaction&& other) noexcept {
-  if (const auto replaced = std::exchange(work_, std::exchange(other.work_, nullptr))) {
+  const bool was_lent = std::exchange(is_lent_, other.is_lent_);
+  if (const auto replaced = std::exchange(work_, std::exchange(other.work_, nullptr)); replaced && !was_lent) {
     replaced->roll_back();
   }
   Session::operator=(std::move(other));
@@ -61,7 +61,7 @@ Transaction& Transaction::operator=(Transaction&& other) noexcept {
 }
 
 Transaction::~Transaction() {
-  if (work_) {
+  if (work_ && !is_lent_) {
     work_->roll_back();
   }
 }
@@ -79,7 +79,7 @@ detail::Reader& Transaction::reader() {
 }
 
 Row Transaction::find_row(const Class& mapped, KeyView key, AsOf& dates) {
-  if (mapped.is_dated() || mapped.is_abstract()) {
+  if (mapped.is_dated() || mapped.is_abstract() || !mapped.default_filter.empty()) {
     return Session::find_row(mapped, key, dates);
   }
   return work().guarded([&] { return detail::find_undated(work(), mapped, key); });
@@ -97,17 +97,26 @@ RowEditor Transaction::insert_record_with_increment(const Record& record, const 
 }
 
 RowEditor Transaction::edit_row(const Class& mapped, KeyView key, const AsOf& dates) {
-  return work().guarded([&] { return editor_for(detail::locate(work(), mapped, key, dates).object, dates); });
+  return detail::edit_subject(work(), by_key(mapped, key, dates));
+}
+
+std::vector<RowEditor> Transaction::edit_rows(const Class& mapped, std::span<const Tuple> keys, const AsOf& dates) {
+  std::vector<detail::WriteSubject> subjects;
+  subjects.reserve(keys.size());
+  for (const Tuple& key : keys) {
+    subjects.push_back({&mapped, key, dates});
+  }
+  return detail::edit_subjects(work(), subjects);
 }
 
 void Transaction::remove_row(const Class& mapped, KeyView key, const AsOf& dates) {
   require_undated(mapped);
-  end_key(work(), mapped, key, dates);
+  detail::end_subject(work(), by_key(mapped, key, dates));
 }
 
 void Transaction::terminate_row(const Class& mapped, KeyView key, const AsOf& dates) {
   require_dated(mapped);
-  end_key(work(), mapped, key, dates);
+  detail::end_subject(work(), by_key(mapped, key, dates));
 }
 
 void Transaction::purge_row(const Class& mapped, KeyView key, const AsOf& dates) {
@@ -130,6 +139,19 @@ RowEditor Transaction::merge_record(const Record& record) {
 void Transaction::merge_records(const Query& stored, std::span<const Record> incoming) {
   class_in(stored);
   work().guarded([&] { detail::merge_list(work(), stored, incoming); });
+}
+
+std::vector<Tuple> Transaction::upsert_records(std::span<const Record> records, const OnConflict& on_conflict) {
+  return work().guarded([&] { return detail::upsert(work(), records, on_conflict); });
+}
+
+bool Transaction::link_rows(const Row& owner, const Relationship& relationship, const Row& target, const AsOf& dates) {
+  return work().guarded([&] { return detail::add_link_row(work(), {owner, relationship, target, dates}); });
+}
+
+bool Transaction::unlink_rows(const Row& owner, const Relationship& relationship, const Row& target,
+                              const AsOf& dates) {
+  return work().guarded([&] { return detail::remove_link_rows(work(), {owner, relationship, target, dates}); });
 }
 
 std::uint64_t Transaction::update_rows(const Query& query, std::span<const Assignment> assignments) {
@@ -157,7 +179,11 @@ std::uint64_t Transaction::execute_sql(const Statement& statement, const SqlTarg
 }
 
 std::vector<Tuple> Transaction::query_sql(const Statement& statement, const SqlTarget& target) {
-  return work().guarded([&] { return detail::query_raw(work(), statement, target); });
+  return work().guarded([&] { return detail::query_raw(work(), {statement, target}); }).tuples->tuples;
+}
+
+Rows Transaction::query_sql_rows(const Statement& statement, const SqlTarget& target) {
+  return work().guarded([&] { return detail::query_raw(work(), {statement, target, true}); }).rows;
 }
 
 std::int64_t Transaction::next_key_value(const Class& mapped, const Attribute& attribute, const ValueView& source) {

@@ -1,13 +1,16 @@
 #include "core/transaction/unit_of_work.hpp"
 
+#include "core/engine/cache_only.hpp"
 #include "core/engine/engine.hpp"
 #include "core/log/log.hpp"
+#include "core/model/about_class.hpp"
 #include "core/temporal/row_values.hpp"
 #include "core/transaction/failure.hpp"
 
 namespace attune::detail {
 
 Attempt Attempt::first(const TransactionOptions& options) {
+  require_leave_to_block();
   if (options.retries < 0 || options.timeout.count() < 0) {
     throw Invalid("a transaction's retries and time-out cannot be negative");
   }
@@ -24,7 +27,8 @@ UnitOfWork::UnitOfWork(DatabaseState& database, const TransactionOptions& option
       links_(database.engine, database.lock_holders, options_, attempt.deadline),
       reads_(*this),
       clock_(database.engine.settings(), options.processing_time, attempt.earliest_processing_time),
-      keys_(*this) {}
+      keys_(*this),
+      write_hooks_(*this, database.hooks.snapshot()) {}
 
 const Storage& UnitOfWork::storage(const Placement& placement) {
   if (const auto known = by_placement_.find(&placement); known != by_placement_.end()) {
@@ -82,7 +86,7 @@ void UnitOfWork::fail_as_outdated(const Placement& placement, const Row& read) {
   const CallLimits limits = links_.limits_for(placement);
   engine().forget(placement, read);
   fail(Conflict(describe_row(model(), read) + " has been changed or removed since it was read",
-                Conflict::Retry::may_succeed));
+                Conflict::Retry::may_succeed, about(model().class_of(read))));
 }
 
 void UnitOfWork::under_savepoint(FunctionRef<void()> body, OnSuccess on_success) {
@@ -115,6 +119,7 @@ void UnitOfWork::undo_savepoint(std::size_t hooks, std::size_t seen) {
   hooks_.resize(hooks);
   objects_.roll_back_savepoint();
   dirty_.clear();
+  write_hooks_.forget_edits();
   forget_pending();
   reads_.forget_seen(seen);
   forget_what_was_read();
@@ -130,8 +135,8 @@ void UnitOfWork::after_commit(std::function<void()> hook) {
 }
 
 void UnitOfWork::commit() {
-  if (!ended_ && links_.depth() > 0 && !failure()) {
-    throw Invalid("a transaction cannot commit from inside nested() or a draft");
+  if (!ended_ && (links_.depth() > 0 || write_hooks_.is_running()) && !failure()) {
+    throw Invalid("a transaction cannot commit from inside nested(), a hook or a draft");
   }
   try {
     flush(keys_.has_counters() ? AfterWrites::more : AfterWrites::commit);
@@ -144,6 +149,7 @@ void UnitOfWork::commit() {
   }
   ended_ = true;
   committed_ = true;
+  const Cancellation too_late(nullptr);
   // The commit stands whatever a hook does, so an exception from one would only mislead the caller.
   for (const auto& hook : std::exchange(hooks_, {})) {
     try {

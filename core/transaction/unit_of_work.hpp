@@ -15,6 +15,7 @@
 #include "core/temporal/processing_clock.hpp"
 #include "core/transaction/database_state.hpp"
 #include "core/transaction/flush/write_sender.hpp"
+#include "core/transaction/hooks/hook_runner.hpp"
 #include "core/transaction/keys/key_generator.hpp"
 #include "core/transaction/links/links.hpp"
 #include "core/transaction/objects/object_table.hpp"
@@ -46,6 +47,7 @@ class UnitOfWork final : public Session, public std::enable_shared_from_this<Uni
   ObjectTable& objects() { return objects_; }
   ProcessingClock& clock() { return clock_; }
   KeyGenerator& keys() { return keys_; }
+  HookRunner& write_hooks() { return write_hooks_; }
 
   const Storage& storage(const Placement& placement);
   const Storage& storage(const Class& mapped, const ValueView& source);
@@ -88,8 +90,15 @@ class UnitOfWork final : public Session, public std::enable_shared_from_this<Uni
   }
 
   void flush(AfterWrites after = AfterWrites::more);
+  void flush_for_reading();  // unless a hook holds the flush up, whose reads then see only what is stored
   void flush_for_keys();     // if the database has yet to assign some
   void flush_for_look_up();  // if buffered writes can reach beyond their own keys
+
+  // A load runs no hooks, and writes read-only classes and identity columns too.
+  void make_load();
+  bool is_load() const { return is_load_; }
+  void require_may_write(const Storage& storage) const;
+  void flush_and_let_go();  // of every object, for which nobody may have an editor
 
   // In a draft, this sees each object before it first changes, and writes that would bypass it are refused.
   using DraftRecorder = std::function<void(LiveObject&)>;
@@ -123,6 +132,7 @@ class UnitOfWork final : public Session, public std::enable_shared_from_this<Uni
   ObjectTable objects_;
   ProcessingClock clock_;
   KeyGenerator keys_;
+  HookRunner write_hooks_;
   absl::flat_hash_map<const Placement*, const Storage*> by_placement_;
   absl::flat_hash_map<std::pair<std::size_t, std::string>, const Storage*> by_source_;
   const Storage* last_storage_ = nullptr;
@@ -142,6 +152,7 @@ class UnitOfWork final : public Session, public std::enable_shared_from_this<Uni
   DraftRecorder draft_;
   std::vector<std::function<void()>> hooks_;
   std::exception_ptr failure_;
+  bool is_load_ = false;
   bool ended_ = false;
   bool committed_ = false;
 };

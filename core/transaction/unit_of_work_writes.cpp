@@ -31,7 +31,7 @@ void settle(LiveObject& object) {
 
 void UnitOfWork::prepare_change(LiveObject& object, const Row& row) {
   const Storage& target = storage_of(row);
-  require_writable(target);
+  require_may_write(target);
   links_.claim(target.placement);
   if (draft_) {
     draft_(object);
@@ -143,15 +143,38 @@ void UnitOfWork::forget_pending() {
   pending_spreads_ = pending_keys_ = false;
 }
 
+void UnitOfWork::make_load() {
+  is_load_ = true;
+  write_hooks_.switch_off();
+}
+
+void UnitOfWork::require_may_write(const Storage& storage) const {
+  if (!is_load_) {
+    require_writable(storage);
+  }
+}
+
+void UnitOfWork::flush_and_let_go() {
+  flush();
+  objects_ = ObjectTable();
+  forget_what_was_read();
+}
+
+void UnitOfWork::flush_for_reading() {
+  if (!write_hooks_.holds_up_flush()) {
+    flush();
+  }
+}
+
 void UnitOfWork::flush_for_keys() {
   if (pending_keys_) {
-    flush();
+    flush_for_reading();
   }
 }
 
 void UnitOfWork::flush_for_look_up() {
   if (pending_keys_ || pending_spreads_) {
-    flush();
+    flush_for_reading();
   }
 }
 
@@ -160,7 +183,14 @@ void UnitOfWork::flush(AfterWrites after) {
   if (dirty_.empty()) {
     return;
   }
+  if (write_hooks_.holds_up_flush()) {
+    throw Invalid(
+        "a hook before an update runs inside a flush, so it cannot do what needs another: plain SQL, locks, "
+        "savepoints, set-based writes, upserts, or reading what the database makes for a new object");
+  }
   try {
+    write_hooks_.run_before_updates();
+    require_usable();
     write_dirty(after);
   } catch (...) {
     note_failure();

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "attune/typed/generated.hpp"
+#include "core/model/about_class.hpp"
 
 namespace attune::typed {
 
@@ -32,7 +33,8 @@ void throw_other_model(const Class& mapped) {
 }
 
 void throw_not_found(const Class& mapped, KeyView key) {
-  throw NotFound(detail::describe_identity(mapped, std::vector<Value>(key.begin(), key.end())) + " does not exist");
+  throw NotFound(detail::describe_identity(mapped, std::vector<Value>(key.begin(), key.end())) + " does not exist",
+                 detail::about(mapped));
 }
 
 bool same_identity(const Model& model, const Row& left, const Row& right) {

@@ -1,3 +1,5 @@
+#include "core/transaction/graphs/subjects.hpp"
+
 #include <vector>
 
 #include "attune/typed/writing.hpp"
@@ -14,19 +16,24 @@ std::vector<ValueView> key_of_subject(const Subject& subject) {
 
 Subject subject_of(const Model& model, const Row& row, const AsOf& read_at, const AsOf& given) {
   const Class& mapped = model.class_of(row);
-  return {&mapped, identity_of(mapped, row), detail::overlay_dates(read_at, given)};
+  return {&mapped, identity_of(mapped, row), detail::overlay_dates(read_at, given), true};
 }
 
 RowEditor edit_subject(Transaction& transaction, const Subject& subject) {
-  return transaction.edit_row(*subject.mapped, key_of_subject(subject), subject.dates);
+  return detail::edit_subject(transaction.work(), subject);
 }
 
-void remove_subject(Transaction& transaction, const Subject& subject) {
-  transaction.remove_row(*subject.mapped, key_of_subject(subject), subject.dates);
+std::vector<RowEditor> edit_subjects(Transaction& transaction, std::span<const Subject> subjects) {
+  return detail::edit_subjects(transaction.work(), subjects);
 }
 
-void terminate_subject(Transaction& transaction, const Subject& subject) {
-  transaction.terminate_row(*subject.mapped, key_of_subject(subject), subject.dates);
+void end_subject(Transaction& transaction, const Subject& subject) { detail::end_subject(transaction.work(), subject); }
+
+bool set_rows_linked(Transaction& transaction, bool linked, const Row& owner, std::size_t relationship,
+                     const Row& target, const AsOf& read_at, const AsOf& given) {
+  const Relationship& own = transaction.model().class_of(owner).relationships[relationship];
+  const AsOf dates = detail::overlay_dates(read_at, given);
+  return linked ? transaction.link_rows(owner, own, target, dates) : transaction.unlink_rows(owner, own, target, dates);
 }
 
 void purge_subject(Transaction& transaction, const Subject& subject) {

@@ -14,6 +14,12 @@ std::string one_to_a_line(const std::vector<Problem>& problems) {
 
 }  // namespace
 
+void Error::note_class(const std::string& name) {
+  if (details_.class_name.empty()) {
+    details_.class_name = name;
+  }
+}
+
 std::string to_text(const Location& location) {
   return location.line == 0 ? location.file : location.file + ":" + std::to_string(location.line);
 }

@@ -2,6 +2,7 @@
 
 #include "attune/error.hpp"
 #include "core/drivers/drivers.hpp"
+#include "core/drivers/statement_log.hpp"
 #include "core/drivers/vantage.hpp"
 
 namespace attune::detail {
@@ -14,6 +15,7 @@ constexpr const char* drop_when_silent =
 }  // namespace
 
 LockedLog::Attempt LockedLog::try_lock() {
+  const Polling polling;
   try {
     if (!connection_) {
       connection_ = database_->open_dedicated(log_read_timeout(failures_));
@@ -39,6 +41,7 @@ LockedLog::Attempt LockedLog::try_lock() {
 }
 
 LogBatch LockedLog::read(const ReadRequest& request) {
+  const Polling polling;
   try {
     LogBatch batch = tail_.read(*connection_, request.from, request.tables,
                                 request.backs_promise ? CatalogCheck::always : CatalogCheck::skip);
@@ -52,6 +55,7 @@ LogBatch LockedLog::read(const ReadRequest& request) {
 }
 
 LogSize LockedLog::inspect(const std::optional<std::string>& new_vantage) {
+  const Polling polling;
   try {
     if (new_vantage && *new_vantage != vantage_of(*connection_)) {
       throw Unavailable("its URL now leads elsewhere (" + *new_vantage + ")");

@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <list>
+
 #include "tests/support/databases.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/process.hpp"
@@ -45,6 +48,43 @@ TEST_P(Examples, InvoicesShowsADraftOnlyOnceAnotherProcessHasApprovedIt) {
   EXPECT_EQ(step("report"), first + "Total of 1 goods: 12.50\nTotal of 1 service: 80.00\n");
   EXPECT_EQ(step("approve"), second + "Approved\n");
   EXPECT_EQ(step("report"), first + second + "Total of 2 goods: 42.75\nTotal of 1 service: 80.00\n");
+}
+
+TEST_P(Examples, JobsRunsEachJobOnceAmongSeveralProcessesWithoutARetry) {
+  std::list<Process> services;
+  const auto ask = [](Process& service, const std::string& line) {
+    service.write(line + "\n");
+    return service.read_line().value_or(service.errors());
+  };
+  for (const char* name : {"ant", "bee", "cat", "doe"}) {
+    EXPECT_EQ(ask(services.emplace_back(std::vector<std::string>{program("jobs"), database.url(), name}), "usage t0"),
+              "no such tenant");
+  }
+  std::string commands;
+  for (int job = 0; job < 50; ++job) {
+    commands += "submit t" + std::to_string(job % 2) + " it's " + std::string(job % 2 + 1, 'x') + "\n";
+  }
+  std::ranges::for_each(services, [&](const Process& service) { service.write(commands + "work\n"); });
+  int ran = 0;
+  for (Process& service : services) {
+    for (int job = 0; job < 50; ++job) {
+      ASSERT_EQ(service.read_line(), "queued");
+    }
+    const std::string reply = service.read_line().value_or("");
+    ASSERT_THAT(reply, ::testing::StartsWith("ran "));
+    ran += std::stoi(reply.substr(4));
+  }
+  EXPECT_EQ(ran, 200);
+  for (Process& service : services) {
+    EXPECT_TRUE(eventually([&] { return ask(service, "usage t0") == "t0: 600 characters 100 jobs"; }));
+    EXPECT_THAT(ask(service, "submit t1 " + std::string(201, 'x')), HasSubstr("refused Job: Job.text"));
+    service.write("explain\nmetrics\n");
+    service.close_input();
+    EXPECT_THAT(service.read_rest(),
+                ::testing::AllOf(HasSubstr("depends on: the rows of Job with worker is null"),
+                                 HasSubstr("attune_retries_total 0\n"), ContainsRegex("jobs_statements_total [1-9]")));
+    EXPECT_EQ(service.wait(), 0);
+  }
 }
 
 }  // namespace

@@ -37,7 +37,8 @@ AsOf undefaulted_versions(const Class& mapped) {
 }
 
 Json answer_find(Database& database, const Fields& request) {
-  request.allow_only({"op", "class", "where", "order", "limit", "all_sources", "draft", "in"});
+  request.allow_only(
+      {"op", "class", "where", "order", "limit", "all_sources", "unfiltered", "with_lazy", "draft", "in"});
   const Model& model = database.model();
   const Class& mapped = model.named(request.text("class"));
   const Query query{
@@ -46,7 +47,9 @@ Json answer_find(Database& database, const Fields& request) {
       .order = request.has("order") ? parse_order(model, mapped, request.text("order")) : std::vector<Order>(),
       .limit = request.has("limit") ? std::optional(request.count("limit")) : std::nullopt,
       .dates = request.has("where") ? AsOf() : undefaulted_versions(mapped),
-      .all_sources = request.flag("all_sources") || (mapped.source && !request.has("where"))};
+      .all_sources = request.flag("all_sources") || (mapped.source && !request.has("where")),
+      .unfiltered = request.flag("unfiltered"),
+      .with_lazy = request.flag("with_lazy")};
   const auto find = [&](Session& session) { return session.list_rows(query).list; };
   const bool in_draft = request.has("draft") || request.has("in");
   Json rows = Json::array();
@@ -71,6 +74,11 @@ Json answer_transact(Database& database, const Fields& request) {
   }
   request.allow_only({"op", "steps", "at", "draft"});
   return database.transact({.processing_time = request.optional_time("at")}, run);
+}
+
+Json answer_metrics(Database& database, const Fields& request) {
+  request.allow_only({"op"});
+  return {{"text", to_prometheus(database.stats())}};
 }
 
 Json answer_stats(Database& database, const Fields& request) {
@@ -129,6 +137,7 @@ Json successful_answer(Database& database, std::string_view text) {
       {"find", answer_find},
       {"transact", answer_transact},
       {"stats", answer_stats},
+      {"metrics", answer_metrics},
       {"draft_create", answer_draft_create},
       {"draft_list", answer_draft_list},
       {"draft_hand_over", answer_draft_hand_over},
@@ -146,22 +155,32 @@ Json successful_answer(Database& database, std::string_view text) {
 
 }  // namespace
 
-std::string failure_answer(std::string_view kind, std::string_view message) {
+std::string failure_answer(std::string_view kind, std::string_view message, const ErrorDetails& details) {
   constexpr std::size_t longest_message = 10'000;  // it may quote the request
-  return detail::dump_json({{"ok", false}, {"error", kind}, {"message", message.substr(0, longest_message)}});
+  Json answer{{"ok", false}, {"error", kind}, {"message", message.substr(0, longest_message)}};
+  for (const auto& [name, value] :
+       {std::pair("sqlstate", details.sqlstate), std::pair("constraint", details.constraint),
+        std::pair("class", details.class_name)}) {
+    if (!value.empty()) {
+      answer[name] = value;
+    }
+  }
+  return detail::dump_json(answer);
 }
 
 std::string answer_request(Database& database, std::string_view request) {
   try {
     return detail::dump_json(successful_answer(database, request));
   } catch (const NotFound& error) {
-    return failure_answer("not_found", error.what());
+    return failure_answer("not_found", error.what(), error.details());
   } catch (const Conflict& error) {
-    return failure_answer("conflict", error.what());
+    return failure_answer("conflict", error.what(), error.details());
   } catch (const Unavailable& error) {
-    return failure_answer("unavailable", error.what());
+    return failure_answer("unavailable", error.what(), error.details());
   } catch (const InDoubt& error) {
-    return failure_answer("in_doubt", error.what());
+    return failure_answer("in_doubt", error.what(), error.details());
+  } catch (const Error& error) {
+    return failure_answer("invalid", error.what(), error.details());
   } catch (const std::exception& error) {
     return failure_answer("invalid", error.what());
   }

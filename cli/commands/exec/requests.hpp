@@ -10,6 +10,6 @@ namespace attune::cli {
 
 // Each gives one line of JSON, without its line break. A failure is an answer too.
 std::string answer_request(Database& database, std::string_view request);
-std::string failure_answer(std::string_view kind, std::string_view message);
+std::string failure_answer(std::string_view kind, std::string_view message, const ErrorDetails& details = {});
 
 }  // namespace attune::cli

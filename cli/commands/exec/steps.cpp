@@ -4,9 +4,12 @@
 
 #include <algorithm>
 #include <map>
+#include <memory>
 #include <span>
 
 #include "core/model/forms.hpp"
+#include "core/transaction/graphs/subjects.hpp"
+#include "core/transaction/objects/admission.hpp"
 
 namespace attune::cli {
 namespace {
@@ -15,6 +18,7 @@ namespace {
 struct StepContext {
   const Model& model;
   detail::RecordBudget records;
+  std::shared_ptr<std::vector<detail::WriteSubject>> edited;  // by the steps since the last one of another kind
 };
 
 class StepKey {
@@ -38,6 +42,7 @@ class StepKey {
     }
   }
 
+  const std::vector<Value>& values() const { return values_; }
   std::vector<ValueView> views() const { return {values_.begin(), values_.end()}; }
 
  private:
@@ -89,11 +94,11 @@ AsOf dates_of(const Class& mapped, const Fields& step) {
   return dates;
 }
 
-Json key_json(const Class& mapped, const Row& row) {
+Json key_json(const Class& mapped, const Tuple& identity) {
   Json key = Json::object();
-  for (const std::size_t index : mapped.identity) {
-    const Attribute& attribute = mapped.attributes[index];
-    key[attribute.name] = detail::value_to_json(row.get(attribute.field), attribute);
+  for (std::size_t part = 0; part < identity.size(); ++part) {
+    const Attribute& attribute = mapped.attributes[mapped.identity[part]];
+    key[attribute.name] = detail::value_to_json(identity[part], attribute);
   }
   return key;
 }
@@ -111,12 +116,46 @@ Step insert_step(StepContext& context, const Class& mapped, const Fields& step) 
   });
   return [record = std::move(record), generates, dates = dates_of(mapped, step)](Transaction& transaction) {
     const RowEditor inserted = (transaction.*Method)(record, dates);
-    return generates ? key_json(*record.mapped, inserted.row()) : Json();
+    return generates ? key_json(*record.mapped, identity_of(*record.mapped, inserted.row())) : Json();
+  };
+}
+
+// Of a stored row, only the attributes that are given change.
+std::vector<Assignment> upsert_assignments(const Class& mapped, const Fields& step) {
+  const Json& values = step.object("values");
+  std::vector<Assignment> assignments;
+  for (const Json& name : step.has("increment") ? step.array("increment") : Json::array()) {
+    if (!name.is_string() || !values.contains(name.get<std::string>())) {
+      throw Invalid(R"("increment" lists names of attributes that are among the "values")");
+    }
+    const std::size_t index = mapped.attribute(name.get<std::string>()).index;
+    assignments.push_back({index, expr::apply(Op::add, {expr::attribute(index), expr::incoming(index)})});
+  }
+  for (const Attribute& attribute : mapped.attributes) {
+    if (values.contains(attribute.name) && !attribute.key && detail::is_changeable(mapped, attribute) &&
+        std::ranges::count(assignments, attribute.index, &Assignment::attribute) == 0) {
+      assignments.push_back({attribute.index, expr::incoming(attribute.index)});
+    }
+  }
+  return assignments;
+}
+
+Step upsert_step(StepContext& context, const Class& mapped, const Fields& step) {
+  step.allow_only({"op", "class", "values", "index", "increment", "do_nothing"});
+  if (step.flag("do_nothing") && step.has("increment")) {
+    throw Invalid(R"(an upsert takes "do_nothing" or "increment", not both)");
+  }
+  Record record = new_record(context, mapped, step.object("values"));
+  OnConflict on_conflict{.index = step.text_or_empty("index")};
+  on_conflict.assignments = step.flag("do_nothing") ? on_conflict.assignments : upsert_assignments(mapped, step);
+  on_conflict.do_nothing = on_conflict.assignments.empty();
+  return [record = std::move(record), on_conflict](Transaction& transaction) {
+    return key_json(*record.mapped, transaction.upsert_records({&record, 1}, on_conflict).front());
   };
 }
 
 template <Change Method>
-Step change_step(StepContext& /*context*/, const Class& mapped, const Fields& step) {
+Step change_step(StepContext& context, const Class& mapped, const Fields& step) {
   step.allow_only({"op", "class", "key", "values", "business", "until"});
   std::vector<NewValue> values;
   const Json& given = step.object("values");
@@ -128,7 +167,15 @@ Step change_step(StepContext& /*context*/, const Class& mapped, const Fields& st
       values.push_back({&attribute, detail::value_from_json(member.value(), mapped, attribute)});
     }
   }
-  return [&mapped, edited = StepKey(mapped, step), values, dates = dates_of(mapped, step)](Transaction& transaction) {
+  const StepKey edited(mapped, step);
+  const bool is_first = !context.edited;
+  context.edited = is_first ? std::make_shared<std::vector<detail::WriteSubject>>() : context.edited;
+  context.edited->push_back({&mapped, edited.values()});
+  return [&mapped, edited, values, dates = dates_of(mapped, step),
+          ahead = is_first ? context.edited : nullptr](Transaction& transaction) {
+    if (ahead && ahead->size() > 1) {
+      detail::read_ahead_of_edits(transaction.work(), *ahead);
+    }
     (transaction.edit_row(mapped, edited.views(), dates).*Method)(values);
     return Json();
   };
@@ -183,6 +230,7 @@ Step read_step(StepContext& context, const Json& json) {
   static const std::map<std::string_view, Step (*)(StepContext&, const Class&, const Fields&)> readers{
       {"insert", insert_step<&Transaction::insert_record>},
       {"insert_with_increment", insert_step<&Transaction::insert_record_with_increment>},
+      {"upsert", upsert_step},
       {"set", change_step<&RowEditor::set_all>},
       {"increment", change_step<&RowEditor::increment_all>},
       {"amend", change_step<&RowEditor::amend_all>},
@@ -193,7 +241,12 @@ Step read_step(StepContext& context, const Json& json) {
       {"move_start", move_start_step},
       {"restore", restore_step}};
   const Fields step(json, "a step");
-  return choose_op(readers, step.text("op"))(context, context.model.named(step.text("class")), step);
+  const std::size_t edits = context.edited ? context.edited->size() : 0;
+  Step read = choose_op(readers, step.text("op"))(context, context.model.named(step.text("class")), step);
+  if (context.edited && context.edited->size() == edits) {
+    context.edited = nullptr;
+  }
+  return read;
 }
 
 }  // namespace
@@ -205,7 +258,7 @@ std::vector<Step> read_steps(const Model& model, const Json& steps) {
     try {
       read.push_back(read_step(context, json));
     } catch (const Invalid& error) {
-      throw Invalid(fmt::format("step {}: {}", read.size() + 1, error.what()));
+      throw Invalid(fmt::format("step {}: {}", read.size() + 1, error.what()), error.details());
     }
   }
   return read;

@@ -9,7 +9,7 @@
 
 namespace attune::cli {
 
-// Gives the key of the object that it inserted, if that was generated, and otherwise null.
+// Gives the key of the object that it upserted, or inserted if that was generated, and otherwise null.
 using Step = std::function<Json(Transaction&)>;
 
 std::vector<Step> read_steps(const Model& model, const Json& steps);

@@ -32,7 +32,12 @@ std::vector<std::string> edits_of(const Class& mapped, const Attribute& attribut
 void write_edits(Code& code, const ModelNames& all, const Class& mapped, const Attribute& attribute, NameScope& scope) {
   const ClassNames& names = all[mapped];
   const std::string& name = names.attributes[attribute.index];
-  code.line("  {0} {1}() const {{ return object().{1}(); }}", accessor_type(all, attribute), name);
+  if (attribute.lazy) {  // an editor has the whole row
+    code.line("  {0} {1}() const {{ return attune::typed::read<{0}>(object().row(), {2}); }}",
+              accessor_type(all, attribute), name, field_literal(attribute.field));
+  } else {
+    code.line("  {0} {1}() const {{ return object().{1}(); }}", accessor_type(all, attribute), name);
+  }
   for (const std::string& edit : edits_of(mapped, attribute)) {
     const std::string method =
         edit == "set_in_place" ? fmt::format("set {} in place", name) : fmt::format("{} {}", edit, name);

@@ -57,6 +57,9 @@ std::string class_header(const ModelNames& all, const Class& mapped, const Needs
       code.line("#include \"{}.hpp\"", all[other].object);
     }
   }
+  if (!mapped.cpp_header.empty()) {
+    code.line("#include \"{}\"", mapped.cpp_header);
+  }
   code.blank();
   write_traits(code, all, mapped);
   code.line("\nnamespace {} {{\n", all[mapped].space);

@@ -19,6 +19,12 @@ void write_accessor(Code& code, const ModelNames& all, const Class& mapped, cons
   const std::string& name = all[mapped].attributes[attribute.index];
   const std::string type = accessor_type(all, attribute);
   const std::string field = field_literal(attribute.field);
+  if (attribute.lazy) {
+    code.line(
+        "  {0} {1}(attune::Session& session) const {{ return attune::typed::read_lazy<{0}>(session, *this, {2}); }}",
+        type, name, attribute.index);
+    return;
+  }
   if (attribute.default_if_null.is_null()) {
     code.line("  {0} {1}() const {{ return attune::typed::read<{0}>(row(), {2}); }}", type, name, field);
   } else {
@@ -77,7 +83,8 @@ ParameterCode parameter_code(const ClassNames& names, const Relationship& relati
 void write_row_class(Code& code, const ModelNames& all, const Class& mapped) {
   const ClassNames& names = all[mapped];
   NameScope scope = names.members;
-  code.line("class {} : public {} {{", names.object, base_of(all, mapped));
+  code.line("class {} : public {}{} {{", names.object, base_of(all, mapped),
+            mapped.cpp_methods.empty() ? "" : fmt::format(", public {}<{}>", mapped.cpp_methods, names.object));
   code.line(" public:");
   code.line("  explicit {}(attune::typed::Stored&& stored) : {}(std::move(stored)) {{}}", names.object,
             base_of(all, mapped));

@@ -52,6 +52,7 @@ void write_picture(Database& database, const RowList& rows, const std::string& p
 Exit show_history(const HistoryArguments& arguments) {
   Database database = open_uncached(read_project(arguments.config));
   Query query = versions_query(database.model(), arguments);
+  query.unfiltered = true;
   Query probe = query;
   probe.limit = arguments.svg ? most_drawn_versions + 1 : 1;
   const RowList rows = database.list_rows(probe).list;

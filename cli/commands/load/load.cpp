@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <memory>
 
+#include "cli/common/arguments.hpp"
 #include "cli/common/data_commands.hpp"
 #include "cli/common/project.hpp"
 #include "cli/program/command.hpp"
@@ -21,6 +22,8 @@ struct LoadArguments {
   std::string fractions;
   std::string decimal_mark;
   std::string skipped_columns;
+  bool merge = false;
+  std::optional<std::string> as_of;
   LoadOptions options;
 };
 
@@ -40,6 +43,13 @@ std::string describe(const LoadProgress& progress) {
 }
 
 Exit run_load(const LoadArguments& arguments) {
+  if (arguments.as_of && !arguments.merge) {
+    throw BadUsage("--as-of goes with --merge");
+  }
+  const std::optional<Timestamp> business_date = from_arguments([&] {
+    return arguments.as_of ? std::optional(parse_value(Type::timestamp, *arguments.as_of).get<Timestamp>())
+                           : std::nullopt;
+  });
   std::vector<DataFile> files;
   files.reserve(arguments.files.size());
   for (const std::string& path : arguments.files) {
@@ -61,6 +71,13 @@ Exit run_load(const LoadArguments& arguments) {
     std::cerr << to_text(warning.location) << ": warning: " << warning.message << '\n';
   };
   Database database = open_uncached(read_project(arguments.config));
+  if (arguments.merge) {
+    const MergeCounts counts = merge_data(database, files, options, business_date);
+    line.clear();
+    std::cout << fmt::format("{} added, {} changed, {} ended, {} the same.\n", counts.added, counts.changed,
+                             counts.ended, counts.same);
+    return Exit::success;
+  }
   const std::uint64_t rows = load_data(database, files, options);
   line.clear();
   std::cerr << fmt::format("Loaded {} row{}.\n", rows, rows == 1 ? "" : "s");
@@ -77,6 +94,9 @@ void declare_load(Command& program) {
   load.option("DATA", arguments->files, "Test-data text, CSV or JSON Lines; - is standard input")
       .required()
       .shown_as("FILE");
+  load.flag("--merge", arguments->merge, "Make each table equal to its file by key, writing only the differences");
+  load.option("--as-of", arguments->as_of, "With --merge, the business date of rows that are given without periods")
+      .shown_as("DATE");
   load.option("--source", arguments->source, "The source of the rows of sharded classes").shown_as("SOURCE");
   load.option("--format", arguments->format, "Instead of going by each file's extension").one_of(data_format_names());
   load.option("--class", arguments->class_name, "The class of CSV or JSON Lines that are not named after it")

@@ -1,3 +1,5 @@
+#include <absl/strings/str_join.h>
+#include <absl/strings/str_split.h>
 #include <unistd.h>
 
 #include <iostream>
@@ -9,6 +11,7 @@
 #include "cli/common/arguments.hpp"
 #include "cli/common/formats.hpp"
 #include "cli/common/project.hpp"
+#include "cli/common/terminal_text.hpp"
 #include "cli/program/command.hpp"
 
 namespace attune::cli {
@@ -23,6 +26,8 @@ struct QueryArguments {
   std::optional<std::string> limit;
   std::optional<std::string> offset;
   bool all_sources = false;
+  bool unfiltered = false;
+  bool explain = false;
   bool raw = false;
 };
 
@@ -34,8 +39,14 @@ Query query_of(const Model& model, const QueryArguments& arguments) {
                  .order = parse_order(model, mapped, arguments.order),
                  .limit = row_count("--limit", arguments.limit),
                  .offset = row_count("--offset", arguments.offset).value_or(0),
-                 .all_sources = arguments.all_sources};
+                 .all_sources = arguments.all_sources,
+                 .unfiltered = arguments.unfiltered};
   });
+}
+
+std::string printable_lines(const std::string& text) {
+  return absl::StrJoin(absl::StrSplit(text, '\n'), "\n",
+                       [](std::string* out, absl::string_view line) { *out += without_controls(std::string(line)); });
 }
 
 Exit run_query(const QueryArguments& arguments) {
@@ -44,6 +55,10 @@ Exit run_query(const QueryArguments& arguments) {
   }
   const Project project = read_project(arguments.config);
   const Query query = query_of(*project.model, arguments);
+  if (arguments.explain) {
+    std::cout << printable_lines(to_text(open_without_loading(project).explain(query)));
+    return Exit::success;
+  }
   Database database = open_uncached(project);
   const std::unique_ptr<RowCursor> rows = database.stream_rows(query);
   const Listing listing{*project.model, *query.mapped, *rows, std::cout};
@@ -76,6 +91,8 @@ void declare_query(Command& program) {
   command.option("--limit", arguments->limit, "Print at most this many rows").shown_as("ROWS");
   command.option("--offset", arguments->offset, "Skip this many rows first").shown_as("ROWS");
   command.flag("--all-sources", arguments->all_sources, "Ask every shard, unless the filter names sources");
+  command.flag("--unfiltered", arguments->unfiltered, "Lift the mappings' default filters");
+  command.flag("--explain", arguments->explain, "Print the SQL and what the cache would do, in place of the rows");
   command.option("--format", arguments->format, "How to print the rows; a table by default")
       .one_of({"table", "json", "csv"});
   command.flag("--raw", arguments->raw, "In CSV, do not guard text that a spreadsheet would run as a formula");

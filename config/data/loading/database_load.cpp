@@ -23,14 +23,14 @@ void located(const std::string& place, FunctionRef<void()> step) {
     step();
   } catch (const Conflict& error) {
     throw Conflict(place + ": " + error.what(),
-                   error.retryable() ? Conflict::Retry::may_succeed : Conflict::Retry::useless);
+                   error.retryable() ? Conflict::Retry::may_succeed : Conflict::Retry::useless, error.details());
   } catch (const Invalid& error) {
-    throw Invalid(place + ": " + error.what());
+    throw Invalid(place + ": " + error.what(), error.details());
   }
 }
 
 // Only ever forward, in the direction that the sequence counts.
-constexpr const char* advance_sequence = R"(
+constexpr const char* move_sequence_past_column = R"(
 SELECT pg_catalog.setval(s.seqrelid, used.last)
 FROM pg_catalog.pg_sequence s,
      LATERAL (SELECT CASE WHEN s.seqincrement > 0 THEN max({0}) ELSE min({0}) END::bigint AS last FROM {1}) used
@@ -204,28 +204,33 @@ void DatabaseLoad::blame(const StagedRows& rows, std::span<const Value> lines, s
   }
 }
 
-// SQLite and the counters of simulated sequences look at the table themselves.
 void DatabaseLoad::advance_sequences() {
   std::set<std::pair<TableName, std::string>> done;
-  for (const StagedRows* staged : std::span(rows_).first(postgres_ ? rows_.size() : 0)) {
+  for (const StagedRows* staged : rows_) {
     for (std::size_t index = 0; index < staged->columns.size(); ++index) {
-      const Attribute& attribute = *staged->attributes[index];
-      const std::string& column = staged->columns[index];
-      const KeyGeneration& generation = attribute.generation;
-      if (!is_integer(attribute.type) || attribute.form == Form::duration ||
-          (!attribute.key && generation.strategy == KeyStrategy::given) ||
-          !done.emplace(staged->table, column).second) {
-        continue;
+      if (done.emplace(staged->table, staged->columns[index]).second) {
+        advance_sequence(*connection_, *staged->placement, staged->table, *staged->attributes[index]);
       }
-      Value sequence;
-      if (generation.strategy == KeyStrategy::sequence) {
-        sequence = quote_table(native_sequence(*staged->placement, attribute));
-      }
-      const std::string table = quote_table(staged->table);
-      connection_->execute(
-          {fmt::format(advance_sequence, quote_name(column), table), {sequence, Value(table), Value(column)}});
     }
   }
+}
+
+// SQLite and the counters of simulated sequences look at the table themselves.
+void advance_sequence(Connection& connection, const Placement& placement, const TableName& table,
+                      const Attribute& attribute) {
+  const KeyStrategy strategy = attribute.generation.strategy;
+  if (connection.dialect() != Dialect::postgres || !is_integer(attribute.type) || attribute.form == Form::duration ||
+      (!attribute.key && strategy == KeyStrategy::given)) {
+    return;
+  }
+  Value sequence;
+  if (strategy == KeyStrategy::sequence) {
+    sequence = quote_table(native_sequence(placement, attribute));
+  }
+  const std::string column = placement.column(attribute);
+  const std::string quoted = quote_table(table);
+  connection.execute(
+      {fmt::format(move_sequence_past_column, quote_name(column), quoted), {sequence, Value(quoted), Value(column)}});
 }
 
 }  // namespace attune::detail

@@ -13,6 +13,10 @@
 
 namespace attune::detail {
 
+// Moves the column's sequence, if it has one, past the values that were loaded.
+void advance_sequence(Connection& connection, const Placement& placement, const TableName& table,
+                      const Attribute& attribute);
+
 class DatabaseLoad {
  public:
   DatabaseLoad(Engine& engine, std::vector<const StagedRows*> rows);

@@ -1,15 +1,11 @@
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cerrno>
-#include <fstream>
 #include <list>
+#include <map>
 
 #include "attune/data_files.hpp"
+#include "config/data/loading/commit_in_turn.hpp"
 #include "config/data/loading/database_load.hpp"
-#include "config/data/reading/text_input.hpp"
+#include "config/data/loading/file_reader.hpp"
 #include "core/engine/engine.hpp"
-#include "core/log/log.hpp"
 
 namespace attune {
 namespace {
@@ -17,79 +13,20 @@ namespace {
 using detail::DatabaseLoad;
 using detail::StagedRows;
 
-std::uint64_t size_or_zero(const std::filesystem::path& path) {
-  std::error_code error;
-  const std::uintmax_t size = std::filesystem::file_size(path, error);
-  return error ? 0 : size;
-}
-
 class Load {
  public:
   Load(Database& database, const LoadOptions& options)
-      : engine_(database.engine()), options_(options), staging_(engine_.topology()) {}
+      : engine_(database.engine()), reader_(engine_, options), staging_(engine_.topology()) {}
 
   std::uint64_t run(const std::vector<DataFile>& files) {
-    for (const DataFile& file : files) {
-      progress_.bytes_total += size_or_zero(file.path);
-    }
-    for (const DataFile& file : files) {
-      if (!findings_.full()) {
-        read(file);
-      }
-    }
-    if (!findings_.problems.empty()) {
-      throw BadFile(std::move(findings_.problems));
-    }
-    warn();
+    reader_.read(
+        files, [this](const DataFile& file, detail::DataRow& row) { staging_.add(file, row); }, [](const DataFile&) {});
     staging_.finish();
     write();
-    return progress_.rows_read;
+    return reader_.rows_read();
   }
 
  private:
-  void report() const {
-    if (options_.progress) {
-      options_.progress(progress_);
-    }
-  }
-
-  void read(const DataFile& file) {
-    constexpr std::uint64_t rows_per_report = 1024;
-    std::ifstream bytes(file.path, std::ios::binary);
-    std::string fault = bytes ? "" : "cannot be read: " + std::generic_category().message(errno);
-    if (std::error_code ignored; is_directory(file.path, ignored)) {
-      fault = "is a folder, not a data file";
-    } else if (size_or_zero(file.path) > detail::max_data_file_bytes) {
-      fault = "is larger than the limit of 1 TiB";
-    }
-    if (!fault.empty()) {
-      findings_.problems.push_back({{file.path.string()}, fault});
-      return;
-    }
-    const std::uint64_t before = progress_.bytes_read;
-    const auto stage = [&](detail::DataRow& row) {
-      staging_.add(file, row);
-      progress_.bytes_read = before + row.bytes_read;
-      if (++progress_.rows_read % rows_per_report == 0) {
-        report();
-      }
-    };
-    detail::read_data(bytes, engine_.model(), file, options_, stage, findings_);
-    if (std::error_code ignored; is_regular_file(file.path, ignored) && size_or_zero(file.path) == 0) {
-      findings_.warnings.push_back({{file.path.string()}, "the file is empty"});
-    }
-  }
-
-  void warn() const {
-    for (const Problem& warning : findings_.warnings) {
-      if (options_.warn) {
-        options_.warn(warning);
-      } else {
-        detail::Log::sql(engine_.settings().loggers).warn("{}", to_text(warning));
-      }
-    }
-  }
-
   void write() {
     // By name, so that two loads take their databases' locks in the same order.
     std::map<std::pair<std::string, const ConnectionSource*>, std::vector<const StagedRows*>> by_database;
@@ -107,37 +44,18 @@ class Load {
             // An object may have a row in each of several tables.
             written += count;
             const double share = static_cast<double>(written) / static_cast<double>(table_rows);
-            progress_.rows_written = static_cast<std::uint64_t>(share * static_cast<double>(progress_.rows_read));
-            report();
+            reader_.report_written(static_cast<std::uint64_t>(share * static_cast<double>(reader_.rows_read())));
           });
     }
     for (DatabaseLoad& load : loads) {
       load.advance_sequences();
     }
-    commit(loads);
-  }
-
-  static void commit(std::list<DatabaseLoad>& loads) {
-    std::string committed;
-    for (; !loads.empty(); loads.pop_front()) {
-      try {
-        loads.front().commit();
-      } catch (const Error& error) {
-        if (committed.empty()) {
-          throw;
-        }
-        throw InDoubt(fmt::format("the load is committed in {}, but then failed in {}: {}", committed,
-                                  loads.front().name(), error.what()));
-      }
-      committed += (committed.empty() ? "" : ", ") + loads.front().name();
-    }
+    detail::commit_in_turn(loads);
   }
 
   detail::Engine& engine_;
-  const LoadOptions& options_;
+  detail::FileReader reader_;
   detail::Staging staging_;
-  detail::DataFindings findings_;
-  LoadProgress progress_;
 };
 
 }  // namespace

@@ -111,6 +111,10 @@ std::vector<Value> Spool::fetch(const Piece& piece) const {
                    static_cast<off_t>(piece.offset - memory_.size())) != static_cast<ssize_t>(piece.size)) {
     fail_spooling();
   }
+  return decode(encoded);
+}
+
+std::vector<Value> Spool::decode(std::string_view encoded) {
   std::vector<Value> values;
   for (std::string_view in = encoded; !in.empty();) {
     const std::size_t index = take_plain<std::uint8_t>(in);

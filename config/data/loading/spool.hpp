@@ -21,6 +21,7 @@ class Spool {
   };
 
   static void encode(const ValueView& value, std::string& out);
+  static std::vector<Value> decode(std::string_view encoded);
 
   Piece store(std::string_view encoded);
   std::vector<Value> fetch(const Piece& piece) const;

@@ -46,7 +46,7 @@ Value source_value(const Class& mapped, const Value& given) {
   }
 }
 
-const Placement& Staging::place(const DataFile& file, const DataRow& row) {
+Value source_of_row(const DataFile& file, const DataRow& row) {
   const Class& mapped = *row.mapped;
   Value source = source_value(mapped, file.source);
   if (mapped.source && gives(row, *mapped.source)) {
@@ -61,6 +61,12 @@ const Placement& Staging::place(const DataFile& file, const DataRow& row) {
     throw Invalid(fmt::format("{} is sharded: give --source, or a column {}", mapped.name,
                               mapped.attributes[*mapped.source].name));
   }
+  return source;
+}
+
+const Placement& Staging::place(const DataFile& file, const DataRow& row) {
+  const Class& mapped = *row.mapped;
+  const Value source = source_of_row(file, row);
   auto& [last_class, last_source, placement] = last_placed_;
   if (last_class != &mapped || last_source != source) {
     last_placed_ = {&mapped, source, &topology_.place(mapped, source)};

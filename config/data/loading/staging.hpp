@@ -30,6 +30,7 @@ struct StagedRows {
 
 // A source as its attribute's type, which text is read as.
 Value source_value(const Class& mapped, const Value& given);
+Value source_of_row(const DataFile& file, const DataRow& row);  // throws Invalid if it needs one and has none, or two
 
 class Staging {
  public:

@@ -29,6 +29,7 @@ struct DataFindings {
 
   std::vector<Problem> problems;
   std::vector<Problem> warnings;
+  std::vector<const Class*> headed;  // the classes that headers have named; the last is that of the rows in hand
 
   bool full() const { return problems.size() >= max_problems; }
 };

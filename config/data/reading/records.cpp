@@ -70,6 +70,8 @@ void Records::report_warnings() {
 
 void Records::header(const Class& mapped, std::vector<std::string> names) {
   mapped_ = &mapped;
+  std::erase(findings_.headed, &mapped);
+  findings_.headed.push_back(&mapped);
   names_ = std::move(names);
   layouts_.clear();
   while (!names_.empty() && names_.back().empty()) {

@@ -52,6 +52,18 @@ struct LoadOptions {
 // Conflict or Invalid, also with file and line, for a row that a database refuses.
 std::uint64_t load_data(Database& database, const std::vector<DataFile>& files, const LoadOptions& options = {});
 
+struct MergeCounts {
+  std::uint64_t added = 0;
+  std::uint64_t changed = 0;
+  std::uint64_t ended = 0;
+  std::uint64_t same = 0;
+};
+
+// Makes the tables that the files name equal to them, by key, and writes only the differences. A dated class keeps its
+// history. If its file has no business periods, the changes hold from `business_date` on. Throws as load_data does.
+MergeCounts merge_data(Database& database, const std::vector<DataFile>& files, const LoadOptions& options = {},
+                       std::optional<Timestamp> business_date = {});
+
 struct DumpOptions {
   DataFormat format = DataFormat::text;
   Filter filter{};

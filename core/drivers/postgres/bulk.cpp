@@ -10,7 +10,7 @@
 namespace attune::detail {
 
 void PgConnection::run_simple(const std::string& sql, FunctionRef<void()> pass_copy_data, PgResult* rows) {
-  wire_.log().debug("{}", sql);
+  log_statement(wire_.log(), sql);
   wire_.check(PQsendQuery(wire_.get(), sql.c_str()));
   wire_.flush();
   PgResult error;
@@ -45,6 +45,7 @@ void PgConnection::execute_script(const std::string& sql) {
   }
   start_call();
   vantage_.clear();
+  const StatementLog::Round round(statement_log_, sql);
   run_simple(sql, [] { throw Invalid("COPY to or from the client cannot be run in a script"); });
   require_replicated();
 }
@@ -80,7 +81,10 @@ void PgConnection::copy_rows(const TableName& table, std::span<const std::string
                              std::span<const Value> cells) {
   constexpr std::size_t piece_size = 32 << 10;
   start_call();
-  run_simple(fmt::format("COPY {} ({}) FROM STDIN", quote_table(table), column_list(columns)), [&] {
+  const std::string copy = fmt::format("COPY {} ({}) FROM STDIN", quote_table(table), column_list(columns));
+  StatementLog::Round round(statement_log_, copy);
+  round.count_rows(0, count_rows(columns, cells));
+  run_simple(copy, [&] {
     std::string piece;
     while (!cells.empty()) {
       append_copy_row(piece, cells.first(columns.size()));

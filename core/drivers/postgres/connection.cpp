@@ -24,6 +24,10 @@ std::uint64_t rows_changed(PGresult* result) {
 
 }  // namespace
 
+std::uint64_t rows_given_or_changed(PGresult* result) {
+  return PQnfields(result) > 0 ? static_cast<std::uint64_t>(PQntuples(result)) : rows_changed(result);
+}
+
 PgConnection::PgConnection(const std::string& url, const ConnectOptions& options)
     : url_(url),
       options_(options),
@@ -96,6 +100,7 @@ std::string PgConnection::vantage_during(FunctionRef<void()> read) {
   wants_vantage_ = vantage_.empty() || session_.pooled;
   try {
     read();
+    wants_vantage_ = wants_vantage_ || vantage_.empty();  // after a transaction
     if (wants_vantage_) {
       run({}, [](std::size_t, const PgResult&) {});
     }
@@ -125,10 +130,12 @@ void PgConnection::run(std::span<const Statement> statements, FunctionRef<void(s
   } else if (wants_id(statements)) {
     commands.push_back({.statement = &id_query_});
   }
+  StatementLog::Round round(statement_log_, statements);
   const auto deliver = [&](std::size_t command, PgResult result) {
     if (command >= first + statements.size()) {
       note_id(result.get());
     } else if (command >= first) {
+      round.count_rows(command - first, rows_given_or_changed(result.get()));
       each(command - first, std::move(result));
     } else if (commands[command].statement == &vantage_query_) {
       note_vantage(result.get());

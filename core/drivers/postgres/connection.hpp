@@ -9,9 +9,12 @@
 #include "core/drivers/pipelined_commits.hpp"
 #include "core/drivers/postgres/pipeline.hpp"
 #include "core/drivers/postgres/session.hpp"
+#include "core/drivers/statement_log.hpp"
 #include "core/drivers/vantage.hpp"
 
 namespace attune::detail {
+
+std::uint64_t rows_given_or_changed(PGresult* result);
 
 class PgConnection final : public Connection, public PipelinedCommits, public KnowsVantage {
  public:
@@ -83,6 +86,7 @@ class PgConnection final : public Connection, public PipelinedCommits, public Kn
   std::string url_;
   ConnectOptions options_;
   PgWire wire_;
+  StatementLog statement_log_{wire_.name(), options_.loggers};
   PgPipeline pipeline_{wire_};
   PgSession session_;
   std::optional<OpenTransaction> transaction_;

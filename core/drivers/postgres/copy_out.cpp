@@ -62,18 +62,21 @@ class CopyMessage {
 // After that the server's time-out would count the reader's time, so this side's applies to each wait instead.
 void PgConnection::copy_out(const std::string& query, FunctionRef<void(const ResultRow&)> each_row) {
   start_call();
+  StatementLog::Round round(statement_log_, query);
   PgResult described;
   const auto read_rows = [&] {
     std::vector<std::string_view> cells(static_cast<std::size_t>(PQnfields(described.get())));
     PgRow row;
     row.with_cells(described.get(), cells);
     bool is_first = true;
+    round.stop_clock();
     const auto read_message = [&](std::string_view bytes) {
       CopyMessage message(bytes);
       if (std::exchange(is_first, false)) {
         message.skip_header();
       }
       if (message.read_cells(cells)) {
+        round.count_rows(0, 1);
         each_row(row);
       }
     };

@@ -178,15 +178,15 @@ bool wait_for_socket(const PGconn* connection, short events, DriverDeadline dead
   pollfd socket{.fd = PQsocket(connection), .events = events};
   while (true) {
     int wait = -1;
-    if (deadline != no_deadline) {
-      const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline - DriverClock::now());
+    if (const DriverDeadline until = Cancellation::next_look(deadline); until != no_deadline) {
+      const auto left = std::chrono::ceil<std::chrono::milliseconds>(until - DriverClock::now());
       wait = static_cast<int>(std::clamp<std::int64_t>(left.count(), 0, 1'000'000));
     }
     const int ready = poll(&socket, 1, wait);
     if (ready > 0 || (ready < 0 && errno != EINTR)) {
       return true;  // libpq meets the error too, and reports it
     }
-    if (has_passed(deadline)) {
+    if (has_passed(deadline) || Cancellation::is_requested()) {
       return false;
     }
   }

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "attune/error.hpp"
+#include "core/drivers/statement_log.hpp"
 
 namespace attune::detail {
 namespace {
@@ -78,7 +79,7 @@ void PgPipeline::send_releases() {
 void PgPipeline::send_command(const PgCommand& command, std::size_t index, const PgParameters& parameters) {
   constexpr int binary = 1;
   const std::string& text = command.statement->text;
-  wire_.log().debug("{}", text);
+  log_statement(wire_.log(), text);
   if (!prepares_ || !command.prepare) {
     wire_.check(PQsendQueryParams(wire_.get(), text.c_str(), parameters.count(), nullptr, parameters.values(),
                                   parameters.lengths(), parameters.formats(), binary));

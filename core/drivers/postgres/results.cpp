@@ -251,18 +251,19 @@ std::string error_text(const PGresult* result) {
 void throw_error(const PGresult* result, const std::string& database) {
   const std::string_view state = error_field(result, PG_DIAG_SQLSTATE);
   const std::string text = error_text(result);
+  const ErrorDetails details{std::string(state), std::string(error_field(result, PG_DIAG_CONSTRAINT_NAME))};
   if (state == "40001" || state == "40P01" || state == "55P03") {  // serialization, deadlock, lock not available
-    throw Conflict(text, Conflict::Retry::may_succeed);
+    throw Conflict(text, Conflict::Retry::may_succeed, details);
   }
   if (state == "23505" || state == "23P01") {  // unique, exclusion
-    throw Conflict(text);
+    throw Conflict(text, Conflict::Retry::useless, details);
   }
   // Connection, resources, operator intervention (time-outs too) and system. 08P01 is also a wrong count of parameters.
   const std::string_view kind = state.substr(0, 2);
   if (state.empty() || (kind == "08" && state != "08P01") || kind == "53" || kind == "57" || kind == "58") {
-    throw Unavailable(fmt::format("{}: {}", database, text));
+    throw Unavailable(fmt::format("{}: {}", database, text), details);
   }
-  throw Invalid(text);
+  throw Invalid(text, details);
 }
 
 }  // namespace attune::detail

@@ -6,7 +6,11 @@ namespace attune::detail {
 class PgConnection::Stream final : public ResultStream {
  public:
   Stream(PgConnection& connection, const Statement& statement)
-      : connection_(connection), pipeline_(connection.pipeline_), in_transaction_(connection.in_transaction()) {
+      : connection_(connection),
+        pipeline_(connection.pipeline_),
+        text_(statement.text),
+        round_(connection.statement_log_, text_),
+        in_transaction_(connection.in_transaction()) {
     connection.start_call();
     std::vector<PgCommand> commands = connection.opening_commands();
     // The server's time-out would count the reader's time. This side's applies to each wait instead.
@@ -46,6 +50,7 @@ class PgConnection::Stream final : public ResultStream {
 
   const ResultRow* next() override {
     if (!ended_ && advance()) {
+      round_.count_rows(0, 1);
       return &row_.at(current_.get(), 0);
     }
     if (!ended_) {
@@ -60,6 +65,7 @@ class PgConnection::Stream final : public ResultStream {
       connection_.set_deadline();
     }
     current_ = pipeline_.take_result();
+    round_.stop_clock();
     return PQresultStatus(current_.get()) == PGRES_SINGLE_TUPLE;
   }
 
@@ -92,6 +98,8 @@ class PgConnection::Stream final : public ResultStream {
 
   PgConnection& connection_;
   PgPipeline& pipeline_;
+  std::string text_;
+  StatementLog::Round round_;
   bool in_transaction_;
   bool ended_ = false;
   PgResult current_;

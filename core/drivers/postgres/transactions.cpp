@@ -120,7 +120,12 @@ bool PgConnection::commit_between(std::span<const Statement> last, const char* t
   PgResult rows;
   PgFailure failure;
   try {
+    StatementLog::Round round(statement_log_, last);
+    round.add(commit.text);
     failure = pipeline_.run(commands, [&](std::size_t command, PgResult result) {
+      if (command < last.size()) {
+        round.count_rows(command, rows_given_or_changed(result.get()));
+      }
       committed = committed || command == last.size();
       rows = command > last.size() ? std::move(result) : nullptr;
     });

@@ -59,6 +59,10 @@ bool PgWire::still_open() {
 
 void PgWire::receive(short events) {
   if (!wait_for_socket(get(), events, deadline_)) {
+    // The server would not notice the closed connection while the statement waits for a lock.
+    if (Cancellation::flag() != nullptr && has_passed(CallLimits::deadline())) {
+      cancel();
+    }
     lose("timed out waiting for the server");
   }
   check(PQconsumeInput(get()));

@@ -4,8 +4,8 @@
 #include "core/drivers/drivers.hpp"
 #include "core/drivers/sqlite/prepared.hpp"
 #include "core/drivers/statement_cache.hpp"
+#include "core/drivers/statement_log.hpp"
 #include "core/drivers/vantage.hpp"
-#include "core/log/log.hpp"
 
 namespace attune::detail {
 namespace {
@@ -13,7 +13,7 @@ namespace {
 class SqliteConnection final : public Connection, public KnowsVantage {
  public:
   SqliteConnection(const std::string& path, const ConnectOptions& options)
-      : handle_(path, options), log_(Log::sql(options.loggers)) {}
+      : handle_(path, options), log_(handle_.name(), options.loggers) {}
 
   Dialect dialect() const override { return Dialect::sqlite; }
   bool usable() override { return handle_.usable(); }
@@ -59,7 +59,7 @@ class SqliteConnection final : public Connection, public KnowsVantage {
   }
 
   void execute_script(const std::string& sql) override {
-    log_.debug("{}", sql);
+    log_statement(log_.log(), sql);
     as_one_write([&] {
       for (std::string_view rest = sql; !rest.empty();) {
         Run run(*this, std::make_shared<SqlitePrepared>(handle_, rest));
@@ -127,7 +127,7 @@ class SqliteConnection final : public Connection, public KnowsVantage {
   class Run {
    public:
     Run(SqliteConnection& connection, std::shared_ptr<SqlitePrepared> prepared)
-        : connection_(connection), prepared_(std::move(prepared)) {
+        : connection_(connection), prepared_(std::move(prepared)), round_(connection.log_, prepared_->text()) {
       connection.admit(*prepared_);
     }
     Run(const Run&) = delete;
@@ -137,6 +137,13 @@ class SqliteConnection final : public Connection, public KnowsVantage {
     SqlitePrepared* operator->() const { return prepared_.get(); }
 
     const ResultRow* next() {
+      const ResultRow* row = step();
+      round_.count_rows(0, row != nullptr ? 1 : 0);
+      return row;
+    }
+    void stop_clock() { round_.stop_clock(); }
+
+    const ResultRow* step() {
       try {
         return prepared_->step();
       } catch (const Error&) {
@@ -149,15 +156,19 @@ class SqliteConnection final : public Connection, public KnowsVantage {
     std::uint64_t finish() {
       sqlite3* database = connection_.handle_.get();
       const sqlite3_int64 before = sqlite3_total_changes64(database);
-      while (next() != nullptr) {
+      while (step() != nullptr) {
       }
       connection_.failed_ = connection_.failed_ && !prepared_->rolls_back();
-      return sqlite3_total_changes64(database) == before ? 0 : static_cast<std::uint64_t>(sqlite3_changes64(database));
+      const std::uint64_t changed =
+          sqlite3_total_changes64(database) == before ? 0 : static_cast<std::uint64_t>(sqlite3_changes64(database));
+      round_.count_rows(0, changed);
+      return changed;
     }
 
    private:
     SqliteConnection& connection_;
     std::shared_ptr<SqlitePrepared> prepared_;
+    StatementLog::Round round_;
   };
 
   class Stream final : public ResultStream {
@@ -175,6 +186,7 @@ class SqliteConnection final : public Connection, public KnowsVantage {
       }
       handle_.restart_statement_clock();  // the reader's own time does not count
       const ResultRow* row = run_.next();
+      run_.stop_clock();
       ended_ = row == nullptr;
       return row;
     }
@@ -187,7 +199,7 @@ class SqliteConnection final : public Connection, public KnowsVantage {
   };
 
   std::shared_ptr<SqlitePrepared> prepare(const std::string& text) {
-    log_.debug("{}", text);
+    log_statement(log_.log(), text);
     const auto* cached = statements_.find(text);
     if (cached != nullptr && cached->use_count() == 1) {
       return *cached;
@@ -243,7 +255,8 @@ class SqliteConnection final : public Connection, public KnowsVantage {
       if (sqlite3_extended_errcode(handle_.get()) == SQLITE_CONSTRAINT_FOREIGNKEY) {
         query({"PRAGMA foreign_key_check"}, [](const ResultRow& row) {
           throw Invalid(fmt::format("FOREIGN KEY constraint failed: a row of {} refers to one that {} does not have",
-                                    to_text(row.get(0)), to_text(row.get(2))));
+                                    to_text(row.get(0)), to_text(row.get(2))),
+                        {"23503"});
         });
       }
       throw;
@@ -256,7 +269,7 @@ class SqliteConnection final : public Connection, public KnowsVantage {
   }
 
   SqliteHandle handle_;
-  Log log_;
+  StatementLog log_;
   StatementCache<std::shared_ptr<SqlitePrepared>> statements_;  // one that has a second owner is running
   std::string vantage_;                                         // empty if it has to be asked for
   bool begun_ = false;

@@ -19,6 +19,29 @@ namespace {
 // A path is never taken for one of SQLite's URIs.
 std::string name_to_open(const std::string& path) { return path.starts_with("file:") ? "./" + path : path; }
 
+ErrorDetails details_of_constraint(int code, std::string_view message) {
+  constexpr std::string_view lead = " constraint failed: ";
+  const std::size_t at = message.find(lead);
+  std::string_view name = at == std::string_view::npos ? "" : message.substr(at + lead.size());
+  if (constexpr std::string_view index = "index '"; name.starts_with(index) && name.ends_with('\'')) {
+    name = name.substr(index.size(), name.size() - index.size() - 1);
+  }
+  switch (code) {
+    case SQLITE_CONSTRAINT_UNIQUE:
+    case SQLITE_CONSTRAINT_PRIMARYKEY:
+    case SQLITE_CONSTRAINT_ROWID:
+      return {"23505", std::string(name)};
+    case SQLITE_CONSTRAINT_NOTNULL:
+      return {"23502", std::string(name)};
+    case SQLITE_CONSTRAINT_CHECK:
+      return {"23514", std::string(name)};
+    case SQLITE_CONSTRAINT_FOREIGNKEY:
+      return {"23503"};
+    default:
+      return {"23000"};
+  }
+}
+
 }  // namespace
 
 SqliteHandle::SqliteHandle(const std::string& path, const ConnectOptions& options)
@@ -116,6 +139,9 @@ bool SqliteHandle::should_interrupt() {
 }
 
 bool SqliteHandle::out_of_time() {
+  if (Cancellation::is_requested()) {
+    return true;
+  }
   if (transaction_deadline_) {
     return transaction_expired();
   }
@@ -129,17 +155,18 @@ void SqliteHandle::fail(int code, std::string_view context) {
   constexpr int primary_bits = 0xff;
   const std::string message = sqlite3_errmsg(get());
   if (code == SQLITE_CONSTRAINT_UNIQUE || code == SQLITE_CONSTRAINT_PRIMARYKEY || code == SQLITE_CONSTRAINT_ROWID) {
-    throw Conflict(message);
+    throw Conflict(message, Conflict::Retry::useless, details_of_constraint(code, message));
   }
   switch (code & primary_bits) {
     case SQLITE_BUSY:
     case SQLITE_PROTOCOL:
-      throw Conflict(fmt::format("{} is locked by another connection", name_), Conflict::Retry::may_succeed);
+      throw Conflict(fmt::format("{} is locked by another connection", name_), Conflict::Retry::may_succeed, {"55P03"});
     case SQLITE_INTERRUPT:
-      throw Unavailable(
-          fmt::format("{}: the {} timed out", name_, transaction_deadline_ ? "transaction" : "statement"));
+      throw Unavailable(fmt::format("{}: the {} timed out", name_, transaction_deadline_ ? "transaction" : "statement"),
+                        {"57014"});
     case SQLITE_CONSTRAINT:
-      throw Invalid(context.empty() ? message : fmt::format("{} ({})", message, context));
+      throw Invalid(context.empty() ? message : fmt::format("{} ({})", message, context),
+                    details_of_constraint(code, message));
     case SQLITE_IOERR:
     case SQLITE_CORRUPT:
     case SQLITE_NOTADB:

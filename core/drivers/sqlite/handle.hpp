@@ -21,6 +21,7 @@ class SqliteHandle {
   SqliteHandle(const SqliteHandle&) = delete;
   SqliteHandle& operator=(const SqliteHandle&) = delete;
 
+  const std::string& name() const { return name_; }
   sqlite3* get() const { return database_.get(); }
   bool usable() const { return !broken_ && !has_moved(); }
   void retire() { broken_ = true; }

@@ -19,6 +19,7 @@ class SqlitePrepared {
   SqlitePrepared(SqliteHandle& handle, std::string_view& sql);
 
   bool empty() const { return statement_ == nullptr; }  // there were only spaces and comments
+  std::string_view text() const { return empty() ? "" : sqlite3_sql(statement_.get()); }
   bool writes() const { return sqlite3_stmt_readonly(statement_.get()) == 0; }
   bool rolls_back() const { return rolls_back_; }
   bool changes_schema() const { return changes_schema_; }  // or may

@@ -66,12 +66,18 @@ enum class Instruction : std::uint8_t {
   dates,
   all_sources,
   bypass_cache,
+  lock,  // the two members of a RowLock
+  unfiltered,
+  with_lazy,
   fetch,
   column,
   distinct,
   group_by,
   having,
   combine,  // a SetOperation
+  // These two make it plain SQL on the database of the class.
+  reading,    // a class
+  statement,  // 1 if it gives objects; takes all the values: the text, the source and the parameters
 };
 
 enum class Pattern : std::uint8_t { like, prefix, suffix, part, wildcards };
@@ -136,6 +142,7 @@ class Code {
   void add_step(const Relationship& relationship) {  // after its arguments
     add(Instruction::step, reinterpret_cast<std::uintptr_t>(&relationship));
   }
+  void add_lock(RowLock lock) { add(Instruction::lock, pair_of(lock.mode, static_cast<std::size_t>(lock.if_taken))); }
   // For a limit or an offset, of which any that is too large for an instruction is as good as endless.
   void add_count(Instruction instruction, std::size_t count) {
     add(instruction, count < largest_number ? count : largest_number);

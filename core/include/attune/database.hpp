@@ -2,6 +2,8 @@
 // Transactions, cursors and scopes must not outlive it; rows may.
 #pragma once
 
+#include <atomic>
+#include <chrono>
 #include <memory>
 #include <optional>
 #include <type_traits>
@@ -21,6 +23,11 @@ namespace detail {
 class Answers;
 class Engine;
 class RelationshipLinks;
+
+bool run_from_cache(FunctionRef<void()> reads);  // false if one of them would have had to wait
+// Every wait of the call ends at the deadline, or soon after the flag is set. Either may be left out.
+void run_within(std::optional<std::chrono::steady_clock::time_point> deadline, const std::atomic<bool>* cancelled,
+                FunctionRef<void()> call);
 }  // namespace detail
 
 class Database final : public Session, public detail::TypedCaches<Database> {
@@ -35,6 +42,9 @@ class Database final : public Session, public detail::TypedCaches<Database> {
   Rows list_rows(const Query& query) override;
   std::uint64_t count_rows(const Query& query) override;
   std::vector<Tuple> project(const Projection& projection, std::span<const SetStep> then = {}) override;
+  Explanation explain(const Query& query) override;
+  std::vector<Tuple> query_sql(const Statement& statement, const SqlTarget& target = {}) override;
+  Rows query_sql_rows(const Statement& statement, const SqlTarget& target) override;
   Rows related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
                     const Arguments& arguments) override;
   Row related_row(const Row& owner, const Relationship& relationship, AsOf& dates, const Arguments& arguments) override;
@@ -50,6 +60,16 @@ class Database final : public Session, public detail::TypedCaches<Database> {
 
   ReadScope borrow() { return ReadScope(*this); }
 
+  // What `reads` returns, or nothing if the cache does not hold all that it asks for. It never blocks.
+  template <class Reads>
+  auto if_cached(Reads&& reads) {
+    std::optional<std::invoke_result_t<Reads&, Database&>> result;
+    if (!detail::run_from_cache([&] { result.emplace(reads(*this)); })) {
+      result.reset();
+    }
+    return result;
+  }
+
   // Runs `body` in a transaction, commits, and returns what it returned. After a conflict it runs again, so it
   // should have no other effects.
   template <class Body>
@@ -64,6 +84,9 @@ class Database final : public Session, public detail::TypedCaches<Database> {
 
   using TypedCaches::clear_cache;
   using TypedCaches::subscribe;
+
+  // For the transactions that begin from now on. They hold for subclasses too, and run in the order of adding.
+  void add_hooks(const Class& mapped, WriteHooks hooks);
 
   void clear_cache();
   void clear_cache(const Class& mapped);

@@ -4,13 +4,28 @@
 #include <cstddef>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace attune {
 
+// Each is empty where it does not apply or is not known.
+struct ErrorDetails {
+  std::string sqlstate{};    // SQLite's errors get the code that PostgreSQL has for the same
+  std::string constraint{};  // as the database calls it
+  std::string class_name{};
+};
+
 class Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+  Error(const std::string& message, ErrorDetails details) : runtime_error(message), details_(std::move(details)) {}
+
+  const ErrorDetails& details() const { return details_; }
+  void note_class(const std::string& name);  // unless it has one
+
+ private:
+  ErrorDetails details_;
 };
 
 // The object to edit does not exist.
@@ -24,7 +39,8 @@ class Conflict : public Error {
  public:
   enum class Retry { useless, may_succeed };
 
-  explicit Conflict(const std::string& message, Retry retry = Retry::useless) : Error(message), retry_(retry) {}
+  explicit Conflict(const std::string& message, Retry retry = Retry::useless, ErrorDetails details = {})
+      : Error(message, std::move(details)), retry_(retry) {}
   bool retryable() const { return retry_ == Retry::may_succeed; }
 
  private:

@@ -56,6 +56,10 @@ enum class Op {
   overlaps,   // an array has any of them
   text_at,    // the string at the path in operand 1 of a JSON document, or else null
   number_at,  // likewise, as a double
+  // The SQL in `value`, with the operands for $1, $2 and so on. `index` is the Type of its result. If it names what
+  // else
+  // it reads, `values` has true and then those classes.
+  sql,
   // Aggregates. A count without an operand counts rows.
   count,
   count_distinct,
@@ -142,6 +146,7 @@ Filter like(Expr text, std::string pattern);
 Filter exists(std::size_t class_index, std::vector<Join> joins, Filter condition);
 Filter as_of(std::size_t axis, Expr date);
 Filter all_versions(std::size_t axis);
+Expr incoming(std::size_t attribute_index);  // in the assignments of an upsert: the value that was to be inserted
 
 std::string escape_like(std::string_view text);  // a pattern that matches just this text
 

@@ -83,6 +83,7 @@ struct Attribute {
   std::string cpp_header;
   std::string stored_as;  // its spelling on SQLite
   ColumnSql sql;
+  bool lazy = false;  // left out of the rows that are read and cached
 
   // Set by Model.
   std::size_t index = 0;
@@ -182,7 +183,10 @@ struct Class {
   bool keyless = false;                  // its rows may repeat, and all its attributes count as its key
   std::vector<std::string> base_tables;  // of a view, unless the settings name them
   std::vector<CheckConstraint> checks;
-  std::string sql_for;  // "postgres" or "sqlite", if the SQL in its mapping is only for that
+  std::string sql_for;      // "postgres" or "sqlite", if the SQL in its mapping is only for that
+  Filter default_filter;    // which its rows have to meet to be found
+  std::string cpp_methods;  // a class template of the application's own, which the generated class inherits
+  std::string cpp_header;
 
   // Set by Model.
   std::size_t index = 0;
@@ -192,6 +196,7 @@ struct Class {
   std::vector<std::size_t> watched;   // the key, and the attributes that relationships and indices use
   std::vector<std::size_t> children;
   std::uint32_t fixed_size = 0;
+  bool has_lazy = false;  // or a subclass has
 
   std::string full_name() const { return package.empty() ? name : package + "." + name; }
   bool is_abstract() const { return inheritance == Inheritance::table_per_subclass; }
@@ -237,6 +242,9 @@ class Model {
 // The value as the attribute keeps it: converted, trimmed, rounded or cut as the mapping says.
 // Throws Invalid, naming the class and the attribute, if it does not fit.
 Value fit(const Class& mapped, const Attribute& attribute, const ValueView& value);
+
+// True for what a row has in place of a lazy attribute's value. Session::value_of reads the value.
+bool is_unread(const Attribute& attribute, const ValueView& value);
 
 std::vector<Value> values_of(const Class& mapped, const Row& row);  // one for each attribute
 std::vector<Value> identity_of(const Class& mapped, const Row& row);

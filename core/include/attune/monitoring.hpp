@@ -19,6 +19,15 @@ enum class FeedState { none, direct, relayed };
 
 std::string_view to_text(FeedState feed);
 
+// Why reads went to the database. They add up to the misses.
+struct MissCounts {
+  std::uint64_t absent = 0;    // never read, evicted or cleared
+  std::uint64_t changed = 0;   // a change had lately dropped what the read depends on
+  std::uint64_t no_lease = 0;  // the cache could not prove itself fresh
+  std::uint64_t bypassed = 0;
+  std::uint64_t uncached = 0;  // the class or the read is not cached at all
+};
+
 struct ClassStats {
   std::string name;
   std::uint64_t hits = 0;
@@ -28,6 +37,8 @@ struct ClassStats {
   std::size_t entries = 0;
   std::size_t bytes = 0;
   FeedState feed = FeedState::none;  // the weakest among its shards
+  MissCounts missed{};
+  std::uint64_t repairs = 0;  // results that were brought up to date without their query
 };
 
 struct DatabaseStats {
@@ -42,7 +53,27 @@ struct Stats {
   FeedState feed = FeedState::none;  // the weakest among the databases
   std::vector<ClassStats> classes;
   std::vector<DatabaseStats> databases;
+  std::uint64_t retries = 0;  // of transactions
 };
+
+std::string to_prometheus(const Stats& stats);  // in its text format
+
+// How a query is answered.
+struct Explanation {
+  // There is one for each shard.
+  struct Part {
+    std::string database;
+    std::string sql;
+    bool is_cached = false;               // the cache can answer it
+    std::string cache;                    // how, or why not
+    std::vector<std::string> depends_on;  // the rows whose changes concern the result
+    std::vector<std::string> advice;      // what would make those fewer, or have it cached
+  };
+
+  std::vector<Part> parts;
+};
+
+std::string to_text(const Explanation& explanation);
 
 struct ChangeEvent {
   enum class Kind { inserted, updated, removed, missed };  // after `missed`, any object of the class may have changed

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>
@@ -28,6 +29,29 @@ struct Fetch {
   std::vector<Fetch> then{};
 };
 
+// A lock on the rows that a transaction reads, until it ends.
+struct RowLock {
+  enum class Mode : std::uint8_t { none, update, share };
+  enum class IfTaken : std::uint8_t { wait, fail, skip };
+
+  Mode mode = Mode::none;
+  IfTaken if_taken = IfTaken::wait;
+
+  constexpr explicit operator bool() const { return mode != Mode::none; }
+  constexpr RowLock no_wait() const { return {mode, IfTaken::fail}; }
+  constexpr RowLock skip_locked() const { return {mode, IfTaken::skip}; }
+};
+
+inline constexpr RowLock for_update{RowLock::Mode::update};
+inline constexpr RowLock for_share{RowLock::Mode::share};
+
+// Names the database of raw SQL or a draft by a class that is stored there. It may be left out where there is only one.
+struct SqlTarget {
+  const Class* mapped = nullptr;
+  Value source{};
+  std::vector<const Class*> reads{};  // all whose tables a query reads; only with these does a Database cache it
+};
+
 // Sources are named by `=` or `in` on the source attribute among the filter's conjuncts. Dates are named there too,
 // or in `dates`; an axis that has neither takes the mapping's default.
 struct Query {
@@ -41,6 +65,9 @@ struct Query {
   bool all_sources = false;
   bool bypass_cache = false;
   std::vector<Fetch> fetch{};
+  RowLock lock{};
+  bool unfiltered = false;  // without the default filter of any class that it reads
+  bool with_lazy = false;   // its own rows have their lazy attributes, and are read past the cache
 };
 
 struct Rows {

@@ -8,7 +8,9 @@
 #include <vector>
 
 #include "attune/code.hpp"
+#include "attune/connection.hpp"
 #include "attune/model.hpp"
+#include "attune/monitoring.hpp"
 #include "attune/query.hpp"
 #include "attune/typed/reads.hpp"
 
@@ -40,6 +42,13 @@ class Session : public detail::TypedReads<Session> {
   virtual std::uint64_t count_rows(const Query& query);
   virtual std::vector<Tuple> project(const Projection& projection, std::span<const SetStep> then = {});
   std::unique_ptr<RowCursor> stream_rows(const Query& query);
+  virtual Explanation explain(const Query& query);
+  // What the row has, or else what its lazy attribute is now. Throws NotFound if that has to be read and is gone.
+  Value value_of(const Row& row, const Attribute& attribute);
+
+  // Plain SQL, which on a Database has to be a query. The second gives objects, and needs all of their columns.
+  virtual std::vector<Tuple> query_sql(const Statement& statement, const SqlTarget& target = {});
+  virtual Rows query_sql_rows(const Statement& statement, const SqlTarget& target);
 
   virtual Rows related_rows(const Row& owner, const Relationship& relationship, const AsOf& dates,
                             const Arguments& arguments);

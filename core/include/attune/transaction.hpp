@@ -24,6 +24,17 @@ namespace detail {
 struct DatabaseState;
 class UnitOfWork;
 struct LiveObject;
+
+// The object that a write is about. A default filter may hide one that is named by its key, but not one that is at
+// hand.
+struct WriteSubject {
+  const Class* mapped = nullptr;
+  std::vector<Value> identity;
+  AsOf dates;
+  bool is_at_hand = false;
+};
+
+struct Lent {};
 }  // namespace detail
 
 struct NewValue {
@@ -60,16 +71,42 @@ struct Assignment {
   Expr value{};
 };
 
-// Names the database of raw SQL or a draft by a class that is stored there. It may be left out where there is only one.
-struct SqlTarget {
-  const Class* mapped = nullptr;
-  Value source{};
+// What an upsert does where a row is stored already.
+struct OnConflict {
+  // The unique index, by its attributes or by its name in the mapping or the database. With neither, the key.
+  std::vector<std::size_t> attributes{};
+  std::string index{};
+  bool do_nothing = false;
+  std::vector<Assignment> assignments{};  // over the stored row and expr::incoming; with none, it is overwritten
 };
 
-class Transaction final : public Session, public detail::TypedWrites<Transaction> {
+class Transaction;
+
+enum class Removal { proceed, skip };
+
+// Any of them may be empty. One refuses a write by throwing.
+struct WriteHooks {
+  std::function<void(Transaction&, Record&)> before_insert{};  // the record has no dependents
+  std::function<void(Transaction&, RowEditor&, const Row& before)> before_update{};
+  std::function<Removal(Transaction&, const Row&, const AsOf&)> before_remove{};
+};
+
+class Transaction final : public Session,
+                          public detail::TypedReads<Transaction>,
+                          public detail::TypedWrites<Transaction> {
+  using OwnReads = detail::TypedReads<Transaction>;  // which may lock, and whose SQL may write
+
  public:
+  using OwnReads::detach;
+  using OwnReads::find;
+  using OwnReads::get;
+  using OwnReads::query;
+  using OwnReads::sql;
+  using OwnReads::to_json;
+
   Transaction(detail::DatabaseState& database, const TransactionOptions& options);
   explicit Transaction(std::shared_ptr<detail::UnitOfWork> work);
+  Transaction(std::shared_ptr<detail::UnitOfWork> work, detail::Lent tag);  // which is not rolled back at its end
   Transaction(Transaction&& other) noexcept;
   Transaction& operator=(Transaction&& other) noexcept;
   ~Transaction() override;
@@ -80,7 +117,8 @@ class Transaction final : public Session, public detail::TypedWrites<Transaction
   RowEditor insert_record(const Record& record, const AsOf& dates = {});
   RowEditor insert_record_with_increment(const Record& record, const AsOf& dates);
   RowEditor edit_row(const Class& mapped, KeyView key, const AsOf& dates = {});  // throws NotFound
-  void remove_row(const Class& mapped, KeyView key, const AsOf& dates = {});     // the dates are for its dependents
+  std::vector<RowEditor> edit_rows(const Class& mapped, std::span<const Tuple> keys, const AsOf& dates = {});
+  void remove_row(const Class& mapped, KeyView key, const AsOf& dates = {});  // the dates are for its dependents
   void terminate_row(const Class& mapped, KeyView key, const AsOf& dates = {});
   void purge_row(const Class& mapped, KeyView key, const AsOf& dates = {});
   void move_row_start(const Class& mapped, KeyView key, Timestamp start, Timestamp earlier);
@@ -90,13 +128,21 @@ class Transaction final : public Session, public detail::TypedWrites<Transaction
   // Makes the rows that `stored` finds equal to `incoming`, matching them by key.
   void merge_records(const Query& stored, std::span<const Record> incoming);
 
+  // Gives each record's identity, as it is stored.
+  std::vector<Tuple> upsert_records(std::span<const Record> records, const OnConflict& on_conflict = {});
+
+  // For a relationship through a link class. False if there was nothing to do.
+  bool link_rows(const Row& owner, const Relationship& relationship, const Row& target, const AsOf& dates = {});
+  bool unlink_rows(const Row& owner, const Relationship& relationship, const Row& target, const AsOf& dates = {});
+
   std::uint64_t update_rows(const Query& query, std::span<const Assignment> assignments);
   std::uint64_t remove_rows(const Query& query);
   std::uint64_t terminate_rows(const Query& query);
   std::uint64_t purge_rows(const Query& query);
 
   std::uint64_t execute_sql(const Statement& statement, const SqlTarget& target = {});
-  std::vector<Tuple> query_sql(const Statement& statement, const SqlTarget& target = {});
+  std::vector<Tuple> query_sql(const Statement& statement, const SqlTarget& target = {}) override;
+  Rows query_sql_rows(const Statement& statement, const SqlTarget& target) override;
 
   // A new value for an attribute whose strategy is a sequence, SimulatedSequence or Max, to insert later.
   std::int64_t next_key_value(const Class& mapped, const Attribute& attribute, const ValueView& source = {});
@@ -115,6 +161,7 @@ class Transaction final : public Session, public detail::TypedWrites<Transaction
 
  private:
   std::shared_ptr<detail::UnitOfWork> work_;
+  bool is_lent_ = false;
 };
 
 // How a helper that is handed a Session, which may be a Database or a Transaction, gets a transaction to write in.

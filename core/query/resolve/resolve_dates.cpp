@@ -5,7 +5,9 @@
 
 namespace attune::detail {
 
-Filter Resolver::rows(const Filter& filter) {
+Filter Resolver::rows(const Filter& asked) {
+  const Filter& usual = mapped().default_filter;
+  const Filter filter = unfiltered_ || usual.empty() ? asked : expr::all_of({asked, usual});
   if (!mapped().is_dated()) {
     return filter.empty() ? filter : as_selection_filter(condition(filter));
   }

@@ -137,7 +137,8 @@ std::vector<Value> Resolver::sources_stored_in(std::size_t attribute, const Clas
   }
   const Query all{.mapped = &mapped(),
                   .filter = mapped().source ? expr::equal(*mapped().source, source_) : Filter(),
-                  .dates = all_versions()};
+                  .dates = all_versions(),
+                  .unfiltered = true};
   std::vector<Value> sources;
   for (Tuple& found :
        run_projection(*reader_, {.from = all, .columns = {expr::attribute(attribute)}, .distinct = true})) {
@@ -153,6 +154,7 @@ Typed Resolver::join_in_database(const ExprNode& node, const FarSide& far, const
   inner.source_name_ = far.mapped->source ? inner.source_name_ : source_name_;
   inner.readings_ = far.readings;
   inner.holes_ = holes_;
+  inner.unfiltered_ = unfiltered_;
   inner.level_ = level_ + 1;
 
   for (const Join& join : far.joins) {
@@ -189,8 +191,11 @@ Typed Resolver::join_across_databases(const ExprNode& node, const FarSide& far) 
   }
   Resolver dated = *this;
   dated.readings_ = far.readings;
-  Projection projection{
-      .from = {.mapped = far.mapped, .filter = far.condition, .dates = dated.dates(), .all_sources = all_sources_}};
+  Projection projection{.from = {.mapped = far.mapped,
+                                 .filter = far.condition,
+                                 .dates = dated.dates(),
+                                 .all_sources = all_sources_,
+                                 .unfiltered = unfiltered_}};
   std::vector<Typed> near;
   std::vector<Filter> conditions;
   for (const Join& join : far.joins) {

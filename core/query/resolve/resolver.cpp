@@ -8,6 +8,7 @@
 #include "core/filter/text.hpp"
 #include "core/filter/tree.hpp"
 #include "core/query/resolve/sources.hpp"
+#include "core/sql/sql_fragments.hpp"
 
 namespace attune::detail {
 namespace {
@@ -92,6 +93,8 @@ Typed Resolver::value(const Expr& expression) const {
     case Op::exists:
     case Op::related:
       return join(node);
+    case Op::sql:
+      return fragment(expression);
     case Op::parameter:
       return {leave_open(node), {}};
     case Op::java_constant:
@@ -129,8 +132,26 @@ Typed Resolver::attribute(const Expr& expression) const {
   if (members_) {
     return {expression, (*members_)[index]};
   }
-  return mapped().source == index ? typed_constant(source_)
-                                  : Typed{expression, type_of(*placement_, mapped().attributes[index])};
+  if (mapped().source == index) {
+    return typed_constant(source_);
+  }
+  const Attribute& own = mapped().attributes[index];
+  return {own.lazy ? marked_lazy(expression) : expression, type_of(*placement_, own)};
+}
+
+Typed Resolver::fragment(const Expr& expression) const {
+  if (members_) {
+    fail("a fragment of SQL is about single rows: group by it, or put it inside an aggregate");
+  }
+  std::vector<Expr> operands;
+  operands.reserve(expression->operands.size());
+  for (const Expr& operand : expression->operands) {
+    operands.push_back(value(operand).expr);
+  }
+  return naming_class([&] {
+    placements_read_by(*placement_, *expression);
+    return Typed{with_operands(expression, operands), fragment_type(*expression)};
+  });
 }
 
 Typed Resolver::function(const Expr& expression) const {

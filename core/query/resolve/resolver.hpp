@@ -20,8 +20,11 @@ class Resolver {
   // For expressions with placeholders, which become holes. So do the dates that are given.
   Resolver(Holes& holes, const Placement& placement, Value source, const AsOf& dates, bool all_sources);
 
-  // The condition on the class's rows, dates included. It comes first, since other expressions use the dates it names.
-  Filter rows(const Filter& filter);
+  void set_unfiltered(bool unfiltered) { unfiltered_ = unfiltered; }
+
+  // The condition on the class's rows, with its dates and its default filter. It comes first, since other expressions
+  // use the dates it names.
+  Filter rows(const Filter& asked);
   Filter condition(const Filter& filter) const;
   Typed value(const Expr& expression) const;
   Typed aggregate(const Expr& expression) const;
@@ -60,6 +63,7 @@ class Resolver {
 
   Typed attribute(const Expr& expression) const;
   Typed function(const Expr& expression) const;
+  Typed fragment(const Expr& expression) const;
   Typed value_beside(const Expr& expression, const ValueType& other) const;
   Filter compare_operands(const Filter& filter) const;
   Filter test_membership(const Filter& filter) const;
@@ -87,6 +91,7 @@ class Resolver {
   Value source_;
   std::string_view source_name_;  // it carries over only to an attribute of the same name
   bool all_sources_;
+  bool unfiltered_ = false;
   Readings readings_;
   std::size_t level_ = 0;
   std::optional<std::span<const ValueType>> members_;

@@ -9,6 +9,8 @@
 #include <thread>
 #include <vector>
 
+#include "core/drivers/call_limits.hpp"
+
 namespace attune::detail {
 
 // The threads belong to the one query, so a shard that hangs cannot hold up another query's.
@@ -20,7 +22,9 @@ void fan_out(const Reader& reader, std::span<const std::size_t> positions, Funct
   std::atomic<std::size_t> next = 0;
   std::atomic<bool> failed = false;
   std::exception_ptr failure;
-  const auto work = [&] {
+  const auto work = [&, deadline = CallLimits::deadline(), cancelled = Cancellation::flag()] {
+    const CallLimits limits(deadline);
+    const Cancellation cancellation(cancelled);
     for (std::size_t at = next++; at < positions.size() && !failed; at = next++) {
       try {
         ask(positions[at]);
@@ -55,7 +59,8 @@ void naming_shard(const Placement& placement, const Value& source, FunctionRef<v
       throw;
     }
     throw Unavailable(
-        fmt::format("{}: the shard of source {} failed: {}", placement.mapped().name, to_text(source), error.what()));
+        fmt::format("{}: the shard of source {} failed: {}", placement.mapped().name, to_text(source), error.what()),
+        error.details());
   }
 }
 

@@ -13,7 +13,8 @@ namespace {
 
 // A database would search the values of a look-up from end to end for each row that it sorts.
 bool sorts_better_in_memory(const Selection& selection) {
-  return std::ranges::any_of(selection.order, [](const Order& step) { return any_node(step.by, &is_lookup); }) &&
+  return !selection.lock && !selection.with_lazy &&
+         std::ranges::any_of(selection.order, [](const Order& step) { return any_node(step.by, &is_lookup); }) &&
          std::ranges::all_of(selection.order, can_evaluate, &Order::by);
 }
 

@@ -154,7 +154,7 @@ std::vector<PlannedTuples> filled_parts(const ProjectionTemplate& plan, const Qu
 }
 
 std::optional<std::vector<PlannedTuples>> from_shared_plan(Reader& reader, const Projection& projection) {
-  QueryShape shape(ShapeKind::projection_plan, reader.topology().model(), projection.from);
+  QueryShape shape(ShapeKind::projection_plan, reader, projection.from);
   add_outputs(shape.code(), projection);
   const auto shared = reader.topology().shapes().find_or_prepare<std::optional<ProjectionTemplate>>(
       shape.code().words(),
@@ -175,6 +175,7 @@ bool has_aggregates_or_groups(const Projection& projection) {
 
 std::vector<PlannedTuples> plan_projection(Reader& reader, const Projection& projection) {
   const Query& query = projection.from;
+  require_no_lock(query, "a projection");
   std::optional<std::vector<PlannedTuples>> shared =
       query.mapped != nullptr ? from_shared_plan(reader, projection) : std::nullopt;
   std::vector<PlannedTuples> parts = shared ? std::move(*shared) : resolve_parts(reader, projection, nullptr);

@@ -9,10 +9,14 @@
 
 namespace attune::detail {
 
+std::string selected_columns(const Placement& placement, const Attributes& attributes) {
+  return absl::StrJoin(attributes, ", ", [&](std::string* out, const Attribute* attribute) {
+    *out += selected_sql(placement.dialect(), *attribute, quote_name(placement.column(*attribute)));
+  });
+}
+
 std::string returning_sql(const Placement& placement, const Attributes& attributes) {
-  return " RETURNING " + absl::StrJoin(attributes, ", ", [&](std::string* out, const Attribute* attribute) {
-           *out += selected_sql(placement.dialect(), *attribute, quote_name(placement.column(*attribute)));
-         });
+  return " RETURNING " + selected_columns(placement, attributes);
 }
 
 void take_made_values(RowWrite& write, const Attributes& attributes, const ResultRow& result) {

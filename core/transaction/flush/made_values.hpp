@@ -11,6 +11,7 @@ namespace attune::detail {
 
 using Attributes = std::vector<const Attribute*>;
 
+std::string selected_columns(const Placement& placement, const Attributes& attributes);
 std::string returning_sql(const Placement& placement, const Attributes& attributes);  // with a leading space
 void take_made_values(RowWrite& write, const Attributes& attributes, const ResultRow& result);
 

@@ -1,6 +1,7 @@
 #include "core/transaction/flush/storage.hpp"
 
 #include <absl/strings/ascii.h>
+#include <absl/strings/str_join.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -91,19 +92,24 @@ const Storage& Storages::find_or_make(const Placement& placement) {
   return *(storages_[&placement] = std::move(storage));
 }
 
-std::string insert_sql(const StoredTable& table, std::span<const std::size_t> left_out) {
-  std::string columns;
-  std::string values;
-  std::size_t count = 0;
+std::string insert_sql(const StoredTable& table, std::span<const std::size_t> left_out, const InsertForm& form) {
+  std::vector<std::string> columns;
   for (std::size_t at = 0; at < table.attributes.size(); ++at) {
     if (std::ranges::count(left_out, table.attributes[at]->index) == 0) {
-      const char* comma = count++ == 0 ? "" : ", ";
-      columns += comma + quote_name(table.columns[at]);
-      values += fmt::format("{}${}", comma, count);
+      columns.push_back(quote_name(table.columns[at]));
     }
   }
-  return count == 0 ? fmt::format("INSERT INTO {} DEFAULT VALUES", table.quoted)
-                    : fmt::format("INSERT INTO {} ({}) VALUES ({})", table.quoted, columns, values);
+  std::string text = fmt::format("INSERT INTO {}{}{}", table.quoted, form.alias.empty() ? "" : " AS ", form.alias);
+  if (columns.empty()) {
+    return text + " DEFAULT VALUES";
+  }
+  text += fmt::format(" ({}) {}VALUES (", absl::StrJoin(columns, ", "),
+                      form.overrides_identity ? "OVERRIDING SYSTEM VALUE " : "");
+  for (std::size_t cell = 0; cell < form.rows * columns.size(); ++cell) {
+    const char* between = cell % columns.size() == 0 ? "), (" : ", ";
+    text += fmt::format("{}${}", cell == 0 ? "" : between, cell + 1);
+  }
+  return text + ")";
 }
 
 }  // namespace attune::detail

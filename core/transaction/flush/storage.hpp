@@ -7,6 +7,7 @@
 #include <mutex>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "core/topology/placement.hpp"
@@ -57,6 +58,12 @@ inline const std::vector<std::size_t>& read_back(const Storage& storage, Isolati
                                                                               : storage.computed;
 }
 
-std::string insert_sql(const StoredTable& table, std::span<const std::size_t> left_out = {});
+struct InsertForm {
+  std::size_t rows = 1;
+  std::string_view alias;
+  bool overrides_identity = false;  // on PostgreSQL
+};
+std::string insert_sql(const StoredTable& table, std::span<const std::size_t> left_out = {},
+                       const InsertForm& form = {});
 
 }  // namespace attune::detail

@@ -28,13 +28,8 @@ constexpr std::size_t most_batched_statements = 1000;
 
 using WriteList = std::vector<const RowWrite*>;
 
-std::string describe_writes(const Model& model, const WriteList& writes, std::string_view message) {
-  if (std::ranges::all_of(writes, [&](const RowWrite* write) { return write->object == writes[0]->object; })) {
-    const RowWrite& write = *writes.front();
-    const char* verb = writes.size() > 1 ? "write" : write.is_insert() ? "insert" : write.after ? "update" : "delete";
-    return fmt::format("{} {}", verb,
-                       write.object->awaits_key ? write.storage->mapped.name : describe_row(model, write.row()));
-  }
+// Of several, those whose tables the message names.
+std::set<std::string> classes_at_fault(const WriteList& writes, std::string_view message) {
   std::set<std::string> all;
   std::set<std::string> mentioned;
   for (const RowWrite* write : writes) {
@@ -45,7 +40,17 @@ std::string describe_writes(const Model& model, const WriteList& writes, std::st
       mentioned.insert(write->storage->mapped.name);
     }
   }
-  return "write " + absl::StrJoin(mentioned.empty() ? all : mentioned, " or ");
+  return mentioned.empty() ? all : mentioned;
+}
+
+std::string describe_writes(const Model& model, const WriteList& writes, std::string_view message) {
+  if (std::ranges::all_of(writes, [&](const RowWrite* write) { return write->object == writes[0]->object; })) {
+    const RowWrite& write = *writes.front();
+    const char* verb = writes.size() > 1 ? "write" : write.is_insert() ? "insert" : write.after ? "update" : "delete";
+    return fmt::format("{} {}", verb,
+                       write.object->awaits_key ? write.storage->mapped.name : describe_row(model, write.row()));
+  }
+  return "write " + absl::StrJoin(classes_at_fault(writes, message), " or ");
 }
 
 // SQLite does not say which foreign key failed.
@@ -118,6 +123,8 @@ class WriteSender {
     }
   }
 
+  bool overrides_identity() const { return work_.is_load() && link_->dialect() == Dialect::postgres; }
+
   bool batches(const Storage& storage) const {
     return work_.options().batch_writes && storage.placement.options().batch_writes;
   }
@@ -171,8 +178,9 @@ class WriteSender {
         make_beforehand(write, table, left_out);
         made.clear();
       }
-      std::optional<Statement> statement = write.is_insert() ? insert_row_statement(write, table, left_out)
-                                                             : update_row_statement(write, table, checks_);
+      std::optional<Statement> statement = write.is_insert()
+                                               ? insert_row_statement(write, table, left_out, overrides_identity())
+                                               : update_row_statement(write, table, checks_);
       if (statement) {
         statement->text += made.empty() ? "" : returning_sql(storage.placement, made);
         add_statement(write, std::move(*statement), std::move(made));
@@ -301,11 +309,14 @@ class WriteSender {
   void explained(const WriteList& writes, FunctionRef<void()> action) const {
     try {
       action();
-    } catch (const Error& error) {
+    } catch (Error& error) {
+      if (const std::set<std::string> classes = classes_at_fault(writes, error.what()); classes.size() == 1) {
+        error.note_class(*classes.begin());
+      }
       const std::string message = fmt::format("cannot {}: {}{}", describe_writes(work_.model(), writes, error.what()),
                                               error.what(), suspected_references(*writes.front(), error.what()));
       if (dynamic_cast<const Conflict*>(&error) != nullptr && work_.keys().may_collide()) {
-        throw Conflict(message, Conflict::Retry::may_succeed);
+        throw Conflict(message, Conflict::Retry::may_succeed, error.details());
       }
       throw_same_kind(error, message);
     }

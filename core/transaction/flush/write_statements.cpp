@@ -29,8 +29,11 @@ void append_where(Statement& statement, const RowWrite& write, const StoredTable
 
 }  // namespace
 
-Statement insert_row_statement(const RowWrite& write, const StoredTable& table, std::span<const std::size_t> left_out) {
-  Statement statement{left_out.empty() ? table.insert_sql : insert_sql(table, left_out)};
+Statement insert_row_statement(const RowWrite& write, const StoredTable& table, std::span<const std::size_t> left_out,
+                               bool overrides_identity) {
+  Statement statement{left_out.empty() && !overrides_identity
+                          ? table.insert_sql
+                          : insert_sql(table, left_out, {.overrides_identity = overrides_identity})};
   statement.parameters.reserve(table.attributes.size());
   for (const Attribute* attribute : table.attributes) {
     if (std::ranges::count(left_out, attribute->index) == 0) {

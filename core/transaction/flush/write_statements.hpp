@@ -13,7 +13,8 @@ struct RowChecks {
   bool changed_columns = false;  // for a class without a version
 };
 
-Statement insert_row_statement(const RowWrite& write, const StoredTable& table, std::span<const std::size_t> left_out);
+Statement insert_row_statement(const RowWrite& write, const StoredTable& table, std::span<const std::size_t> left_out,
+                               bool overrides_identity);
 // Nothing if no column of this table changes.
 std::optional<Statement> update_row_statement(const RowWrite& write, const StoredTable& table, RowChecks checks);
 Statement delete_row_statement(const RowWrite& write, const StoredTable& table, RowChecks checks);

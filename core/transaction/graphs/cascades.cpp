@@ -3,10 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <ranges>
 #include <set>
 #include <tuple>
 
+#include "core/query/query_reader.hpp"
+#include "core/session/run_read.hpp"
 #include "core/temporal/row_values.hpp"
 #include "core/transaction/graphs/dependent_graph.hpp"
 #include "core/transaction/objects/edits.hpp"
@@ -47,7 +50,8 @@ std::vector<Ending> endings_in(UnitOfWork& work, const DependentGraph& graph, co
   std::vector<Ending> endings;
   std::set<std::tuple<std::size_t, Timestamp, Timestamp>> known;
   const auto add = [&](std::size_t node, const std::optional<Period>& period) {
-    if (period && known.emplace(node, period->from, period->to).second) {
+    if (period && known.emplace(node, period->from, period->to).second &&
+        work.write_hooks().allows_removal(graph[node].row, dates)) {
       endings.push_back({node, *period});
     }
   };
@@ -89,7 +93,7 @@ AsOf edit_dates(const Query& query, const Rows& found) {
 }
 
 Row row_with_key(LiveObject& object, const AsOf& dates) {
-  if (object.awaits_values && object.dirty) {
+  if (object.awaits_values && object.dirty && !object.work->write_hooks().is_looking_at(object)) {
     object.work->flush();
   }
   return locate(object, dates).row;
@@ -179,10 +183,16 @@ void purge_graphs(UnitOfWork& work, std::span<const Row> rows) {
   const std::size_t roots = nodes.size();
   std::set<std::size_t> known(nodes.begin(), nodes.end());
   std::vector<LiveObject*> objects;
+  std::map<const LiveObject*, bool> is_purged;
   for (std::size_t next = 0; next < nodes.size(); ++next) {
     const DependentGraph::Node& node = graph[nodes[next]];
     LiveObject& object = load_object(work, node.row);
-    if (next < roots || belongs_wholly(graph, object)) {
+    if (next >= roots && !belongs_wholly(graph, object)) {
+      continue;
+    }
+    const auto [verdict, is_first] = is_purged.try_emplace(&object);
+    verdict->second = is_first ? work.write_hooks().allows_removal(node.row, all_versions()) : verdict->second;
+    if (verdict->second) {
       objects.push_back(&object);
       for (const DependentGraph::Branch& branch : node.branches) {
         std::ranges::copy_if(branch.children, std::back_inserter(nodes),
@@ -203,7 +213,8 @@ void hand_down_new_key(UnitOfWork& work, const Row& before, const Row& after) {
     if (relationship.position) {
       values.pop_back();
     }
-    const Rows children = work.related_rows(before, relationship, {}, {});
+    QueryReader unfiltered(work.reader(), {.unfiltered = true});
+    const Rows children = run_relationship(unfiltered, before, relationship, {}, {});
     for (const Row& child : children.list) {
       edit_object(load_object(work, child), children.dates, EditKind::set, values);
     }

@@ -6,6 +6,7 @@
 #include <deque>
 #include <map>
 
+#include "core/query/query_reader.hpp"
 #include "core/relationship/fetch.hpp"
 #include "core/temporal/row_values.hpp"
 #include "core/transaction/objects/object_table.hpp"
@@ -113,7 +114,8 @@ void DependentGraph::expand(const Class& mapped, const std::vector<std::size_t>&
     rows.push_back(nodes_[owner].row);
   }
   Rows level{RowList(std::move(rows)), dates_};
-  fetch_related(session_.reader(), mapped, fetches, level);
+  QueryReader reader(session_.reader(), {.unfiltered = hidden_ == Hidden::included});
+  fetch_related(reader, mapped, fetches, level);
   for (std::size_t at = 0; at < owners.size(); ++at) {
     for (const Fetch& fetch : fetches) {
       Branch branch{mapped.find_relationship(fetch.relationship->name)};

@@ -23,7 +23,10 @@ class DependentGraph {
     std::vector<Branch> branches;
   };
 
-  DependentGraph(Session& session, const AsOf& dates) : session_(session), dates_(dates) {}
+  enum class Hidden { included, left_out };  // the dependents that a default filter hides
+
+  DependentGraph(Session& session, const AsOf& dates, Hidden hidden = Hidden::included)
+      : session_(session), dates_(dates), hidden_(hidden) {}
 
   // Gives the rows' nodes. A row that is reached twice has one node.
   std::vector<std::size_t> add(std::span<const Row> rows);
@@ -42,6 +45,7 @@ class DependentGraph {
 
   Session& session_;
   AsOf dates_;
+  Hidden hidden_;
   std::vector<Node> nodes_;
   absl::flat_hash_map<std::string, std::size_t> by_name_;
 };

@@ -55,7 +55,10 @@ AsOf read_dates(AsOf dates) {
 class Merger {
  public:
   Merger(UnitOfWork& work, const AsOf& dates)
-      : work_(work), model_(work.model()), dates_(dates), graph_(work, read_dates(dates)) {}
+      : work_(work),
+        model_(work.model()),
+        dates_(dates),
+        graph_(work, read_dates(dates), DependentGraph::Hidden::left_out) {}
 
   std::vector<std::size_t> add_stored(std::span<const Row> rows) { return graph_.add(rows); }
 
@@ -116,7 +119,11 @@ class Merger {
     }
     // Following an undated one's dependents again would flush, before its own unique values are free.
     std::for_each(late.rbegin(), late.rend(), [&](const Row& row) {
-      model_.class_of(row).is_dated() ? end_graphs(work_, {&row, 1}, dates_) : cut_object(load_object(work_, row), {});
+      if (model_.class_of(row).is_dated()) {
+        end_graphs(work_, {&row, 1}, dates_);
+      } else if (work_.write_hooks().allows_removal(row, dates_)) {
+        cut_object(load_object(work_, row), {});
+      }
     });
     return objects;
   }

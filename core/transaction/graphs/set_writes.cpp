@@ -23,7 +23,8 @@ namespace {
 
 bool suits_one_statement(UnitOfWork& work, const Query& query) {
   const Class& mapped = *query.mapped;
-  if (mapped.is_dated() || mapped.is_abstract() || query.limit || query.offset != 0 || query.after || work.in_draft()) {
+  if (mapped.is_dated() || mapped.is_abstract() || query.limit || query.offset != 0 || query.after || query.lock ||
+      work.in_draft()) {
     return false;
   }
   return std::ranges::all_of(work.model().with_descendants(mapped), [&](const Class* member) {
@@ -50,25 +51,9 @@ std::uint64_t execute_on_parts(UnitOfWork& work, const Query& query, std::string
   std::uint64_t count = 0;
   for (const auto& [placement, statement] : statements) {
     Link& link = work.write_unseen_rows(*placement);
-    try {
-      count += link.execute(statement);
-    } catch (const Error& error) {
-      throw_same_kind(error, fmt::format("cannot {} {}: {}", verb, query.mapped->name, error.what()));
-    }
+    explain_failure(verb, *query.mapped, [&, &sent = statement] { count += link.execute(sent); });
   }
   return count;
-}
-
-Statement versioned_update(UnitOfWork& work, const Storage& storage, const Selection& selection,
-                           std::span<const Assignment> given) {
-  std::vector<Assignment> assignments(given.begin(), given.end());
-  if (const Attribute* version = storage.version) {
-    assignments.push_back({version->index, version->type == Type::timestamp
-                                               ? expr::constant(admit(storage, *version, work.clock().tentative()))
-                                               : expr::apply(Op::add, {expr::attribute(version->index),
-                                                                       expr::constant(std::int64_t{1})})});
-  }
-  return update_statement(storage.placement, *storage.tables.front().owner, selection, assignments);
 }
 
 std::string text_of_key(KeyView identity) {
@@ -89,6 +74,7 @@ absl::flat_hash_map<std::string, Tuple> computed_values(UnitOfWork& work, const 
   }
   projection.from.limit.reset();
   projection.from.offset = 0;
+  projection.from.lock = {};
   absl::flat_hash_map<std::string, Tuple> computed;
   for (Tuple& tuple : work.project(projection)) {
     std::string key = text_of_key(KeyViews(tuple.begin() + std::ssize(assignments), tuple.end()));
@@ -128,31 +114,47 @@ std::uint64_t update_each(UnitOfWork& work, const Query& query, std::span<const 
 
 }  // namespace
 
-std::uint64_t update_matching(UnitOfWork& work, const Query& query, std::span<const Assignment> assignments) {
-  const Class& mapped = *query.mapped;
-  if (assignments.empty()) {
-    throw Invalid(fmt::format("an update of {} needs something to assign", mapped.name));
+std::vector<Assignment> with_next_version(UnitOfWork& work, const Storage& storage, std::span<const Assignment> given) {
+  std::vector<Assignment> assignments(given.begin(), given.end());
+  if (const Attribute* version = storage.version) {
+    assignments.push_back({version->index, version->type == Type::timestamp
+                                               ? expr::constant(admit(storage, *version, work.clock().tentative()))
+                                               : expr::apply(Op::add, {expr::attribute(version->index),
+                                                                       expr::constant(std::int64_t{1})})});
   }
-  bool changes_key = false;
+  return assignments;
+}
+
+void require_assignable(const Class& mapped, std::span<const Assignment> assignments) {
   for (const Assignment& assignment : assignments) {
     if (assignment.attribute >= mapped.attributes.size() || assignment.value.empty()) {
       throw Invalid(fmt::format("an assignment needs an attribute of {} and a value", mapped.name));
     }
     require_changeable(mapped, mapped.attributes[assignment.attribute]);
-    changes_key = changes_key || mapped.attributes[assignment.attribute].key;
   }
-  if (changes_key || !suits_one_statement(work, query)) {
+}
+
+std::uint64_t update_matching(UnitOfWork& work, const Query& query, std::span<const Assignment> assignments) {
+  const Class& mapped = *query.mapped;
+  if (assignments.empty()) {
+    throw Invalid(fmt::format("an update of {} needs something to assign", mapped.name));
+  }
+  require_assignable(mapped, assignments);
+  const bool changes_key = std::ranges::any_of(
+      assignments, [&](const Assignment& assignment) { return mapped.attributes[assignment.attribute].key; });
+  if (changes_key || work.write_hooks().has_update_hooks(mapped) || !suits_one_statement(work, query)) {
     return update_each(work, query, assignments);
   }
   return execute_on_parts(work, query, "update", [&](const Storage& storage, const Selection& selection) {
-    return versioned_update(work, storage, selection, assignments);
+    return update_statement(storage.placement, *storage.tables.front().owner, selection,
+                            with_next_version(work, storage, assignments));
   });
 }
 
 std::uint64_t end_matching(UnitOfWork& work, const Query& query) {
   const bool has_cascades = std::ranges::any_of(work.model().with_descendants(*query.mapped),
                                                 [](const Class* member) { return has_dependents(*member); });
-  if (!has_cascades && suits_one_statement(work, query)) {
+  if (!has_cascades && !work.write_hooks().has_remove_hooks(*query.mapped) && suits_one_statement(work, query)) {
     return execute_on_parts(work, query, "delete", [](const Storage& storage, const Selection& selection) {
       return delete_statement(storage.placement, *storage.tables.front().owner, selection);
     });

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "attune/error.hpp"
+#include "core/drivers/call_limits.hpp"
 #include "core/drivers/pipelined_commits.hpp"
 
 namespace attune::detail {
@@ -85,10 +86,11 @@ void Link::expect_writes() {
 
 bool Link::can_commit_with_writes() const {
   const PipelinedCommits* commits = connection_ ? PipelinedCommits::of(*connection_) : nullptr;
-  return commits != nullptr && commits->knows_id();
+  return commits != nullptr && commits->knows_id() && Cancellation::flag() == nullptr;  // a write may wait for a lock
 }
 
 void Link::commit_with(std::span<const Statement> last) {
+  const Cancellation too_late(nullptr);
   close_streams(0);
   if (committer_) {
     announcement_ = watched([&] { return committer_->commit(last); });
@@ -99,6 +101,7 @@ void Link::commit_with(std::span<const Statement> last) {
 }
 
 void Link::rollback() noexcept {
+  const Cancellation too_late(nullptr);
   close_streams(0);
   committer_.reset();
   if (connection_ && connection_->in_transaction()) {

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "attune/connection_source.hpp"
+#include "attune/error.hpp"
 #include "core/engine/committer.hpp"
 
 namespace attune::detail {
@@ -56,6 +57,10 @@ class Link final : public Connection {
   void roll_back_to(std::size_t depth);  // which also forgets the failure
 
   const std::exception_ptr& failure() const { return failure_; }
+  [[noreturn]] void fail_instead(const Conflict& conflict) {
+    failure_ = std::make_exception_ptr(conflict);
+    std::rethrow_exception(failure_);
+  }
   std::thread::id last_user() const { return last_user_; }
 
  private:

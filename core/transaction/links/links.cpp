@@ -95,6 +95,9 @@ CallLimits Links::limits_for(const Placement& placement) const {
 }
 
 void Links::require_time_left() const {
+  if (Cancellation::is_requested()) {
+    throw Unavailable("the transaction was cancelled");
+  }
   if (deadline_ && std::chrono::steady_clock::now() >= *deadline_) {
     throw Unavailable(fmt::format("the transaction ran past its time-out of {} ms", options_.timeout.count()));
   }
@@ -111,6 +114,7 @@ std::exception_ptr Links::failure() const {
 
 // The database that was written goes first, since it is the one that can refuse.
 void Links::commit() {
+  const Cancellation too_late(nullptr);
   std::ranges::partition(
       links_, [&](const auto& link) { return claimed_ != nullptr && &link->database() == &claimed_->database(); });
   const ConnectionSource* committed = nullptr;
@@ -132,6 +136,7 @@ void Links::commit() {
 
 // Other processes are waited for only once every connection has been given back.
 void Links::close() noexcept {
+  const Cancellation too_late(nullptr);
   for (const auto& link : links_) {
     if (link->dialect() == Dialect::sqlite) {
       lock_holders_.remove(*link);

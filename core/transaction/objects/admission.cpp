@@ -70,6 +70,10 @@ const Attribute& own_attribute(const Class& mapped, const Attribute* attribute) 
   return mapped.attributes[attribute->index];
 }
 
+bool is_changeable(const Class& mapped, const Attribute& attribute) {
+  return why_unchangeable(mapped, attribute) == nullptr;
+}
+
 void require_changeable(const Class& mapped, const Attribute& attribute) {
   if (const char* reason = why_unchangeable(mapped, attribute)) {
     throw Invalid(fmt::format("{}.{} cannot be changed: {}", mapped.name, attribute.name, reason));

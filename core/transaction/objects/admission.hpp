@@ -8,6 +8,7 @@ namespace attune::detail {
 void require_writable(const Storage& storage);
 // The class's own attribute for one that may be an ancestor's.
 const Attribute& own_attribute(const Class& mapped, const Attribute* attribute);
+bool is_changeable(const Class& mapped, const Attribute& attribute);
 void require_changeable(const Class& mapped, const Attribute& attribute);  // once its object is inserted
 
 // The value as it will be read back.

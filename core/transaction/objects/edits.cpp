@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/model/about_class.hpp"
 #include "core/temporal/row_values.hpp"
 #include "core/transaction/graphs/cascades.hpp"
 #include "core/transaction/objects/admission.hpp"
@@ -14,10 +15,6 @@ namespace attune::detail {
 namespace {
 
 using NewValues = absl::InlinedVector<NewValue, 2>;
-
-[[noreturn]] void throw_missing(const Class& mapped, KeyView identity, const AsOf& dates) {
-  throw NotFound(describe_key(mapped, identity) + " does not exist" + describe_date(mapped, dates));
-}
 
 std::int64_t first_unused_version(const LiveObject& object, const Storage& storage) {
   const Attribute& version = *storage.version;
@@ -102,6 +99,14 @@ Versions edited(const Located& found, EditKind kind, std::span<const NewValue> v
 
 }  // namespace
 
+void throw_missing(const Class& mapped, KeyView identity, const AsOf& dates) {
+  throw NotFound(describe_key(mapped, identity) + " does not exist" + describe_date(mapped, dates), about(mapped));
+}
+
+RowEditor editor_for(LiveObject& object, const AsOf& dates) {
+  return RowEditor({object.work->shared_from_this(), &object}, dates);
+}
+
 Located locate(LiveObject& object, const AsOf& dates) {
   const EditSpan span = span_of(object.root->placement, dates);
   refresh(object);
@@ -184,6 +189,9 @@ void edit_object(LiveObject& object, const AsOf& dates, EditKind kind, std::span
   Versions next = edited(found, kind, values);
   if (mapped.is_dated() || !changes_key(mapped, found.row, next.front())) {
     work.change(object, std::move(next));
+    if (object.dirty) {
+      work.write_hooks().note_edit(object, found.row, dates);
+    }
     if (kind == EditKind::in_place && mapped.processing_axis() != nullptr && object.dirty) {
       work.objects().save(object);
       object.changed_in_place.push_back(*version_at(work.model(), object.current, found.span.moment));
@@ -192,6 +200,7 @@ void edit_object(LiveObject& object, const AsOf& dates, EditKind kind, std::span
     work.flush();
     edit_object(object, dates, kind, values);
   } else {
+    work.write_hooks().note_edit(object, found.row, dates);
     work.change_key(object, next.front());
     hand_down_new_key(work, found.row, next.front());
   }

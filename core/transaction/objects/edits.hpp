@@ -17,6 +17,9 @@ struct Located {
   Row row;  // at the edit's date
 };
 
+[[noreturn]] void throw_missing(const Class& mapped, KeyView identity, const AsOf& dates);
+RowEditor editor_for(LiveObject& object, const AsOf& dates);
+
 // These throw NotFound unless an object of the class exists at the dates.
 Located locate(UnitOfWork& work, const Class& mapped, KeyView identity, const AsOf& dates);
 Located locate(LiveObject& object, const AsOf& dates);

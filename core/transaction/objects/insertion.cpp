@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "attune/uuid.hpp"
+#include "core/model/about_class.hpp"
 #include "core/temporal/row_values.hpp"
 #include "core/transaction/objects/admission.hpp"
 #include "core/transaction/objects/edits.hpp"
@@ -14,12 +15,6 @@
 
 namespace attune::detail {
 namespace {
-
-struct NewRow {
-  Row row;
-  bool awaits_key = false;
-  std::vector<std::size_t> left_out;
-};
 
 Value first_value(UnitOfWork& work, const Storage& storage, const Attribute& attribute, const Value& given) {
   const Class& mapped = storage.mapped;
@@ -43,41 +38,6 @@ bool is_left_to_database(const Record& record, const Attribute& attribute, const
          (attribute.sql.has_default && &given == &record.values[attribute.index] && !attribute.version &&
           attribute.generation.strategy == KeyStrategy::given && record.mapped->discriminator != attribute.index &&
           leaves_to_database(record, attribute));
-}
-
-// Keys are generated last, so that a value that is refused uses up none.
-NewRow new_row(UnitOfWork& work, const Storage& storage, const Record& record, std::span<const NewValue> handed) {
-  absl::InlinedVector<Value, 16> values;
-  NewRow made;
-  for (const Attribute& attribute : storage.mapped.attributes) {
-    const Value& given = given_value(record, handed, attribute.index);
-    if (is_left_to_database(record, attribute, given)) {
-      values.push_back(zero_of(attribute.type));
-      made.left_out.push_back(attribute.index);
-      made.awaits_key = made.awaits_key || attribute.key;
-    } else {
-      values.push_back(first_value(work, storage, attribute, given));
-    }
-  }
-  for (const Attribute& attribute : storage.mapped.attributes) {
-    if (attribute.generation.strategy == KeyStrategy::given) {
-      continue;
-    }
-    Value& value = values[attribute.index];
-    if (!value.is_null()) {
-      work.keys().note_given(storage, attribute, value);
-    } else if (&attribute == storage.identity) {
-      value = convert(std::int64_t{0}, attribute.type);
-      made.left_out.push_back(attribute.index);
-      made.awaits_key = true;
-    } else if (const KeyStrategy strategy = attribute.generation.strategy; strategy >= KeyStrategy::uuid4) {
-      value = (strategy == KeyStrategy::uuid4 ? Uuid::version4() : Uuid::version7()).to_string();
-    } else {
-      value = fit(storage.mapped, attribute, work.keys().next(storage, attribute));
-    }
-  }
-  made.row = make_row(storage.mapped, std::span<const Value>(values));
-  return made;
 }
 
 // An undated key is not looked up first: the table's own constraint refuses a duplicate.
@@ -118,6 +78,43 @@ std::vector<NewValue> amounts_of(const Class& mapped, const Row& row) {
   return amounts;
 }
 
+}  // namespace
+
+// Keys are generated last, so that a value that is refused uses up none.
+NewRow new_row(UnitOfWork& work, const Storage& storage, const Record& record, std::span<const NewValue> handed) {
+  absl::InlinedVector<Value, 16> values;
+  NewRow made;
+  for (const Attribute& attribute : storage.mapped.attributes) {
+    const Value& given = given_value(record, handed, attribute.index);
+    if (is_left_to_database(record, attribute, given)) {
+      values.push_back(zero_of(attribute.type));
+      made.left_out.push_back(attribute.index);
+      made.awaits_key = made.awaits_key || attribute.key;
+    } else {
+      values.push_back(first_value(work, storage, attribute, given));
+    }
+  }
+  for (const Attribute& attribute : storage.mapped.attributes) {
+    if (attribute.generation.strategy == KeyStrategy::given) {
+      continue;
+    }
+    Value& value = values[attribute.index];
+    if (!value.is_null()) {
+      work.keys().note_given(storage, attribute, value);
+    } else if (&attribute == storage.identity) {
+      value = convert(std::int64_t{0}, attribute.type);
+      made.left_out.push_back(attribute.index);
+      made.awaits_key = true;
+    } else if (const KeyStrategy strategy = attribute.generation.strategy; strategy >= KeyStrategy::uuid4) {
+      value = (strategy == KeyStrategy::uuid4 ? Uuid::version4() : Uuid::version7()).to_string();
+    } else {
+      value = fit(storage.mapped, attribute, work.keys().next(storage, attribute));
+    }
+  }
+  made.row = make_row(storage.mapped, std::span<const Value>(values));
+  return made;
+}
+
 const Storage& storage_for_record(UnitOfWork& work, const Record& record, std::span<const NewValue> handed) {
   const Class& mapped = *record.mapped;
   if (mapped.is_abstract()) {
@@ -126,11 +123,9 @@ const Storage& storage_for_record(UnitOfWork& work, const Record& record, std::s
   const auto source = mapped.source;
   const Storage& storage = work.storage(
       mapped, source ? fit(mapped, mapped.attributes[*source], given_value(record, handed, *source)) : Value());
-  require_writable(storage);
+  work.require_may_write(storage);
   return storage;
 }
-
-}  // namespace
 
 bool can_take_increment(const Class& mapped) {
   return mapped.business_axis() != nullptr && std::ranges::any_of(mapped.attributes, is_amount);
@@ -151,9 +146,11 @@ const Value& given_value(const Record& record, std::span<const NewValue> handed,
   return found != handed.end() ? found->value : record.values[attribute];
 }
 
-LiveObject& insert_object(UnitOfWork& work, const Record& record, std::span<const NewValue> handed, const AsOf& dates,
+LiveObject& insert_object(UnitOfWork& work, const Record& given, std::span<const NewValue> handed, const AsOf& dates,
                           InsertKind kind) {
-  require_well_formed(record);
+  require_well_formed(given);
+  const std::optional<Record> hooked = work.write_hooks().before_insert(given, handed);
+  const Record& record = hooked ? *hooked : given;
   const Class& mapped = *record.mapped;
   const Storage& storage = storage_for_record(work, record, handed);
   const EditSpan span = span_of(storage.placement, dates);
@@ -171,7 +168,8 @@ LiveObject& insert_object(UnitOfWork& work, const Record& record, std::span<cons
   if (kind == InsertKind::plain ? free_until != span.period.to : free_until == span.period.from) {
     throw Conflict(
         describe_row(work.model(), made.row) + " already exists" +
-        (mapped.business_axis() != nullptr ? " in the period of the insert, from " + to_text(free_until) : ""));
+            (mapped.business_axis() != nullptr ? " in the period of the insert, from " + to_text(free_until) : ""),
+        Conflict::Retry::useless, about(mapped));
   }
   Timeline timeline = timeline_of(object);
   if (!amounts.empty()) {

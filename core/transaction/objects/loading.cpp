@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/engine/engine.hpp"
+#include "core/model/lazy.hpp"
 #include "core/temporal/row_values.hpp"
 #include "core/transaction/unit_of_work.hpp"
 
@@ -30,11 +31,18 @@ Row only_row(const Class& mapped, KeyView identity, const RowList& rows) {
 // What is buffered for other keys cannot change this one's rows, so there is usually nothing to flush.
 RowList select_key(UnitOfWork& work, const Storage& root, KeyView identity, const Filter& more = {}) {
   work.flush_for_look_up();
+  if (auto& ahead = work.reads().read_ahead(); !ahead.empty()) {
+    if (const auto found = ahead.extract(object_key(root, identity))) {
+      return found.mapped();
+    }
+  }
   work.links().for_reading(root.placement).expect_writes();
-  return work.reads().from_database(root.placement, by_key(root.mapped, identity, more));
+  Selection selection = by_key(root.mapped, identity, more);
+  selection.with_lazy = true;
+  return work.reads().from_database(root.placement, selection);
 }
 
-// In optimistic mode, the program may have decided on the strength of rows from the cache.
+// The program may have decided on the strength of rows from the cache, or of rows without their lazy attributes.
 void require_as_seen(UnitOfWork& work, const Storage& root, KeyView identity, const Versions& stored) {
   const Model& model = work.model();
   const Axis* processing = root.mapped.processing_axis();
@@ -89,9 +97,9 @@ Row row_at_hand(UnitOfWork& work, const Storage& root, KeyView identity) {
     return {};
   }
   if (const auto seen = work.reads().seen(object_key(root, identity)); !seen.empty()) {
-    return seen.front();
+    return has_unread(work.model().class_of(seen.front()), seen.front()) ? Row() : seen.front();
   }
-  if (optimistic && work.reads().uses_cache_for_keys(root)) {
+  if (optimistic && !root.mapped.has_lazy && work.reads().uses_cache_for_keys(root)) {
     return only_row(root.mapped, identity, work.reads().from_cache(root.placement, by_key(root.mapped, identity)));
   }
   return {};
@@ -108,7 +116,7 @@ StoredVersions read_stored(UnitOfWork& work, const Storage& root, KeyView identi
   } else if (Row row = only_row(root.mapped, identity, select_key(work, root, identity))) {
     stored.rows.push_back(std::move(row));
   }
-  if (work.options().optimistic && !changed_here) {
+  if ((work.options().optimistic || (root.mapped.has_lazy && !work.reads_are_stable())) && !changed_here) {
     require_as_seen(work, root, identity, stored.rows);
   }
   return stored;
@@ -191,13 +199,23 @@ void refresh(LiveObject& object) {
   }
 }
 
+void take_as_stored(UnitOfWork& work, const Row& locked) {
+  LiveObject& object = work.objects().find_or_add(work, work.storage_of(locked), locked);
+  work.objects().save(object);
+  install(object, {{locked}});
+}
+
 void ReadAhead::add(const Class& mapped, KeyView identity) {
-  if (!mapped.is_dated() || mapped.is_abstract() || std::ranges::any_of(identity, &ValueView::is_null)) {
+  if ((!mapped.is_dated() && classes_ == Classes::dated) || mapped.is_abstract() ||
+      std::ranges::any_of(identity, &ValueView::is_null)) {
     return;
   }
   const Storage& root = *storage_for(work_, mapped, identity).root;
   ObjectKey key = object_key(root, identity);
-  if (work_.objects().find(key) == nullptr) {
+  const LiveObject* live = work_.objects().find(key);
+  const bool is_at_hand =
+      live == nullptr && !work_.options().optimistic && static_cast<bool>(row_at_hand(work_, root, identity));
+  if ((live == nullptr || live->epoch != work_.epoch()) && !is_at_hand) {
     keys_[&root][std::move(key)].assign(identity.begin() + (mapped.source ? 1 : 0), identity.end());
   }
 }

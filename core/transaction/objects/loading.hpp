@@ -18,17 +18,22 @@ LiveObject* load_object(UnitOfWork& work, const Class& mapped, KeyView identity)
 LiveObject& load_object(UnitOfWork& work, const Row& row);  // with the row's key, whether that is stored or not
 void refresh(LiveObject& object);
 
-// Reads many dated keys with one query for each table, so that loading them takes no more. Others are passed over:
-// an undated row is loaded from the query that found it.
+void take_as_stored(UnitOfWork& work, const Row& locked);  // in place of what was read for its key before
+
+// Reads many keys with one query for each table, so that loading them takes no more. Undated ones are usually passed
+// over, since such a row is loaded from the query that found it.
 class ReadAhead {
  public:
-  explicit ReadAhead(UnitOfWork& work) : work_(work) {}
+  enum class Classes { dated, all };
+
+  explicit ReadAhead(UnitOfWork& work, Classes classes = Classes::dated) : work_(work), classes_(classes) {}
   void add(const Class& mapped, KeyView identity);  // of its attributes' types
   void add(const Row& row);
   void run();
 
  private:
   UnitOfWork& work_;
+  Classes classes_;
   std::map<const Storage*, std::map<std::string, std::vector<Value>>> keys_;
 };
 

@@ -37,6 +37,20 @@ class TypedCaches {
     return typed::Reads<T>::subscribe(caching(), query, std::move(listener));
   }
 
+  // Hooks for the transactions that begin from now on. Each takes the Transaction first, and refuses by throwing.
+  template <class T, class Hook>
+  void before_insert(Hook hook) {  // then the TData, to change
+    typed::Reads<T>::before_insert(caching(), std::move(hook));
+  }
+  template <class T, class Hook>
+  void before_update(Hook hook) {  // then the TEditor, and the T as it was
+    typed::Reads<T>::before_update(caching(), std::move(hook));
+  }
+  template <class T, class Hook>
+  void before_remove(Hook hook) {  // then the T; it may return a Removal
+    typed::Reads<T>::before_remove(caching(), std::move(hook));
+  }
+
  private:
   friend Self;
   TypedCaches() = default;

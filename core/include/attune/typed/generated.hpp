@@ -15,6 +15,7 @@
 #include "attune/typed/json.hpp"
 #include "attune/typed/raw_sql.hpp"
 #include "attune/typed/reading.hpp"
+#include "attune/typed/upserts.hpp"
 #include "attune/typed/writing.hpp"
 
 namespace attune::typed {

@@ -168,6 +168,13 @@ using FinderOf = typename typed::Traits<T>::Finder;
 template <class T>
 using EditorOf = typename typed::Traits<T>::Editor;
 
+// The base of a mapping's cppMethods: `template <class Self> struct Mine : attune::Methods<Self> {...};`
+template <class Self>
+class Methods {
+ protected:
+  const Self& self() const { return static_cast<const Self&>(*this); }
+};
+
 // An object that a ReadScope lent, or nothing. It must not outlive the scope, but a copy of the object may.
 template <class T>
 class Borrowed {

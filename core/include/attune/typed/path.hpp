@@ -51,6 +51,7 @@ class [[nodiscard]] Path {
   Path(std::size_t relationship, Code given) : node_(std::move(given)) { add_step(node_, relationship); }
   Path(std::size_t relationship, const Arguments& given) : Path(relationship, code_of(given)) {}
 
+  const Node& node() const { return node_; }
   void write(Code& code) const {
     if constexpr (std::same_as<Node, Code>) {
       code.append(node_);

@@ -37,6 +37,7 @@ class [[nodiscard]] QueryOf {
  public:
   explicit QueryOf(Session& session)
       : session_(&checked(session)), code_(typed::Instruction::from, typed::Traits<T>::index) {}
+  QueryOf(Session& session, RowLock lock) : QueryOf(session) { code_.add_lock(lock); }
 
   // A second condition narrows the first.
   QueryOf where(const Condition<T>& condition) const {
@@ -58,11 +59,7 @@ class [[nodiscard]] QueryOf {
   QueryOf sources(std::initializer_list<V> values) const {
     return where(source_attribute().in(values));
   }
-  QueryOf all_sources() const {
-    QueryOf next = *this;
-    next.code_.add(typed::Instruction::all_sources);
-    return next;
-  }
+  QueryOf all_sources() const { return with(typed::Instruction::all_sources); }
 
   // Each of these leaves an axis that it does not name as it was.
   QueryOf at(const AsOf& dates) const {
@@ -104,11 +101,11 @@ class [[nodiscard]] QueryOf {
     ((typed::fetchable<T>(paths).write(next.code_), next.code_.add(typed::Instruction::fetch)), ...);
     return next;
   }
-  QueryOf bypass_cache() const {
-    QueryOf next = *this;
-    next.code_.add(typed::Instruction::bypass_cache);
-    return next;
-  }
+  QueryOf bypass_cache() const { return with(typed::Instruction::bypass_cache); }
+  // Lifts the default filter of every class that the query reads.
+  QueryOf unfiltered() const { return with(typed::Instruction::unfiltered); }
+  // Reads the objects' lazy attributes along with them, past the cache.
+  QueryOf with_lazy() const { return with(typed::Instruction::with_lazy); }
 
   [[nodiscard]] List<T> list() const {
     return {typed::writing, [this] { return session_->read_rows(code_.words()); }};
@@ -123,6 +120,7 @@ class [[nodiscard]] QueryOf {
   [[nodiscard]] Cursor<T> cursor() const { return Cursor<T>(session_->stream_rows(untyped())); }
   // An array of the objects, each with what fetch named.
   [[nodiscard]] std::string to_json() const { return typed::query_json(*session_, code_); }
+  [[nodiscard]] Explanation explain() const { return session_->explain(untyped()); }
 
   // Values in place of objects.
   template <class... Owners, class... Types, class... Nodes>
@@ -140,6 +138,11 @@ class [[nodiscard]] QueryOf {
   static Session& checked(Session& session) {
     typed::check_model<T>(session.model());
     return session;
+  }
+  QueryOf with(typed::Instruction clause) const {
+    QueryOf next = *this;
+    next.code_.add(clause);
+    return next;
   }
   static auto source_attribute() {
     using Source = typename typed::Traits<T>::SourceType;

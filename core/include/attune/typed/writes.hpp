@@ -2,8 +2,9 @@
 #pragma once
 
 #include <initializer_list>
+#include <iterator>
 #include <span>
-#include <string_view>
+#include <type_traits>
 
 #include "attune/as_of.hpp"
 
@@ -15,8 +16,10 @@ template <class Data>
 struct DataWrites;
 template <class Rows>
 struct SetWrites;
-template <class Session>
-class RawSql;
+template <class... Owners>
+class ConflictRule;
+template <class Data>
+struct Upserts;
 template <class Owner, class T, class Node>
 class Term;
 
@@ -53,6 +56,30 @@ class TypedWrites {
     insert_all(std::span(list), dates);
   }
 
+  // Inserts, or else does what `rule`, from attune::on_conflict, says. These return the key, or a vector of the keys.
+  template <class Data, class... Rule>
+  auto upsert(const Data& data, const Rule&... rule) {
+    return upsert_all(std::span(&data, 1), rule...).front();
+  }
+  template <class Range, class... Rule>
+  auto upsert_all(Range&& range, const Rule&... rule) {
+    return typed::Upserts<std::remove_cvref_t<decltype(*std::begin(range))>>::run(writing(), range, rule...);
+  }
+  template <class Data, class... Rule>
+  auto upsert_all(std::initializer_list<Data> list, const Rule&... rule) {
+    return upsert_all(std::span(list), rule...);
+  }
+
+  // Add to and remove from a many-to-many relationship. False if there was nothing to do.
+  template <class T, class Relationship, class Target>
+  bool link(const T& owner, const Relationship& relationship, const Target& target, const AsOf& dates = {}) {
+    return typed::Writes<T>::set_linked(writing(), true, owner, relationship, target, dates);
+  }
+  template <class T, class Relationship, class Target>
+  bool unlink(const T& owner, const Relationship& relationship, const Target& target, const AsOf& dates = {}) {
+    return typed::Writes<T>::set_linked(writing(), false, owner, relationship, target, dates);
+  }
+
   // A generated key before its insert: next_key(OrderFinder::id), followed by source(...) if the class has one.
   template <class T, class V, class Node, class... Source>
   [[nodiscard]] auto next_key(const typed::Term<T, V, Node>& attribute, const Source&... source) {
@@ -63,6 +90,11 @@ class TypedWrites {
   template <class T, class... Key>
   [[nodiscard]] auto edit(const Key&... key) {
     return typed::Writes<T>::edit(writing(), key...);
+  }
+  // The editors of many, read in one query. Each of `keys` is an object, a key, or a std::tuple of find's arguments.
+  template <class T, class Range, class... Dates>
+  [[nodiscard]] auto edit_all(Range&& keys, const Dates&... dates) {
+    return typed::Writes<T>::edit_all(writing(), keys, dates...);
   }
   template <class T, class... Key>
   void remove(const Key&... key) {
@@ -129,12 +161,6 @@ class TypedWrites {
   template <class Rows, class Range>
   void merge_all(const Rows& rows, Range&& incoming) {
     typed::SetWrites<Rows>::merge(writing(), rows, incoming);
-  }
-
-  // A statement with $1, $2 and so on for the values, to execute() or list().
-  template <class... Values>
-  [[nodiscard]] auto sql(std::string_view text, const Values&... values) {
-    return typed::RawSql<Self>(writing(), text, values...);
   }
 
  private:

@@ -4,6 +4,8 @@
 #include <array>
 #include <concepts>
 #include <cstdint>
+#include <span>
+#include <tuple>
 #include <type_traits>
 #include <vector>
 
@@ -14,20 +16,24 @@
 
 namespace attune::typed {
 
-// The object that a write is about.
-struct Subject {
-  const Class* mapped = nullptr;
-  std::vector<Value> identity;
-  AsOf dates;
-};
+using Subject = detail::WriteSubject;
 
 Subject subject_of(const Model& model, const Row& row, const AsOf& read_at, const AsOf& given);
 RowEditor edit_subject(Transaction& transaction, const Subject& subject);
-void remove_subject(Transaction& transaction, const Subject& subject);
-void terminate_subject(Transaction& transaction, const Subject& subject);
+std::vector<RowEditor> edit_subjects(Transaction& transaction, std::span<const Subject> subjects);
+void end_subject(Transaction& transaction, const Subject& subject);
 void purge_subject(Transaction& transaction, const Subject& subject);
 void move_subject_start(Transaction& transaction, const Subject& subject);
 void restore_subject(Transaction& transaction, const Subject& subject);
+
+// The owner's own class gives the relationship, since a subclass may have declared it anew.
+bool set_rows_linked(Transaction& transaction, bool linked, const Row& owner, std::size_t relationship,
+                     const Row& target, const AsOf& read_at, const AsOf& given);
+
+template <class T>
+inline constexpr bool is_tuple = false;
+template <class... Parts>
+inline constexpr bool is_tuple<std::tuple<Parts...>> = true;
 
 template <class T>
 inline constexpr bool is_writable = !std::is_void_v<typename Traits<T>::Editor>;
@@ -49,15 +55,44 @@ struct Writes {
   static auto edit(Transaction& transaction, const Arguments&... arguments) {
     return editor_for<T>(edit_subject(transaction, subject(transaction, arguments...)));
   }
+  template <class Range, class... Dates>
+  static auto edit_all(Transaction& transaction, Range& keys, const Dates&... dates) {
+    std::vector<Subject> subjects;
+    const auto add = [&](const auto&... parts) { subjects.push_back(subject(transaction, parts..., dates...)); };
+    for (const auto& key : keys) {
+      if constexpr (is_tuple<std::remove_cvref_t<decltype(key)>>) {
+        std::apply(add, key);
+      } else {
+        add(key);
+      }
+    }
+    std::vector<decltype(editor_for<T>(std::declval<RowEditor>()))> editors;
+    editors.reserve(subjects.size());
+    for (RowEditor& editor : edit_subjects(transaction, subjects)) {
+      editors.push_back(editor_for<T>(std::move(editor)));
+    }
+    return editors;
+  }
+
+  template <class Owner, class Target, bool to_many, class Given>
+  static bool set_linked(Transaction& transaction, bool linked, const T& owner,
+                         const Link<Owner, Target, to_many>& relationship, const Given& target, const AsOf& dates) {
+    static_assert(to_many, "Only a many-to-many relationship can be linked; set the attribute instead.");
+    static_assert(std::derived_from<Given, Target>, "This relationship does not lead to an object of that class.");
+    check_owners<T, Owner>();
+    check_model<T>(transaction.model());
+    return set_rows_linked(transaction, linked, owner.row(), relationship.node(), target.row(), owner.dates(), dates);
+  }
+
   // The dates are for dated dependents. Those that an undated object came by on its way are not meant for them.
   template <class First, class... Others>
   static void remove(Transaction& transaction, const First& first, const Others&... others) {
     static_assert(!Traits<T>::dated, "An object of a dated class is terminated or purged, not removed.");
-    remove_subject(transaction, subject<true>(transaction, first, others...));
+    end_subject(transaction, subject<true>(transaction, first, others...));
   }
   template <class... Arguments>
   static void terminate(Transaction& transaction, const Arguments&... arguments) {
-    terminate_subject(transaction, dated_subject(transaction, arguments...));
+    end_subject(transaction, dated_subject(transaction, arguments...));
   }
   template <class... Arguments>
   static void purge(Transaction& transaction, const Arguments&... arguments) {

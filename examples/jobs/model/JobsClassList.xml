@@ -1,0 +1,5 @@
+<Mithra>
+  <MithraObjectResource name="Tenant"/>
+  <MithraObjectResource name="Job"/>
+  <MithraObjectResource name="Usage"/>
+</Mithra>

@@ -1,0 +1,8 @@
+<Mithra>
+  <MithraObjectResource name="Shelf"/>
+  <MithraObjectResource name="Note"/>
+  <MithraObjectResource name="Label"/>
+  <MithraObjectResource name="NoteLabel"/>
+  <MithraObjectResource name="Meter"/>
+  <MithraObjectResource name="Chore"/>
+</Mithra>

@@ -1,0 +1,15 @@
+// What an application adds to a generated class.
+#pragma once
+
+#include <string>
+
+#include "attune/typed/object.hpp"
+
+namespace desk {
+
+template <class Self>
+struct NoteMethods : attune::Methods<Self> {
+  std::string heading() const { return std::to_string(this->self().id()) + ". " + this->self().title(); }
+};
+
+}  // namespace desk
