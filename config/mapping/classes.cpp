@@ -41,8 +41,7 @@ void read_heading(Workspace& work, Class& mapped, const Element& root) {
   }
   if (const Element* listener = root.child("UpdateListener")) {
     work.findings.warn(listener->location,
-                       "the update listener of {} is Java, and is not called; use a hook after "
-                       "commit, or Database::subscribe",
+                       "the update listener of {} is Java, and is not called; use a hook, or Database::subscribe",
                        mapped.name);
   }
   if (const Element* director = root.child("DatedTransactionalTemporalDirector")) {

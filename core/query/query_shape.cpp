@@ -48,7 +48,8 @@ QueryShape::QueryShape(ShapeKind kind, Reader& reader, const Query& query)
     flags = flags * 2 + (flag ? 1 : 0);
   }
   code_.add_word(static_cast<Word>(kind));
-  code_.add(Instruction::from, pair_of(flags, query.mapped->index));
+  code_.add_word(flags);
+  code_.add(Instruction::from, query.mapped->index);
   add(query.filter, *query.mapped);
   for (const Order& step : query.order) {
     code_.add_expression(step.by);

@@ -181,6 +181,12 @@ std::string postgres_array(std::string_view text) {
   return literal;
 }
 
+bool same_json(std::string_view left, std::string_view right) {
+  const Document one = parsed_document(left);
+  const Document other = parsed_document(right);
+  return one == other;
+}
+
 // Only at the top does an array also contain a bare value.
 bool json_contains(std::string_view document, std::string_view part) {
   const Document whole = parsed_document(document);

@@ -18,6 +18,7 @@ std::string checked_array(std::string_view text, Type element);
 std::optional<std::string> array_to_search_for(std::string_view text, Type element, bool all_needed);
 std::string postgres_array(std::string_view text);  // as a literal
 
+bool same_json(std::string_view left, std::string_view right);  // whatever their blanks and the order of members
 // As PostgreSQL's @> and && have it.
 bool json_contains(std::string_view document, std::string_view part);
 bool array_contains(std::string_view array, std::string_view wanted);

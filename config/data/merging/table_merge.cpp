@@ -13,6 +13,7 @@
 #include "core/transaction/objects/loading.hpp"
 #include "core/transaction/unit_of_work.hpp"
 #include "core/value/zero_of.hpp"
+#include "core/value/documents.hpp"
 
 namespace attune::detail {
 namespace {
@@ -29,6 +30,13 @@ void at_line_of(const GivenRow& given, FunctionRef<void()> step) {
   } catch (const Invalid& error) {
     throw BadFile({{given.location, error.what()}});
   }
+}
+
+// PostgreSQL's jsonb spells a document in its own way.
+bool is_stored_as(const NewValue& given, const ValueView& stored) {
+  return same(given.value, stored) ||
+         (given.attribute->form == Form::json && !given.value.is_null() && !stored.is_null() &&
+          same_json(given.value.get<std::string>(), stored.get<std::string_view>()));
 }
 
 }  // namespace
@@ -177,7 +185,7 @@ std::vector<NewValue> TableMerge::changes_to(const Row& stored, const GivenRow& 
   std::ranges::copy_if(given.values, std::back_inserter(changes), [&](const NewValue& each) {
     const Attribute& attribute = *each.attribute;
     return attribute.role == Attribute::Role::plain && (!attribute.version || mapped.processing_axis() != nullptr) &&
-           !same(each.value, stored.get(attribute.field));
+           !is_stored_as(each, stored.get(attribute.field));
   });
   return changes;
 }

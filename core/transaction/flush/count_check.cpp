@@ -13,9 +13,11 @@ constexpr std::string_view count_marker = "attune: statement and rows changed: "
 }  // namespace
 
 void add_count_check(Statement& statement, std::size_t number, std::uint64_t fewest) {
+  // It gives a row for the one that changed, which is what a statement's hook is told.
   statement.text = fmt::format(
-      "WITH changed AS ({} RETURNING 1) SELECT ('{}{} ' || count(*))::int FROM changed HAVING count(*) {} 1",
-      statement.text, count_marker, number, fewest == 0 ? ">" : "<>");
+      "WITH changed AS ({} RETURNING 1) SELECT CASE WHEN count(*) <> 1 THEN ('{}{} ' || count(*))::int END "
+      "FROM changed{}",
+      statement.text, count_marker, number, fewest == 0 ? " HAVING count(*) > 0" : "");
 }
 
 std::optional<WrongCount> wrong_count_in(std::string_view error) {

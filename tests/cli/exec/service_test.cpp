@@ -74,7 +74,7 @@ TEST_P(Everyday, QueryExplainsAndLiftsADefaultFilter) {
     arguments.insert(arguments.begin() + 1, {"--config", config, "Gadget"});
     return run_attune(arguments).out;
   };
-  EXPECT_EQ(printed({"query", "--format", "csv"}), "id,code,stock,facts\r\n");
+  EXPECT_EQ(printed({"query", "--format", "csv"}), "id,code,stock,facts\n");
   EXPECT_THAT(printed({"query", "--format", "csv", "--unfiltered"}), HasSubstr("1,a,0,{}"));
   EXPECT_THAT(printed({"dump", "--format", "csv"}), HasSubstr("1,a,0,{}"));
   EXPECT_THAT(

@@ -4,4 +4,5 @@
 #include <vector>
 
 inline const std::vector<std::vector<AccountData>> batches;
+inline const std::vector<AccountData> deposits;
 inline const AccountData risky, fallback;

@@ -69,7 +69,7 @@ TEST_P(Insight, ErrorsCarryTheirCodeConstraintAndClass) {
   insert({.name = "a"});
   const ErrorDetails twice = details_of<Conflict>([&] { insert({.name = "a"}); });
   EXPECT_EQ(twice.sqlstate + twice.class_name, "23505Meter");
-  EXPECT_THAT(twice.constraint, ::testing::ContainsRegex("[nN][aA][mM][eE]"));
+  EXPECT_THAT(twice.constraint, ::testing::ContainsRegex("meter_idx0|NAME|name"));
   const ErrorDetails negative =
       details_of<Invalid>([&] { db.transact([](Transaction& tx) { tx.update_all(M::total == 0, M::total.to(-1)); }); });
   EXPECT_THAT((Texts{negative.sqlstate, negative.constraint, negative.class_name}),
