@@ -1,4 +1,4 @@
-set(units "cache|engine|relationship|coherence" "query|filter|code|sql|session|typed" "transaction|temporal|drafts|database")
+set(units "cache|engine|relationship|coherence" "query|filter|code|sql|session|typed" "transaction|temporal|drafts|database|shards")
 attune_add_library(core)
 target_link_libraries(attune_core
   PUBLIC Threads::Threads

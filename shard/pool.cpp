@@ -38,7 +38,7 @@ std::chrono::milliseconds capped(std::chrono::milliseconds time) {
 
 }  // namespace
 
-Pool::Pool(const std::string& url, const PoolOptions& options, const Loggers& loggers)
+Pool::Pool(const std::string& url, const PoolOptions& options, const Loggers& loggers, std::shared_ptr<TaskPool> tasks)
     : dialect_(dialect_of(url)),
       name_(without_password(url)),
       url_(url_to_open(url)),
@@ -46,23 +46,13 @@ Pool::Pool(const std::string& url, const PoolOptions& options, const Loggers& lo
       connect_options_{.timeout = options.connect_timeout,
                        .statement_timeout = options.statement_timeout,
                        .create = options.create,
-                       .loggers = loggers} {
+                       .loggers = loggers},
+      tasks_(std::move(tasks)) {
   if (options.max_connections == 0) {
     throw Invalid(fmt::format("the pool of {} must allow at least one connection", name_));
   }
   if (dialect_ == Dialect::sqlite && url.substr(sqlite_scheme.size()).starts_with(sqlite_memory)) {
     keeper_ = connect(url_, connect_options_);
-  }
-}
-
-Pool::~Pool() {
-  {
-    const std::lock_guard lock(mutex_);
-    closing_ = true;
-  }
-  wake_reaper_.notify_one();
-  if (reaper_.joinable()) {
-    reaper_.join();
   }
 }
 
@@ -101,35 +91,35 @@ ConnectionHandle Pool::hand_out(Slot slot) {
 void Pool::count_opened() {
   ++counts_.opened;
   ++counts_.open;
-  if (!reaper_.joinable() && options_.idle_timeout.count() > 0) {
-    reaper_ = std::thread([this] { reap_idle(); });
-  }
 }
 
 // Getting past a silent host can take longer than any one caller has, and then none of them would ever connect.
 void Pool::connect_in_background() {
   const std::lock_guard lock(mutex_);
-  if (connecting_ && !connecting_->ends_within({})) {
+  if (std::exchange(is_connecting_, true)) {
     return;
   }
-  connecting_.emplace(
-      [pool = weak_from_this(), url = url_, options = connect_options_, generation = generation_.load()] {
-        try {
-          std::unique_ptr<Connection> connection = connect(url, options);
-          if (const std::shared_ptr<Pool> alive = pool.lock()) {
-            alive->adopt(std::move(connection), generation);
-          }
-        } catch (...) {
-          Log::sql(options.loggers).info("{}", current_error_text());
-        }
-      });
+  const auto task = [pool = weak_from_this(), url = url_, options = connect_options_, generation = generation_.load()] {
+    std::unique_ptr<Connection> connection;
+    try {
+      connection = connect(url, options);
+    } catch (...) {
+      Log::sql(options.loggers).info("{}", current_error_text());
+    }
+    if (const std::shared_ptr<Pool> alive = pool.lock()) {
+      alive->adopt(std::move(connection), generation);
+    }
+  };
+  tasks_->run(task, TaskPool::Kind::may_hang);
 }
 
 void Pool::adopt(std::unique_ptr<Connection> connection, std::uint64_t generation) {
   const std::lock_guard lock(mutex_);
-  if (taken_ + idle_.size() < options_.max_connections) {
+  is_connecting_ = false;
+  if (connection && taken_ + idle_.size() < options_.max_connections) {
     count_opened();
     idle_.push_back({std::move(connection), Clock::now(), generation});
+    plan_reaping();
   }
 }
 
@@ -188,6 +178,7 @@ void Pool::give_back(std::unique_ptr<Connection> connection, std::uint64_t gener
   --taken_;
   if (slot.connection) {
     idle_.push_back(std::move(slot));
+    plan_reaping();
   }
 }
 
@@ -210,21 +201,27 @@ void Pool::discard(std::unique_ptr<Connection>& connection) {
   ++counts_.discarded;
 }
 
+void Pool::plan_reaping() {
+  if (!idle_.empty() && options_.idle_timeout.count() > 0 && !std::exchange(will_reap_, true)) {
+    tasks_->run_at(idle_.front().idle_since + capped(options_.idle_timeout), [pool = weak_from_this()] {
+      if (const std::shared_ptr<Pool> alive = pool.lock()) {
+        alive->reap_idle();
+      }
+    });
+  }
+}
+
 void Pool::reap_idle() {
-  const auto timeout = capped(options_.idle_timeout);
   std::unique_lock lock(mutex_);
-  while (!closing_) {
-    const Clock::time_point now = Clock::now();
-    if (idle_.empty() || now < idle_.front().idle_since + timeout) {
-      wake_reaper_.wait_until(lock, (idle_.empty() ? now : idle_.front().idle_since) + timeout);
-      continue;
-    }
+  while (!idle_.empty() && Clock::now() >= idle_.front().idle_since + capped(options_.idle_timeout)) {
     Slot expired = std::move(idle_.front());
     idle_.pop_front();
     lock.unlock();
     discard(expired.connection);
     lock.lock();
   }
+  will_reap_ = false;
+  plan_reaping();
 }
 
 std::unique_ptr<Connection> Pool::open_dedicated(std::chrono::milliseconds timeout) {

@@ -10,19 +10,17 @@
 #include <mutex>
 #include <optional>
 #include <string>
-#include <thread>
 
 #include "attune/connection_source.hpp"
 #include "attune/shard_options.hpp"
-#include "core/coherence/background_thread.hpp"
+#include "core/threads/task_pool.hpp"
 
 namespace attune::detail {
 
 // A handle keeps its pool alive. No lock is held while a database is spoken to.
 class Pool final : public ConnectionSource, public std::enable_shared_from_this<Pool> {
  public:
-  Pool(const std::string& url, const PoolOptions& options, const Loggers& loggers);
-  ~Pool() override;
+  Pool(const std::string& url, const PoolOptions& options, const Loggers& loggers, std::shared_ptr<TaskPool> tasks);
 
   Dialect dialect() const override { return dialect_; }
   std::string name() const override { return name_; }
@@ -58,6 +56,7 @@ class Pool final : public ConnectionSource, public std::enable_shared_from_this<
   void count_opened();  // under the lock
   bool is_healthy(const Slot& slot) const;
   void discard(std::unique_ptr<Connection>& connection);
+  void plan_reaping();  // under the lock
   void reap_idle();
 
   Dialect dialect_;
@@ -74,10 +73,9 @@ class Pool final : public ConnectionSource, public std::enable_shared_from_this<
   std::deque<Waiter*> waiters_;
   std::size_t taken_ = 0;
   PoolStats counts_;
-  bool closing_ = false;
-  std::condition_variable wake_reaper_;
-  std::optional<BackgroundThread> connecting_;
-  std::thread reaper_;  // started with the first connection
+  bool will_reap_ = false;
+  bool is_connecting_ = false;
+  std::shared_ptr<TaskPool> tasks_;
 };
 
 }  // namespace attune::detail

@@ -9,6 +9,7 @@ namespace attune {
 
 struct Pools::State {
   Loggers loggers;
+  std::shared_ptr<detail::TaskPool> tasks = std::make_shared<detail::TaskPool>(1, 8);
   std::mutex mutex;
   std::map<std::string, std::shared_ptr<ConnectionSource>> by_database;
 };
@@ -22,7 +23,7 @@ std::shared_ptr<ConnectionSource> Pools::pool(const std::string& url, const Pool
   const std::lock_guard lock(state_->mutex);
   std::shared_ptr<ConnectionSource>& found = state_->by_database[key];
   if (!found) {
-    found = std::make_shared<detail::Pool>(url, options, state_->loggers);
+    found = std::make_shared<detail::Pool>(url, options, state_->loggers, state_->tasks);
   }
   return found;
 }

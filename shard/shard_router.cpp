@@ -6,6 +6,7 @@
 #include <map>
 #include <mutex>
 #include <optional>
+#include <ranges>
 #include <shared_mutex>
 #include <typeinfo>
 #include <utility>
@@ -55,6 +56,7 @@ struct ShardRouter::State {
   PoolOptions pool_options;
   Route unsharded;
   std::vector<Route> buckets;
+  std::vector<std::shared_ptr<ConnectionSource>> spares;
 
   std::atomic<std::uint64_t> version{0};
   std::shared_mutex mutex;  // guards the two below
@@ -176,6 +178,9 @@ ShardRouter::ShardRouter(const ShardOptions& options, std::shared_ptr<Pools> poo
   for (const Shard& shard : options.buckets) {
     state_->buckets.push_back(state_->route_to(shard));
   }
+  for (const std::string& url : options.spares) {
+    state_->spares.push_back(state_->route_to({url}).database);
+  }
 }
 
 ShardRouter::~ShardRouter() = default;
@@ -214,6 +219,26 @@ std::vector<Value> ShardRouter::sources(Type type) {
 // A class that derives from this one may know of more sources.
 const std::atomic<std::uint64_t>* ShardRouter::sources_version() const {
   return typeid(*this) == typeid(ShardRouter) ? &state_->version : nullptr;
+}
+
+std::vector<std::shared_ptr<ConnectionSource>> ShardRouter::spares() { return state_->spares; }
+
+const std::vector<Route>& ShardRouter::buckets() const { return state_->buckets; }
+
+bool ShardRouter::is_shared(const Route& route) const {
+  const auto leads_there = [&](const Route& other) {
+    return other.database == route.database && other.schema == route.schema;
+  };
+  const std::shared_lock lock(state_->mutex);
+  return std::ranges::count_if(state_->buckets, leads_there) +
+             std::ranges::count_if(std::views::values(state_->by_source), leads_there) +
+             std::ranges::count_if(std::views::values(state_->ranges), leads_there, &State::RoutedRange::route) >
+         1;
+}
+
+bool ShardRouter::has_own_entry(const Value& source) const {
+  const std::shared_lock lock(state_->mutex);
+  return state_->by_source.contains(to_text(source));
 }
 
 void ShardRouter::add(const std::string& source, const Shard& shard) {

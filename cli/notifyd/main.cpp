@@ -13,6 +13,7 @@
 #include "cli/notifyd/http_endpoint.hpp"
 #include "cli/program/command.hpp"
 #include "core/coherence/background_thread.hpp"
+#include "core/shards/recovery.hpp"
 #include "core/topology/topology.hpp"
 #include "notify/net/server.hpp"
 
@@ -60,12 +61,7 @@ detail::ServerOptions server_options(const ServerArguments& arguments, const Opt
 
 std::vector<std::shared_ptr<ConnectionSource>> databases_to_serve(const std::string& config, const Project& project) {
   detail::Topology topology(project.model, make_settings(project.options, *project.model));
-  std::vector<std::shared_ptr<ConnectionSource>> databases;
-  for (const detail::DatabaseContents& each : topology.databases()) {
-    if (std::ranges::any_of(each.placements, [](const auto* placement) { return !placement->mapped().pure; })) {
-      databases.push_back(each.database);
-    }
-  }
+  detail::Databases databases = topology.known_databases();
   if (databases.empty()) {
     throw BadFile({{{config}, "it names no database to serve"}});
   }
@@ -95,6 +91,8 @@ Exit serve(const ServerArguments& arguments) {
       http.emplace(*arguments.http, *server);
     }
   });
+  const detail::BackgroundRecovery recovery(databases, std::make_shared<detail::TaskPool>(1, 16),
+                                            detail::Log::notify(options.loggers));
   fmt::print(stderr, "attune-notifyd: listening on {}\n", server->address());
   signals.wait();
 

@@ -19,7 +19,7 @@ namespace {
 std::vector<const Attribute*> dumped_attributes(const Class& mapped, const DumpOptions& options) {
   std::vector<const Attribute*> attributes;
   for (const Attribute& attribute : mapped.attributes) {
-    if (attribute.role != Attribute::Role::source || options.source.is_null()) {
+    if (attribute.index != mapped.source || options.source.is_null()) {
       attributes.push_back(&attribute);
     }
   }

@@ -177,7 +177,7 @@ bool is_wider(const Attribute& attribute, const Attribute& stored) {
 }
 
 void check_redeclared(Workspace& work, const Class& mapped, const Attribute& inherited, const Attribute& attribute) {
-  if (inherited.role != Attribute::Role::plain || inherited.type != attribute.type ||
+  if (inherited.role != Attribute::Role::plain || inherited.stored_source || inherited.type != attribute.type ||
       inherited.form != attribute.form || inherited.element != attribute.element || inherited.key != attribute.key) {
     work.findings.error(attribute.location, "{} must keep the type and the key status that it has in {}, at {}",
                         attribute.name, work.classes[*mapped.parent].name, to_text(inherited.location));
@@ -255,13 +255,28 @@ void add_source(Workspace& work, Class& mapped, const Element& element) {
     work.findings.error(element.location, "{} inherits a source attribute, and cannot declare another", mapped.name);
     return;
   }
-  mapped.source = mapped.attributes.size();
-  mapped.attributes.push_back({.name = work.name_in(element),
-                               .type = typed_as(element, {}, Type::string).type,
-                               .role = Attribute::Role::source,
-                               .nullable = false,
-                               .location = element.location,
-                               .index = *mapped.source});
+  Attribute source = typed_as(element, work.name_in(element), Type::string);
+  source.column = element.text("columnName");
+  source.key = source.stored_source = element.has("columnName");
+  source.role = source.stored_source ? Attribute::Role::plain : Attribute::Role::source;
+  source.nullable = false;
+  source.location = element.location;
+  source.index = mapped.attributes.size();
+  if (source.stored_source && (mapped.pure || std::ranges::any_of(mapped.attributes, &Attribute::key))) {
+    work.findings.error(
+        element.location_of("columnName"),
+        "a source in a column is the first part of the key, so {} can neither inherit a key nor be pure", mapped.name);
+  }
+  if (element.has("maxLength")) {
+    const std::int64_t length = element.integer("maxLength", 1);
+    if (!source.stored_source || source.type != Type::string || source.form != Form::plain || length < 1 ||
+        length > INT32_MAX) {
+      work.findings.error(element.location_of("maxLength"), "maxLength is from 1 up, for a String source in a column");
+    }
+    source.max_length = static_cast<std::size_t>(length);
+  }
+  mapped.source = source.index;
+  mapped.attributes.push_back(std::move(source));
 }
 
 }  // namespace attune::detail

@@ -73,8 +73,9 @@ void read_table_options(Workspace& work, Class& mapped, const Element& root) {
     }
   }
   mapped.keyless = root.flag("keyless");
-  if (mapped.keyless && (mapped.transactional || mapped.is_dated() || mapped.parent || root.has("superClassType") ||
-                         std::ranges::any_of(mapped.attributes, &Attribute::key))) {
+  if (mapped.keyless &&
+      (mapped.transactional || mapped.is_dated() || mapped.parent || root.has("superClassType") ||
+       std::ranges::count(mapped.attributes, true, &Attribute::key) > (mapped.stores_source() ? 1 : 0))) {
     work.findings.error(root.location_of("keyless"),
                         "a keyless class is read-only, and has no primaryKey, as-of attribute or hierarchy");
   }
@@ -84,6 +85,10 @@ void read_table_options(Workspace& work, Class& mapped, const Element& root) {
 }
 
 void read_members(Workspace& work, Class& mapped, const Element& root) {
+  const Element* source = root.child("SourceAttribute");
+  if (source != nullptr && source->has("columnName")) {
+    add_source(work, mapped, *std::exchange(source, nullptr));
+  }
   for (const Element& child : root.children) {
     if (child.name == "EmbeddedValue") {
       add_embedded_value(work, mapped, child);
@@ -95,7 +100,7 @@ void read_members(Workspace& work, Class& mapped, const Element& root) {
     }
   }
   add_axes(work, mapped, root);
-  if (const Element* source = root.child("SourceAttribute")) {
+  if (source != nullptr) {
     add_source(work, mapped, *source);
   }
   if (mapped.attributes.size() > max_attributes) {
@@ -173,10 +178,13 @@ void add_index(Workspace& work, Class& mapped, const Element& element) {
   if (std::ranges::find(mapped.indices, index.name, &Index::name) != mapped.indices.end()) {
     work.findings.error(element.location, "{} has another index named {}", mapped.name, cited(index.name));
   }
+  if (mapped.stores_source()) {
+    index.attributes.push_back(*mapped.source);
+  }
   bool only_source = true;
   for (const std::string& name : comma_list(element.body)) {
     const Attribute* attribute = mapped.find_attribute(name);
-    if (attribute != nullptr && attribute->role == Attribute::Role::source) {
+    if (attribute != nullptr && attribute->index == mapped.source) {
       continue;  // every index is within one source anyway
     }
     only_source = false;
@@ -190,7 +198,7 @@ void add_index(Workspace& work, Class& mapped, const Element& element) {
       index.attributes.push_back(attribute->index);
     }
   }
-  if (only_source) {
+  if (only_source && !mapped.stores_source()) {
     work.findings.error(element.location, "the index {} names no column", cited(index.name));
   }
   mapped.indices.push_back(std::move(index));

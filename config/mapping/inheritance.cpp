@@ -64,7 +64,7 @@ void read_table(Workspace& work, Class& mapped, const Element& root) {
 // One object has one row in each table of its hierarchy, so a subclass cannot change how rows are told apart.
 void keep_identity(Workspace& work, Class& mapped, const Class& stored) {
   for (Attribute& attribute : std::span(mapped.attributes).subspan(stored.attributes.size())) {
-    if (attribute.role != Attribute::Role::plain) {
+    if (attribute.role != Attribute::Role::plain || attribute.stored_source) {
       work.findings.error(attribute.location,
                           "{} has its rows in the table of {}, so it cannot add an as-of or source attribute",
                           mapped.name, stored.name);

@@ -53,9 +53,10 @@ struct MappingRules {
                              .integers = {"batchSize", "initialValue", "incrementSize"}};
   const ElementRule source{.name = "SourceAttribute",
                            .required = {"name", "javaType"},
-                           .texts = {"name"},
+                           .texts = {"name", "columnName"},
                            .flags = {"finalGetter"},
-                           .choices = {{"javaType", {"int", "String"}}},
+                           .integers = {"maxLength"},
+                           .choices = {{"javaType", {"int", "long", "String", "UUID"}}},
                            .repeated = {&property}};
   const ElementRule axis{.name = "AsOfAttribute",
                          .required = {"name"},

@@ -5,6 +5,7 @@
 
 #include "config/mapping/parameters.hpp"
 #include "config/mapping/workspace.hpp"
+#include "core/filter/tree.hpp"
 
 namespace attune::detail {
 namespace {
@@ -69,6 +70,25 @@ void read_position(Workspace& work, const Class& target, const Element& element,
   }
 }
 
+// A source carries over to an attribute of the same name. One in a column has to do so row by row.
+void join_stored_sources(Workspace& work, const Class& owner, Relationship& relationship) {
+  const Class* near = &owner;
+  for (Hop& hop : relationship.hops) {
+    const Class& far = work.classes[hop.target];
+    const bool is_joined = std::ranges::any_of(
+        hop.joins, [&](const Join& join) { return !join.far.is_axis && join.far.index == far.source; });
+    if (near->stores_source() && far.source && !is_joined && !mentions_attribute(hop.filter, *far.source) &&
+        near->attributes[*near->source].name == far.attributes[*far.source].name) {
+      hop.joins.insert(hop.joins.begin(), Join{.near = {*near->source}, .far = {*far.source}});
+    }
+    if (near->stores_source() && far.stores_source() && relationship.on_delete.starts_with("SET")) {
+      work.findings.error(relationship.location, "{}: onDelete cannot set a foreign key that has the source's column",
+                          relationship.name);
+    }
+    near = &far;
+  }
+}
+
 std::optional<Relationship> read_relationship(Workspace& work, const Class& owner, const Element& element) {
   const std::string cardinality = element.text("cardinality");
   Relationship relationship{
@@ -98,6 +118,7 @@ std::optional<Relationship> read_relationship(Workspace& work, const Class& owne
     relationship.parameters.push_back({parameter.name, parameter.type.value_or(Type::string), parameter.is_set});
   }
   check_java_code(work, relationship);
+  join_stored_sources(work, owner, relationship);
   if (element.flag("relatedIsDependent")) {
     const std::string_view obstacle = obstacle_to_dependence(owner, relationship);
     relationship.dependent = obstacle.empty();

@@ -75,9 +75,8 @@ void check_pure_objects(const Options& options, const Model& model, detail::Find
 
 using Routers = std::map<const ConnectionManager*, std::shared_ptr<Router>>;
 
-Routers make_routers(const std::vector<ConnectionManager>& managers, const Loggers& loggers,
+Routers make_routers(const std::vector<ConnectionManager>& managers, const std::shared_ptr<Pools>& pools,
                      detail::Findings& findings) {
-  const auto pools = std::make_shared<Pools>(loggers);
   Routers routers;
   for (const ConnectionManager& manager : managers) {
     try {
@@ -87,6 +86,17 @@ Routers make_routers(const std::vector<ConnectionManager>& managers, const Logge
     }
   }
   return routers;
+}
+
+// Where a manager has just one database, that holds every source that is in a column.
+std::shared_ptr<Router> router_for_stored_sources(const ConnectionManager& manager,
+                                                  const std::shared_ptr<Pools>& pools) {
+  ShardOptions shards = manager.shards;
+  if (manager.router || !shards.by_source.empty() || !shards.ranges.empty() || !shards.buckets.empty()) {
+    return nullptr;
+  }
+  shards.buckets = {shards.unsharded};
+  return std::make_shared<ShardRouter>(shards, pools);
 }
 
 // With pools of its own, so that it is not the database that a user's sqlite::memory: names.
@@ -100,7 +110,7 @@ std::shared_ptr<Router> router_for_pure_objects(const Loggers& loggers) {
 void detail::check_options(const Options& options, const Model* model, Findings& findings) {
   const std::vector<ConnectionManager> managers = managers_of(options);
   if (!findings.failed()) {  // a URL that could not be read would be reported again
-    make_routers(managers, options.loggers, findings);
+    make_routers(managers, std::make_shared<Pools>(options.loggers), findings);
   }
   check_coherence(options, findings);
   check_managers(managers, findings);
@@ -115,7 +125,8 @@ Settings make_settings(const Options& options, const Model& model) {
   const std::vector<ConnectionManager> managers = managers_of(options);
   check_coherence(options, findings);
   check_managers(managers, findings);
-  Routers routers = make_routers(managers, options.loggers, findings);
+  const auto pools = std::make_shared<Pools>(options.loggers);
+  Routers routers = make_routers(managers, pools, findings);
   const std::vector<detail::ManagedClass> assigned = detail::assign_classes(managers, model, findings);
   check_pure_objects(options, model, findings);
   findings.throw_if_failed();
@@ -130,9 +141,17 @@ Settings make_settings(const Options& options, const Model& model) {
       .clock = options.clock};
   const bool any_pure = std::ranges::any_of(model.classes(), &Class::pure);
   const ClassSettings pure{any_pure ? router_for_pure_objects(options.loggers) : nullptr, {.cache = CacheType::none}};
+  Routers for_stored_sources;
+  for (const ConnectionManager& manager : managers) {
+    const std::shared_ptr<Router> own = router_for_stored_sources(manager, pools);
+    for_stored_sources[&manager] = own ? own : routers[&manager];
+  }
   for (const Class& mapped : model.classes()) {
     const detail::ManagedClass& assignment = assigned[mapped.index];
-    settings.classes.push_back(mapped.pure ? pure : ClassSettings{routers[assignment.manager], assignment.options});
+    settings.classes.push_back(
+        mapped.pure ? pure
+                    : ClassSettings{(mapped.stores_source() ? for_stored_sources : routers)[assignment.manager],
+                                    assignment.options});
   }
   return settings;
 }

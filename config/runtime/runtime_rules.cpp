@@ -28,6 +28,7 @@ struct RuntimeRules {
                           .integers = {"first", "last"}};
   const ElementRule bucket{.name = "Bucket", .required = {"url"}, .texts = {"schema", "timeZone"}, .verbatim = {"url"}};
 
+  const ElementRule spare{.name = "Spare", .required = {"url"}, .verbatim = {"url"}};
   const ElementRule property{
       .name = "Property", .required = {"name"}, .texts = {"name"}, .verbatim = {"value"}, .tolerant = true};
   const ElementRule object{.name = "MithraObjectConfiguration",
@@ -60,7 +61,7 @@ struct RuntimeRules {
       .integers = {"cacheBytes", "cacheTimeToLive", "initialLoaderThreads", "replicationPollingInterval"},
       .choices = class_choices,
       .optional = {&pool},
-      .repeated = {&property, &shard, &bucket, &object, &temporary, &schema},
+      .repeated = {&property, &shard, &bucket, &spare, &object, &temporary, &schema},
       .tolerant = true};
   const ElementRule pure_objects{.name = "PureObjects",
                                  .texts = {"notificationIdentifier"},

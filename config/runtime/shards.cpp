@@ -111,6 +111,8 @@ ShardOptions read_shards(const RuntimeContext& context, const Element& manager) 
       read_shard(context, child, shards);
     } else if (child.name == "Bucket") {
       shards.buckets.push_back(shard_in(context, child));
+    } else if (child.name == "Spare") {
+      shards.spares.push_back(url_in(context, child, "url"));
     } else if (child.name == "Pool") {
       shards.pool = read_pool(context, child);
     }

@@ -26,7 +26,7 @@ TableIndices::TableIndices(const Class& mapped, std::span<const RowData* const> 
 
 // It goes on as every order does, with the key and the ends of the periods.
 void TableIndices::add(std::vector<std::size_t> attributes, std::span<const RowData* const> rows) {
-  std::erase(attributes, mapped_->source);
+  std::erase(attributes, mapped_->unstored_source());
   const auto append = [&](std::size_t attribute) {
     if (std::ranges::count(attributes, attribute) == 0) {
       attributes.push_back(attribute);

@@ -13,6 +13,10 @@ namespace {
 
 bool on_postgres(const Connection& connection) { return connection.dialect() == Dialect::postgres; }
 
+bool changes_no_row(const CatalogTrigger& trigger) {
+  return is_capture_trigger(trigger) || trigger.function == "attune_shards.guard";
+}
+
 TableState state_of(Dialect dialect, const CatalogTable& table, const std::string& log_problem) {
   const TableCapture capture = judge_capture(dialect, table);
   // A partition's rows are also those of the table above it, and either may be mapped.
@@ -21,7 +25,7 @@ TableState state_of(Dialect dialect, const CatalogTable& table, const std::strin
                    .is_view = table.kind == TableKind::view,
                    .not_captured_because = capture.not_captured_because,
                    .writes_spread = table.writes_spread || table.cascades || shares_rows ||
-                                    !std::ranges::all_of(table.triggers, is_capture_trigger),
+                                    !std::ranges::all_of(table.triggers, changes_no_row),
                    .hides_rows = table.hides_rows,
                    .resolved = table.qualified,
                    .inspected_at = std::chrono::steady_clock::now(),

@@ -1,5 +1,5 @@
 // The I/O around FollowerMachine. Batches are applied on the relay's thread and nudges are sent from the writer's;
-// the follower's own thread keeps time and reads the database.
+// its turns on a pool of threads keep time and read the database.
 #include "core/coherence/follower.hpp"
 
 #include <fmt/core.h>
@@ -10,7 +10,6 @@
 #include <random>
 
 #include "attune/error.hpp"
-#include "core/coherence/background_thread.hpp"
 #include "core/coherence/follower_machine.hpp"
 #include "core/coherence/log_pruner.hpp"
 #include "core/coherence/relay.hpp"
@@ -31,11 +30,12 @@ FollowerTerms terms_of(const Settings& settings) {
           .seed = std::random_device()()};
 }
 
-// Shared with threads that may outlive the follower. After `stop` they touch neither the sink nor the relay.
+// Shared with threads that may outlive the follower. After `stop` they touch neither the sink, the relay nor the pool.
 class FollowerShell final : public FollowerPort, public std::enable_shared_from_this<FollowerShell> {
  public:
-  FollowerShell(std::shared_ptr<ConnectionSource> database, const Settings& settings, ChangeSink& sink)
+  FollowerShell(std::shared_ptr<ConnectionSource> database, const Settings& settings, ChangeSink& sink, TaskPool& tasks)
       : name_(database->name()),
+        tasks_(tasks),
         log_(Log::notify(settings.loggers)),
         relay_(settings.relay.get()),
         mode_(settings.mode),
@@ -67,20 +67,8 @@ class FollowerShell final : public FollowerPort, public std::enable_shared_from_
     }
   }
 
-  void run() {
-    while (wait_for_work()) {
-      try {
-        read();
-      } catch (...) {
-        continue;  // the machine has been told, and says when to try again
-      }
-      if (has_log_ && state() != FeedState::relayed) {
-        pruner_.prune_if_due(precise_now());
-      }
-      if (const std::optional<std::string> vantage = pruner_.take_vantage()) {
-        saw_vantage(*vantage);
-      }
-    }
+  void start_turns() {
+    update([&](FollowerMachine&) { sleeping_until_ = never; });
   }
 
   bool saw_vantage(const std::string& vantage) {
@@ -93,7 +81,6 @@ class FollowerShell final : public FollowerPort, public std::enable_shared_from_
     const std::scoped_lock lock(mutex_);
     machine_.stop();
     stopped_ = true;
-    work_.notify_all();
   }
 
   void committed(Instant when) {
@@ -163,33 +150,57 @@ class FollowerShell final : public FollowerPort, public std::enable_shared_from_
     has_log_ = machine_.has_log();
     served_until_ = machine_.served_until();
     relayed_until_ = machine_.relayed_until();
-    if (std::min(machine_.next_event(), machine_.next_read()) < sleeping_until_) {
-      work_.notify_all();
+    const Instant due = std::max(std::min(machine_.next_event(), machine_.next_read()), precise_now());
+    if (const Instant next = closes_connection(precise_now()) ? precise_now() : due; next < sleeping_until_) {
+      sleeping_until_ = next;
+      const auto turn = [weak = weak_from_this(), number = ++last_turn_] {
+        if (const auto shell = weak.lock()) {
+          shell->take_turn(number);
+        }
+      };
+      tasks_.run_at(next, turn, is_failing_ ? TaskPool::Kind::may_hang : TaskPool::Kind::prompt);
     }
   }
 
-  // True when a read is due, and false once stopped.
-  bool wait_for_work() {
+  bool closes_connection(Instant now) const {
+    return connected_ && (machine_.next_read() == never || now > last_read_ + 4 * lease_);
+  }
+
+  // Only the turn that was asked for last does anything.
+  void take_turn(std::uint64_t number) {
     std::unique_lock lock(mutex_);
-    while (!stopped_) {
-      const Instant now = precise_now();
-      machine_.advance(now);
-      publish();
-      if (machine_.next_read() <= now) {
-        return true;
-      }
-      if (connected_ && (machine_.next_read() == never || now > last_read_ + 4 * lease_)) {
-        connected_ = false;
-        lock.unlock();
-        close_connection();
-        lock.lock();
-        continue;
-      }
-      sleeping_until_ = std::min({machine_.next_event(), machine_.next_read(), now + std::chrono::hours(1)});
-      work_.wait_until(lock, sleeping_until_);
-      sleeping_until_ = long_ago;
+    if (stopped_ || number != last_turn_) {
+      return;
     }
-    return false;
+    sleeping_until_ = long_ago;
+    const Instant now = precise_now();
+    machine_.advance(now);
+    const bool reads = machine_.next_read() <= now;
+    const bool closes = !reads && closes_connection(now);
+    connected_ = connected_ && !closes;
+    lock.unlock();
+    if (reads) {
+      read_and_prune();
+    } else if (closes) {
+      close_connection();
+    }
+    start_turns();
+  }
+
+  void read_and_prune() {
+    try {
+      read();
+    } catch (...) {
+      return;  // the machine has been told, and says when to try again
+    }
+    if (has_log_ && state() != FeedState::relayed) {
+      update([&](FollowerMachine&) { pruner_.prune_if_due(precise_now(), tasks_); });
+    }
+    std::optional<std::string> vantage;
+    update([&](FollowerMachine&) { vantage = pruner_.take_vantage(); });
+    if (vantage) {
+      saw_vantage(*vantage);
+    }
   }
 
   // A relayed process costs the database nothing, not even a connection.
@@ -208,31 +219,35 @@ class FollowerShell final : public FollowerPort, public std::enable_shared_from_
     });
     try {
       const Reading result = reader_.read(request);
+      is_failing_ = false;
       update([&](FollowerMachine& machine) { machine.finish_read(result, precise_now()); });
     } catch (...) {
+      is_failing_ = true;
       update([&](FollowerMachine& machine) { machine.fail_read(current_error_text(), precise_now()); });
       throw;
     }
   }
 
   const std::string name_;
+  TaskPool& tasks_;
   const Log log_;
   Relay* const relay_;
   const Mode mode_;
   const Duration lease_;
 
   mutable std::mutex mutex_;  // guards the members down to the next blank line
-  std::condition_variable work_;
   std::condition_variable barriers_;
   FollowerMachine machine_;
   std::unique_ptr<RelayLink> link_;
   std::uint64_t link_number_ = 0;
-  Instant sleeping_until_ = long_ago;
+  Instant sleeping_until_ = long_ago;  // and so during a turn, and before the first
+  std::uint64_t last_turn_ = 0;
   Instant last_read_ = long_ago;
   bool connected_ = false;
   bool stopped_ = false;
 
   std::atomic<bool> has_log_ = false;
+  std::atomic<bool> is_failing_ = false;
   std::atomic<Instant> served_until_ = long_ago;
   std::atomic<Instant> relayed_until_ = long_ago;
 
@@ -243,18 +258,21 @@ class FollowerShell final : public FollowerPort, public std::enable_shared_from_
 
 class ThreadedFollower final : public Follower {
  public:
-  ThreadedFollower(std::shared_ptr<ConnectionSource> database, const Settings& settings, ChangeSink& sink)
-      : relay_(settings.relay), shell_(std::make_shared<FollowerShell>(std::move(database), settings, sink)) {}
+  ThreadedFollower(std::shared_ptr<ConnectionSource> database, const Settings& settings, ChangeSink& sink,
+                   std::shared_ptr<TaskPool> tasks)
+      : relay_(settings.relay),
+        tasks_(std::move(tasks)),
+        shell_(std::make_shared<FollowerShell>(std::move(database), settings, sink, *tasks_)) {}
   ~ThreadedFollower() override { shell_->stop(); }
 
   void start() override {
     try {
       shell_->read_for_start();
     } catch (...) {
-      start_thread();
+      go_on();
       throw;
     }
-    start_thread();
+    go_on();
   }
   void watch(std::vector<TableName> tables) override {
     shell_->update([&](FollowerMachine& machine) { machine.watch(tables); });
@@ -266,26 +284,26 @@ class ThreadedFollower final : public Follower {
   FeedState state() const override { return shell_->state(); }
 
  private:
-  void start_thread() {
-    std::call_once(started_, [this] { thread_.emplace([shell = shell_] { shell->run(); }); });
+  void go_on() {
+    std::call_once(started_, [this] { shell_->start_turns(); });
   }
 
   std::shared_ptr<Relay> relay_;  // held here, so that it is never destroyed on its own thread
+  std::shared_ptr<TaskPool> tasks_;
   std::shared_ptr<FollowerShell> shell_;
   std::once_flag started_;
-  std::optional<BackgroundThread> thread_;
 };
 
 }  // namespace
 
 std::unique_ptr<Follower> make_follower(std::shared_ptr<ConnectionSource> database, const Settings& settings,
-                                        ChangeSink& sink) {
+                                        ChangeSink& sink, std::shared_ptr<TaskPool> tasks) {
   if (settings.mode == Mode::strict && (!settings.relay || settings.relay->server_count() == 0)) {
     Log::notify(settings.loggers)
         .warn("{}: mode strict has no server, so reads go to the database and each commit waits for one lease",
               database->name());
   }
-  return std::make_unique<ThreadedFollower>(std::move(database), settings, sink);
+  return std::make_unique<ThreadedFollower>(std::move(database), settings, sink, std::move(tasks));
 }
 
 }  // namespace attune::detail

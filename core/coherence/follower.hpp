@@ -11,6 +11,7 @@
 #include "attune/settings.hpp"
 #include "core/capture/change_log.hpp"
 #include "core/coherence/change_sink.hpp"
+#include "core/threads/task_pool.hpp"
 
 namespace attune::detail {
 
@@ -34,8 +35,10 @@ class Follower {
   virtual FeedState state() const = 0;
 };
 
+inline std::shared_ptr<TaskPool> make_feed_threads() { return std::make_shared<TaskPool>(3, 24); }
+
 // In local mode it reads no log: it inspects the tables, and serves for ever.
 std::unique_ptr<Follower> make_follower(std::shared_ptr<ConnectionSource> database, const Settings& settings,
-                                        ChangeSink& sink);
+                                        ChangeSink& sink, std::shared_ptr<TaskPool> tasks = make_feed_threads());
 
 }  // namespace attune::detail

@@ -17,8 +17,8 @@ LogPruner::LogPruner(std::shared_ptr<ConnectionSource> database, std::chrono::se
       jitter_(std::random_device()()),
       due_(std::chrono::steady_clock::now() + jitter_.up_to(std::chrono::seconds(4))) {}
 
-void LogPruner::prune_if_due(Instant now) {
-  if (now < due_ || (thread_ && !thread_->ends_within({}))) {
+void LogPruner::prune_if_due(Instant now, TaskPool& tasks) {
+  if (now < due_ || is_pruning()) {
     return;
   }
   // Long overdue means that a server was doing it. All of its clients must not step in at the same moment.
@@ -27,22 +27,26 @@ void LogPruner::prune_if_due(Instant now) {
   if (stepping_in) {
     return;
   }
-  vantage_ = std::make_shared<std::optional<std::string>>();
-  thread_.emplace([database = database_, retention = retention_, log = log_, vantage = vantage_] {
+  const auto done = std::make_shared<std::promise<std::optional<std::string>>>();
+  vantage_ = done->get_future();
+  const auto prune = [database = database_, retention = retention_, log = log_, done] {
     const Polling polling;
+    std::optional<std::string> vantage;
     try {
       const std::unique_ptr<Connection> connection = database->open_dedicated(std::chrono::minutes(1));
-      *vantage = vantage_of(*connection);
+      vantage = vantage_of(*connection);
       prune_log(*connection, retention);
     } catch (...) {
       // Usual for a process that may only read. Another will do it.
       log.info("{}: the change log was not pruned: {}", database->name(), current_error_text());
     }
-  });
+    done->set_value(vantage);
+  };
+  tasks.run(prune, TaskPool::Kind::may_hang);
 }
 
 std::optional<std::string> LogPruner::take_vantage() {
-  return vantage_ && thread_->ends_within({}) ? *std::exchange(vantage_, nullptr) : std::nullopt;
+  return vantage_.valid() && !is_pruning() ? vantage_.get() : std::nullopt;
 }
 
 }  // namespace attune::detail

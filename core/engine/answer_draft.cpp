@@ -44,6 +44,9 @@ void AnswerDraft::depend(ClassCache& cache, const Request& request, const Joined
   if (is_spoiled()) {
     return;
   }
+  if (cache.placement().mapped().source || !joined.tables.empty()) {
+    rests_on_routes_ = true;
+  }
   const MissCause cause = cache.add_dependent(*answer_, request, joined);
   follows_change_ = cause == MissCause::changed;
   if (cause == MissCause::uncached) {
@@ -62,6 +65,9 @@ void AnswerDraft::depend_on_sources(const Router& router) {
 void AnswerDraft::publish(const Topology& topology, Wanted wanted, CodeView code, const Outcome& outcome) {
   if (is_spoiled() || !names_only_own_relationships(topology.model(), code)) {
     return;
+  }
+  if (rests_on_routes_ && routes_.is_following()) {
+    answers_.depend(*answer_, {&routes_.doubts(), doubts_at_start_});
   }
   answer_->wanted = wanted;
   answer_->code.assign(code.begin(), code.end());

@@ -12,7 +12,8 @@ namespace attune::detail {
 
 class AnswerDraft {
  public:
-  explicit AnswerDraft(Answers& answers) : answers_(answers), answer_(std::make_unique<Answer>()) {}
+  AnswerDraft(Answers& answers, const Routes& routes)
+      : answers_(answers), answer_(std::make_unique<Answer>()), routes_(routes), doubts_at_start_(routes.doubts()) {}
   AnswerDraft(const AnswerDraft&) = delete;
   AnswerDraft& operator=(const AnswerDraft&) = delete;
   ~AnswerDraft();
@@ -23,6 +24,7 @@ class AnswerDraft {
 
   void spoil() { spoiled_ = true; }  // something was read whose changes would go unnoticed
   bool is_spoiled() const { return spoiled_ || answer_->ended; }
+  bool are_routes_in_doubt() const { return routes_.doubts() != doubts_at_start_; }
   bool follows_change() const { return follows_change_; }  // of what it last came to depend on
 
   void publish(const Topology& topology, Wanted wanted, CodeView code, const Outcome& outcome);
@@ -30,6 +32,9 @@ class AnswerDraft {
  private:
   Answers& answers_;
   std::unique_ptr<Answer> answer_;
+  const Routes& routes_;
+  std::uint64_t doubts_at_start_;
+  std::atomic<bool> rests_on_routes_{false};
   std::atomic<bool> spoiled_{false};
   std::atomic<bool> follows_change_{false};
 };

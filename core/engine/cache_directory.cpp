@@ -1,12 +1,15 @@
 #include "core/engine/cache_directory.hpp"
 
 #include <algorithm>
-#include <future>
 
 namespace attune::detail {
 
 CacheDirectory::CacheDirectory(Topology& topology, Answers& answers, DirectoryObserver& observer)
-    : unsourced_(topology.model().classes().size()), topology_(topology), answers_(answers), observer_(observer) {}
+    : unsourced_(topology.model().classes().size()),
+      doubts_about_routes_(topology.routes().doubts()),
+      topology_(topology),
+      answers_(answers),
+      observer_(observer) {}
 
 CacheDirectory::~CacheDirectory() {
   sourced_.for_each([](const Slot& slot) { delete slot.item<Sourced>(); });
@@ -14,7 +17,7 @@ CacheDirectory::~CacheDirectory() {
 
 void CacheDirectory::open_known_databases() {
   const std::vector<DatabaseContents> all = topology_.databases();
-  std::vector<std::future<void>> starts;
+  std::vector<std::pair<FollowedDatabase*, bool>> starts;
   for (const DatabaseContents& contents : all) {
     FollowedDatabase* database = nullptr;
     for (const Placement* placement : contents.placements) {
@@ -23,12 +26,9 @@ void CacheDirectory::open_known_databases() {
     }
     const bool essential = std::ranges::any_of(contents.placements,
                                                [](const Placement* placement) { return !placement->mapped().source; });
-    starts.push_back(
-        std::async(all.size() > 1 ? std::launch::async : std::launch::deferred, [=] { database->start(essential); }));
+    starts.emplace_back(database, essential);
   }
-  for (std::future<void>& start : starts) {
-    start.get();
-  }
+  topology_.helpers().share_out(starts.size(), [&](std::size_t at) { starts[at].first->start(starts[at].second); });
   for (const DatabaseContents& contents : all) {
     for (const Placement* placement : contents.placements) {
       open(*placement);
@@ -43,10 +43,14 @@ CacheDirectory::Home& CacheDirectory::add(const Placement& placement) {
   auto database =
       std::ranges::find(databases_, &placement.database(), [](const auto& followed) { return &followed->source(); });
   if (database == databases_.end()) {
-    database = databases_.insert(databases_.end(), std::make_unique<FollowedDatabase>(placement, answers_, observer_));
+    database = databases_.insert(databases_.end(),
+                                 std::make_unique<FollowedDatabase>(placement, answers_, observer_, feed_threads_));
   }
   ClassCache& cache = (*database)->cache().add(placement);
   if (cache.is_enabled()) {
+    if (placement.mapped().source) {
+      (*database)->watch_moves();
+    }
     (*database)->listen(cache, cache.tables());
   }
   return homes_.emplace(&placement, Home{database->get(), &cache}).first->second;
@@ -64,25 +68,40 @@ CacheDirectory::Home CacheDirectory::open(const Placement& placement) {
   observer_.opened(*home.database, *home.cache);
   const MutexLock lock(mutex_);
   if (!std::exchange(add(placement).open, true)) {
-    const Class& mapped = placement.mapped();
-    if (mapped.source) {
-      const auto hash_of_entry = [](const Sourced* entry) { return hash_value(0, entry->class_index, entry->source); };
-      const auto* entry = new Sourced{mapped.index, home.cache, placement.source()};
-      sourced_.insert(hash_of_entry(entry), entry, 0, hash_of_entry, garbage_);
-    } else {
-      unsourced_[mapped.index].store(home.cache, std::memory_order_release);
+    placement.cache() = home.cache;
+    if (!placement.mapped().source) {
+      unsourced_[placement.mapped().index].store(home.cache, std::memory_order_release);
     }
   }
   return home;
 }
 
 ClassCache& CacheDirectory::cache_of(const Placement& placement) {
-  const Class& mapped = placement.mapped();
-  ClassCache* known = [&] {
-    const ReadGuard guard;
-    return mapped.source ? sourced(mapped.index, placement.source()) : unsourced(mapped.index);
-  }();
+  ClassCache* known = placement.cache().load();
   return known != nullptr ? *known : *open(placement).cache;
+}
+
+// Rows of the sources beyond these are found through answers, which count against the cache's budget.
+void CacheDirectory::note_source(const Class& mapped, const ValueView& source) {
+  constexpr std::size_t most_listed = 32'768;
+  const std::uint64_t doubts = doubts_about_routes_.load();
+  const Placement& placement = topology_.place(mapped, source);
+  if (!mapped.stores_source() && !same(placement.source(), source)) {
+    return;
+  }
+  ClassCache& cache = cache_of(placement);
+  const MutexLock lock(mutex_);
+  if (const Sourced* known = find_sourced(mapped.index, source)) {
+    if (known->doubts < doubts) {
+      known->cache = &cache;
+      known->doubts = doubts;
+    }
+  } else if (sources_listed_ < most_listed) {
+    ++sources_listed_;
+    const auto hash_of_entry = [](const Sourced* entry) { return hash_value(0, entry->class_index, entry->source); };
+    const auto* entry = new Sourced{mapped.index, source, &cache, doubts};
+    sourced_.insert(hash_of_entry(entry), entry, 0, hash_of_entry, garbage_);
+  }
 }
 
 FollowedDatabase& CacheDirectory::database_of(const Placement& placement) { return *open(placement).database; }

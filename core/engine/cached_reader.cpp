@@ -17,9 +17,18 @@ std::chrono::milliseconds lifetime(const ClassOptions& options) {
 }
 
 // Only integers are carried across, since two columns may each have their own idea of equal text.
-JoinedRows far_rows_of(const Class& mapped, const Request& request, const JoinRead& join) {
+JoinedRows far_rows_of(const ClassCache& cache, const Request& request, const JoinRead& join) {
+  const Class& mapped = cache.placement().mapped();
   JoinedRows rows{join.far, join.node->operands.front()};
   for (const Join& pair : join.node->joins) {
+    if (pair.near.index == mapped.source && pair.far.index == join.far->mapped().source) {
+      const Value* source = join.is_outermost ? request.value_of(pair.near.index) : nullptr;
+      if (source != nullptr && is_of_type(*source, join.far->mapped().attributes[pair.far.index].type) &&
+          std::ranges::count(cache.exactness()->pinnable, pair.near.index) != 0) {
+        rows.condition = expr::all_of({rows.condition, expr::equal(pair.far.index, *source)});
+      }
+      continue;
+    }
     if (!join.is_outermost || !is_integer(mapped.attributes[pair.near.index].type) ||
         !is_integer(join.far->mapped().attributes[pair.far.index].type)) {
       continue;
@@ -221,7 +230,7 @@ std::optional<JoinedTables> CachedReader::joined_tables(ClassCache& cache, const
     std::ranges::copy(under_view, std::back_inserter(joined.tables));
     std::ranges::copy(own, std::back_inserter(under_view.empty() ? joined.tables : joined.views));
     if (under_view.empty() && join.node->op != Op::sql) {
-      joined.rows.push_back(far_rows_of(placement.mapped(), request, join));
+      joined.rows.push_back(far_rows_of(cache, request, join));
     } else {
       std::ranges::copy(under_view, std::back_inserter(joined.wholly_read));
       std::ranges::copy(own, std::back_inserter(joined.wholly_read));

@@ -22,7 +22,9 @@ CachedReader::Found CachedReader::look_up_or_fill(ClassCache& cache, const Reque
     return {std::move(*rows), false, MissCause::changed};
   }
   Patience patience(cache.placement().database());
-  ClassCache::Ticket ticket = cache.begin_fill(request, *joined, coarse_now());
+  // Under row security, another thread's query may see other rows.
+  ClassCache::Ticket ticket =
+      cache.begin_fill(request, *joined, BoundCall::binding() != nullptr ? ClassCache::never_join : coarse_now());
   if (!ticket.leads) {
     const auto is_done = [&] { return ticket.fill->is_done(); };
     if (auto rows = ticket.fill->wait_until(is_done() ? Instant() : patience.for_fill(is_done))) {

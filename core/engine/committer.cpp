@@ -43,10 +43,27 @@ Announcement Committer::commit(std::span<const Statement> last) {
     cache.drop_all(!database_.is_local());
     throw;
   }
+  // A table that came to be cached meanwhile was not asked about.
+  return settle(tables == cache.tables() ? std::move(logged) : std::nullopt);
+}
+
+void Committer::prepare(const PartName& name) {
+  mark_ = own_writes_ ? mark_own_writes(connection_) : "";
+  prepare_part(connection_, name);
+}
+
+Announcement Committer::committed_prepared(Connection* by) {
+  const auto tables = database_.cache().tables();
+  auto logged = by != nullptr && !mark_.empty() ? read_own_writes(*by, mark_, *tables) : std::nullopt;
+  return settle(tables == database_.cache().tables() ? std::move(logged) : std::nullopt);
+}
+
+Announcement Committer::settle(const std::optional<std::vector<Change>>& logged) {
+  DatabaseCache& cache = database_.cache();
   const Instant committed_by = std::chrono::steady_clock::now();
   if (database_.is_local()) {
     invalidate_locally();
-  } else if (logged && tables == cache.tables()) {  // a table that came to be cached meanwhile was not asked about
+  } else if (logged) {
     cache.apply_changes(*logged, true);
     cache.apply_changes(own_account(*logged), true);
   } else {

@@ -11,6 +11,7 @@
 #include "core/capture/change_log.hpp"
 #include "core/coherence/clock.hpp"
 #include "core/engine/row_changes.hpp"
+#include "core/shards/commit_records.hpp"
 #include "core/topology/placement.hpp"
 
 namespace attune::detail {
@@ -43,6 +44,10 @@ class Committer {
   // `last` run first. Throws what Connection::commit throws.
   [[nodiscard]] Announcement commit(std::span<const Statement> last = {});
 
+  // For a part of a commit across databases. The second is given the connection that has committed it, if any has.
+  void prepare(const PartName& name);
+  [[nodiscard]] Announcement committed_prepared(Connection* by);
+
  private:
   struct Written {
     const Placement* placement;
@@ -54,10 +59,12 @@ class Committer {
   // The transaction's own account of its writes, but for the tables that the log has something on.
   std::vector<Change> own_account(std::span<const Change> logged) const;
   void invalidate_locally();
+  Announcement settle(const std::optional<std::vector<Change>>& logged);
 
   FollowedDatabase& database_;
   Connection& connection_;
   std::optional<OwnWrites> own_writes_;  // none where the log is not read
+  std::string mark_;                     // of a prepared transaction's entries there
   std::vector<Written> written_;
   std::set<const Placement*> whole_placements_;  // those with too many changes to list
   bool unknown_rows_ = false;

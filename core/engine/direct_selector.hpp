@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "core/drivers/call_limits.hpp"
+#include "core/drivers/session_variable.hpp"
 #include "core/query/reader.hpp"
 #include "core/query/select.hpp"
 
@@ -27,7 +28,7 @@ class DirectSelector final : public Reader {
       throw WouldWait();
     }
     count_read();
-    return connection;
+    return with_session_variable(std::move(connection), BoundCall::binding(), database.statement_timeout());
   }
 
   void count_read() { reads_.fetch_add(1, std::memory_order_relaxed); }

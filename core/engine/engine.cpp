@@ -11,6 +11,8 @@
 #include "core/engine/row_changes.hpp"
 #include "core/engine/subscriptions.hpp"
 #include "core/query/paging.hpp"
+#include "core/shards/move_records.hpp"
+#include "core/shards/recovery.hpp"
 #include "core/sql/learn_columns.hpp"
 
 namespace attune::detail {
@@ -92,6 +94,7 @@ class Engine::Workings final : public DirectoryObserver {
   LoadFilters load_filters;
   CacheDirectory directory;
   CachedReader reader;
+  std::optional<BackgroundRecovery> recovery;
 };
 
 Engine::Engine(std::shared_ptr<const Model> model, Settings settings)
@@ -99,8 +102,10 @@ Engine::Engine(std::shared_ptr<const Model> model, Settings settings)
       links_(topology_.model()),
       workings_(std::make_unique<Workings>(topology_)),
       directory_(&workings_->directory) {
+  follow_moves(topology_);
   directory_->open_known_databases();
   learn_uncached_columns();
+  workings_->recovery.emplace(topology_.known_databases(), directory_->feed_threads(), workings_->log);
 }
 
 // No feed tells of them, and a query is planned before it has a connection. What fails is left to the first statement.
@@ -134,14 +139,27 @@ void Engine::count_database_read() const { workings_->direct.count_read(); }
 Outcome Engine::fetch(Wanted wanted, CodeView code, FunctionRef<Outcome(Reader&)> read,
                       FunctionRef<bool()> is_needed) const {
   require_leave_to_block();
-  AnswerDraft draft(workings_->answers);
-  CachedReader reader(*directory_, workings_->direct, workings_->load_filters, workings_->refresher, &draft);
-  Outcome outcome = read(reader);
-  if (!draft.is_spoiled() && is_needed()) {
-    draft.publish(topology_, wanted, code, outcome);
+  Routes& routes = directory_->routes();
+  for (bool may_repeat = routes.is_following();; may_repeat = false) {
+    const Routes::Time began = may_repeat ? routes.now() : Routes::Time();
+    AnswerDraft draft(workings_->answers, routes);
+    CachedReader reader(*directory_, workings_->direct, workings_->load_filters, workings_->refresher, &draft);
+    Outcome outcome = read(reader);
+    // A move copies and deletes rows a lease after every route to them has run out, which a slow read can outlast.
+    if (may_repeat && routes.now() - began > settings().lease) {
+      routes.confirm_those_used_since(began);
+      if (draft.are_routes_in_doubt()) {
+        continue;
+      }
+    }
+    if (!draft.is_spoiled() && is_needed()) {
+      draft.publish(topology_, wanted, code, outcome);
+    }
+    return outcome;
   }
-  return outcome;
 }
+
+void Engine::know_database(const Placement& placement) const { workings_->recovery->add(placement.route().database); }
 
 bool Engine::writes_spread(const Placement& placement) const {
   FollowedDatabase& database = directory_->database_of(placement);

@@ -44,6 +44,7 @@ class Engine {
     return fetch(wanted, code, read, [] { return true; });
   }
 
+  void know_database(const Placement& placement) const;  // for recovery, in case its router has added it
   // True unless a write to the placement's tables is known to fire no trigger and no cascade.
   bool writes_spread(const Placement& placement) const;
   void forget(const Placement& placement, const Row& row) const;  // drops what is cached about the row's key

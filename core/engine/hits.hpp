@@ -56,12 +56,12 @@ inline KeyHit fresh_key(const CacheDirectory& directory, Instant now, const Clas
   if (key.size() != mapped.identity.size() || mapped.key.empty() || !mapped.default_filter.empty()) [[unlikely]] {
     return {};
   }
-  const bool has_source = key.size() > 1 && mapped.source;
-  ClassCache* cache = has_source ? directory.sourced(mapped.index, key.front()) : directory.unsourced(mapped.index);
+  ClassCache* cache =
+      mapped.source ? directory.sourced(mapped.index, key.front(), now) : directory.unsourced(mapped.index);
   if (cache == nullptr || !cache->serves(now)) [[unlikely]] {
     return {};
   }
-  const KeyView own_key = has_source ? key.subspan(1) : key;
+  const KeyView own_key = mapped.source ? key.last(mapped.key.size()) : key;
   if (!mapped.is_dated()) {
     return {cache, cache->find_key(own_key)};
   }
@@ -69,7 +69,11 @@ inline KeyHit fresh_key(const CacheDirectory& directory, Instant now, const Clas
   return {cache, versions != nullptr ? cache->versions().pick(*versions, dates) : RowHit()};
 }
 
-inline bool is_served_by_key(const CacheDirectory& directory, const Class& mapped, KeyView key, AsOf dates) {
+// For after a miss, so it may block.
+inline bool is_served_by_key(CacheDirectory& directory, const Class& mapped, KeyView key, AsOf dates) {
+  if (mapped.source && key.size() == mapped.identity.size() && !key.front().is_null()) {
+    directory.note_source(mapped, key.front());
+  }
   const ReadGuard guard;
   return static_cast<bool>(fresh_key(directory, coarse_now(), mapped, key, dates).hit);
 }

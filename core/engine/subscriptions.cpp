@@ -6,7 +6,11 @@ namespace attune::detail {
 namespace {
 
 ChangeEvent event_for(const ClassCache& cache, ChangeEvent::Kind kind, const Values& key = {}) {
-  return {kind, &cache.placement().mapped(), cache.placement().source(), {key.begin(), key.end()}};
+  const Class& mapped = cache.placement().mapped();
+  if (mapped.stores_source() && !key.empty()) {
+    return {kind, &mapped, key.front(), {key.begin() + 1, key.end()}};
+  }
+  return {kind, &mapped, cache.placement().source(), {key.begin(), key.end()}};
 }
 
 std::vector<ChangeEvent> events_for(const ClassCache& cache, const Change* change) {

@@ -13,8 +13,8 @@ namespace attune::detail {
 
 // A query on one placement with nothing left open. It has no parameter, Java constant, as_of, all_versions or source
 // attribute: dates have become comparisons of from and to. A constant that is compared with an attribute has that
-// attribute's type wherever it can without changing. The classes that it joins are in the same database, with the
-// placement's source unless their condition names one.
+// attribute's type wherever it can without changing. The classes that it joins are in the same database, and a sharded
+// one has its schema as the value of the join. A source in a column is an attribute like any other.
 struct Selection {
   Filter filter;
   std::vector<Order> order;

@@ -35,14 +35,15 @@ void number_attributes(Class& mapped) {
   for (std::size_t index = 0; index < mapped.attributes.size(); ++index) {
     Attribute& attribute = mapped.attributes[index];
     attribute.index = index;
-    if (attribute.role == Attribute::Role::source) {
+    if (attribute.role == Attribute::Role::source || attribute.stored_source) {
       mapped.source = index;
-    } else if (attribute.key && attribute.role == Attribute::Role::plain) {
+    }
+    if (attribute.key && attribute.role == Attribute::Role::plain) {
       mapped.key.push_back(index);
     }
   }
   mapped.identity = mapped.key;
-  if (mapped.source) {
+  if (mapped.unstored_source()) {
     mapped.identity.insert(mapped.identity.begin(), *mapped.source);
   }
 }
@@ -81,6 +82,9 @@ void watch_joins(std::vector<Class>& classes, std::size_t near, const Relationsh
 void watch_used_attributes(std::vector<Class>& classes, const Class& mapped) {
   for (const std::size_t attribute : mapped.keyless ? std::span<const std::size_t>() : mapped.key) {
     watch(classes, mapped.index, attribute);
+  }
+  if (mapped.source) {
+    watch(classes, mapped.index, *mapped.source);
   }
   for (const Index& index : mapped.indices) {
     for (const std::size_t attribute : index.attributes) {

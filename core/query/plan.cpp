@@ -29,7 +29,7 @@ struct ListTemplate {
 
 ResolvedShard resolve_shard(Reader& reader, const Query& query, const Placement& placement, const Value& source,
                             const Filter& filter, Holes* holes) {
-  ResolvedShard shard{&placement, source,
+  ResolvedShard shard{&placement, placement.mapped().stores_source() ? Value() : source,
                       holes != nullptr ? Resolver(*holes, placement, source, query.dates, query.all_sources)
                                        : Resolver(&reader, placement, source, query.dates, query.all_sources)};
   shard.resolver.set_unfiltered(query.unfiltered || reader.is_unfiltered());
@@ -37,17 +37,70 @@ ResolvedShard resolve_shard(Reader& reader, const Query& query, const Placement&
   return shard;
 }
 
-std::vector<Value> every_source(Reader& reader, const Query& query) {
+std::vector<const Placement*> every_placement(Reader& reader, const Query& query) {
   const Class& mapped = *query.mapped;
   if (!query.all_sources) {
     throw Invalid(fmt::format("{}: name one or more values of its source attribute '{}', or ask for all sources",
                               mapped.name, mapped.attributes[*mapped.source].name));
   }
+  return reader.all_placements(mapped);
+}
+
+std::vector<Value> every_source(Reader& reader, const Query& query) {
   std::vector<Value> sources;
-  for (const Placement* placement : reader.all_placements(mapped)) {
-    sources.push_back(placement->source());
-  }
+  std::ranges::transform(every_placement(reader, query), std::back_inserter(sources), &Placement::source);
   return sources;
+}
+
+// Each table is asked once, for the rows that are at home in it. A switch meanwhile could show a source twice, or not
+// at all.
+std::vector<ResolvedShard> resolve_all_stored_sources(Reader& reader, const Query& query) {
+  Routes& routes = reader.topology().routes();
+  const std::size_t source = *query.mapped->source;
+  for (;;) {
+    const std::uint64_t version = routes.version();
+    std::vector<ResolvedShard> shards;
+    for (const Placement* placement : every_placement(reader, query)) {
+      std::vector<Value> strangers;
+      for (const std::string& text : routes.strangers_at(placement->route())) {
+        strangers.push_back(parse_value(query.mapped->attributes[source].type, text));
+      }
+      const Filter at_home =
+          strangers.empty() ? Filter() : expr::negation(expr::in({expr::attribute(source)}, strangers));
+      shards.push_back(resolve_shard(reader, query, *placement, {}, expr::all_of({query.filter, at_home}), nullptr));
+    }
+    if (routes.version() == version) {
+      return shards;
+    }
+  }
+}
+
+std::vector<ResolvedShard> resolve_stored_sources(Reader& reader, const Query& query, Holes* holes) {
+  if (holes != nullptr && holes->placement != nullptr) {
+    return {resolve_shard(reader, query, *holes->placement, {}, query.filter, holes)};
+  }
+  if (holes != nullptr) {
+    throw Invalid("which shards the query reads is not told by its shape");
+  }
+  const Class& mapped = *query.mapped;
+  const NamedSources named = named_sources(reader.topology(), mapped, query.filter);
+  if (!named.values) {
+    return resolve_all_stored_sources(reader, query);
+  }
+  std::vector<std::pair<const Placement*, std::vector<Value>>> groups;
+  for (const Value& source : *named.values) {
+    const Placement* placement = &reader.topology().place(mapped, source);
+    const auto group = std::ranges::find(groups, placement, [](const auto& each) { return each.first; });
+    (group != groups.end() ? *group : groups.emplace_back(placement, std::vector<Value>())).second.push_back(source);
+  }
+  std::vector<ResolvedShard> shards;
+  for (const auto& [placement, sources] : groups) {
+    const Value only = sources.size() == 1 ? sources.front() : Value();
+    const Filter own =
+        only.is_null() ? expr::in({expr::attribute(*mapped.source)}, sources) : expr::equal(*mapped.source, only);
+    shards.push_back(resolve_shard(reader, query, *placement, only, expr::all_of({own, named.rest}), nullptr));
+  }
+  return shards;
 }
 
 OrderedShards with_order(const Query& query, std::span<const ResolvedShard> shards) {
@@ -112,6 +165,7 @@ Plan plan_shards(Reader& reader, const Query& query, std::span<const ResolvedSha
 ListTemplate plan_shape(Reader& reader, const QueryShape& shape) {
   const Query query = shape.with_placeholders();
   ListTemplate made;
+  made.holes.placement = shape.placement();
   const std::vector<ResolvedShard> shards = resolve_shards(reader, query, &made.holes);
   made.shards = with_order(query, shards);
   if (!shards.empty()) {
@@ -154,6 +208,9 @@ std::vector<ResolvedShard> resolve_shards(Reader& reader, const Query& query, Ho
   if (!mapped.source) {
     shards.push_back(resolve_shard(reader, query, topology.place(mapped, {}), {}, query.filter, holes));
     return shards;
+  }
+  if (mapped.stores_source()) {
+    return resolve_stored_sources(reader, query, holes);
   }
   NamedSources named = named_sources(topology, mapped, query.filter);
   if (holes != nullptr && (!named.values || named.rest_reads_source)) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/filter/tree.hpp"
+#include "core/query/resolve/sources.hpp"
 
 namespace attune::detail {
 namespace {
@@ -50,11 +51,40 @@ QueryShape::QueryShape(ShapeKind kind, Reader& reader, const Query& query)
   code_.add_word(static_cast<Word>(kind));
   code_.add_word(flags);
   code_.add(Instruction::from, query.mapped->index);
+  if (query.mapped->source) {
+    add_routes(reader.topology());
+  }
   add(query.filter, *query.mapped);
   for (const Order& step : query.order) {
     code_.add_expression(step.by);
     code_.add(Instruction::order, step.descending ? 1 : 0);
   }
+}
+
+// Asking for the routes makes sure that they still hold.
+void QueryShape::add_routes(Topology& topology) {
+  const Class& mapped = *query_.mapped;
+  if (mapped.stores_source()) {
+    for (const Filter& part : expr::conjuncts(query_.filter)) {
+      const bool is_equality = part->op == Op::equal && part->operands.size() == 2;
+      const Value* source = is_equality ? constant_of(part->operands[1]) : nullptr;
+      if (source != nullptr && !source->is_null() && same_expr(part->operands[0], expr::attribute(*mapped.source))) {
+        source_test_ = &*part;
+        placement_ = &topology.place(mapped, *source);
+        break;
+      }
+    }
+    code_.add_word(reinterpret_cast<std::uintptr_t>(placement_));
+  } else if (topology.routes().is_following()) {
+    for (const Value& source : named_sources(topology, mapped, query_.filter).values.value_or(std::vector<Value>())) {
+      topology.place(mapped, source);
+    }
+  }
+  code_.add_word(topology.routes().version());
+}
+
+std::optional<std::span<const Expr>> QueryShape::tested_by(const ExprNode& node, const Class& scope) const {
+  return &node == source_test_ ? std::span(node.operands).first(1) : tested_operands(node, scope);
 }
 
 // Null unless the node's operands are conditions that may have arguments.
@@ -67,7 +97,7 @@ const Class* QueryShape::scope_below(const ExprNode& node, const Class& scope) c
 
 void QueryShape::add(const Filter& filter, const Class& scope) {
   const Class* below = filter.empty() ? nullptr : scope_below(*filter, scope);
-  const auto tested = filter.empty() ? std::nullopt : tested_operands(*filter, scope);
+  const auto tested = filter.empty() ? std::nullopt : tested_by(*filter, scope);
   if (below != nullptr) {
     for (const Filter& operand : filter->operands) {
       add(operand, *below);
@@ -101,7 +131,7 @@ Filter QueryShape::abstracted(const Filter& filter, const Class& scope, std::siz
     }
     return with_operands(filter, operands);
   }
-  const auto tested = tested_operands(*filter, scope);
+  const auto tested = tested_by(*filter, scope);
   if (!tested) {
     return filter;
   }

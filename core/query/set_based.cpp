@@ -161,7 +161,12 @@ std::string conflict_update(Statement& statement, const Placement& placement, st
                        (overwrites ? incoming.columns[index]
                                    : assigned_sql(writer, placement, attribute, filled(value, incoming_values))));
   }
-  return fmt::format("DO UPDATE SET {}{}", fmt::join(settings, ", "), writer.where({}));
+  // The row that is in the way may be another source's.
+  const Filter same_source =
+      mapped.stores_source()
+          ? expr::apply(Op::equal, {expr::attribute(*mapped.source), incoming_values[*mapped.source]})
+          : Filter();
+  return fmt::format("DO UPDATE SET {}{}", fmt::join(settings, ", "), writer.where(same_source));
 }
 
 void append_equality(Statement& statement, const Placement& placement, const Attribute& attribute,

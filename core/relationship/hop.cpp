@@ -25,9 +25,10 @@ struct KeyHash {
   }
 };
 
-// The rows that share a source and dates, and so a query.
+// The rows that share a shard and dates, and so a query.
 struct KeyBatch {
   Value source;
+  const Placement* placement = nullptr;  // in place of that, where the sources are among the keys
   AsOf dates;
   SelectionBatch batch;
   absl::flat_hash_map<std::vector<Value>, std::size_t, KeyHash> key_numbers;
@@ -46,11 +47,13 @@ class HopTaker {
 
   std::vector<Rows> take(std::span<const DatedRow> from) {
     std::vector<Rows> results(from.size());
-    std::map<std::pair<std::string, DatesKey>, KeyBatch> batches;
+    std::map<std::tuple<const Placement*, std::string, DatesKey>, KeyBatch> batches;
     for (std::size_t i = 0; i < from.size(); ++i) {
       results[i].dates = from[i].dates;
       if (auto key = rule_.far_key(reader_.topology(), from[i])) {
-        KeyBatch& keys = batches[{to_text(key->source), dates_key(key->dates)}];
+        const Placement* placement = joins_stored_source() ? &reader_.topology().place(far_, key->source) : nullptr;
+        KeyBatch& keys = batches[{placement, placement != nullptr ? "" : to_text(key->source), dates_key(key->dates)}];
+        keys.placement = placement;
         keys.source = key->source;
         keys.dates = key->dates;
         const auto [numbered, is_new] = keys.key_numbers.emplace(key->values, keys.batch.keys.size());
@@ -67,10 +70,19 @@ class HopTaker {
   }
 
  private:
+  bool joins_stored_source() const { return far_.source && std::ranges::count(rule_.attributes(), *far_.source) != 0; }
+
+  Plan plan_batch(const KeyBatch& keys) const {
+    Query query{.mapped = &far_, .filter = filter_, .order = order_, .dates = keys.dates};
+    if (keys.placement != nullptr) {
+      return plan_query_at(reader_, query, *keys.placement, {});
+    }
+    query.filter = keys.source.is_null() ? filter_ : expr::all_of({filter_, expr::equal(*far_.source, keys.source)});
+    return plan_query(reader_, query);
+  }
+
   void load_batch(KeyBatch& keys, std::vector<Rows>& results) const {
-    const Filter at_source = keys.source.is_null() ? Filter() : expr::equal(*far_.source, keys.source);
-    const Plan plan = plan_query(
-        reader_, {.mapped = &far_, .filter = expr::all_of({filter_, at_source}), .order = order_, .dates = keys.dates});
+    const Plan plan = plan_batch(keys);
     keys.batch.attributes = rule_.attributes();
     const std::vector<RowList> lists = select_lists(plan, keys.batch);
     // A date stays with the rows even where their class has no use for it, since the next class may.

@@ -25,7 +25,7 @@ ValueView near_value(Topology& topology, const DatedRow& from, const JoinEnd& en
 
 JoinRule::JoinRule(const Model& model, const Hop& hop) : far_(model[hop.target]), hop_(hop) {
   for (const Join& join : hop.joins) {
-    if (!join.far.is_axis && join.far.index != far_.source) {
+    if (!join.far.is_axis && join.far.index != far_.unstored_source()) {
       attributes_.push_back(join.far.index);
     }
   }
@@ -71,6 +71,8 @@ bool JoinRule::apply(FarKey& key, const JoinEnd& far, const ValueView& value) co
   }
   if (far.index == far_.source) {
     key.source = value;
+  }
+  if (far.index == far_.unstored_source()) {
     return true;
   }
   Value& part = key.values[static_cast<std::size_t>(std::ranges::find(attributes_, far.index) - attributes_.begin())];

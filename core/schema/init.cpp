@@ -9,6 +9,7 @@
 #include "core/schema/init_plan.hpp"
 #include "core/schema/init_rounds.hpp"
 #include "core/schema/support.hpp"
+#include "core/shards/move_records.hpp"
 #include "core/sql/script.hpp"
 
 namespace attune {
@@ -97,16 +98,32 @@ void create_counter_table(ConnectionSource& database) {
                         [] { return InitPlan{.opening = {.statements = detail::counter_table().statements}}; });
 }
 
+// A spare gets its change log, so that a server can serve it from the start.
+std::vector<DatabaseContents> contents_to_init(detail::Topology& topology) {
+  std::vector<DatabaseContents> all = detail::stored_contents(topology);
+  for (const auto& database : topology.known_databases()) {
+    if (std::ranges::count(all, database, &DatabaseContents::database) == 0) {
+      all.push_back({database, {}});
+    }
+  }
+  return all;
+}
+
 std::vector<detail::CounterHome> counter_homes_to_init(detail::Topology& topology, const InitOptions& options) {
   return options.remove_capture ? std::vector<detail::CounterHome>() : detail::separate_counter_homes(topology);
 }
 
 }  // namespace
 
+void detail::init_contents(const DatabaseContents& contents, const Settings& settings, const InitOptions& options) {
+  naming_database(*contents.database, [&] { init_database(contents, settings, options); });
+}
+
 void init_databases(std::shared_ptr<const Model> model, const Settings& settings, const InitOptions& options) {
   detail::Topology topology(std::move(model), settings);
-  for (const DatabaseContents& contents : detail::stored_contents(topology)) {
-    naming_database(*contents.database, [&] { init_database(contents, settings, options); });
+  follow_moves(topology);
+  for (const DatabaseContents& contents : contents_to_init(topology)) {
+    init_contents(contents, settings, options);
   }
   for (const detail::CounterHome& home : counter_homes_to_init(topology, options)) {
     naming_database(*home.database, [&] { create_counter_table(*home.database); });
@@ -115,8 +132,9 @@ void init_databases(std::shared_ptr<const Model> model, const Settings& settings
 
 std::string init_script(std::shared_ptr<const Model> model, const Settings& settings, const InitOptions& options) {
   detail::Topology topology(std::move(model), settings);
+  follow_moves(topology);
   std::string script;
-  for (const DatabaseContents& contents : detail::stored_contents(topology)) {
+  for (const DatabaseContents& contents : contents_to_init(topology)) {
     naming_database(*contents.database, [&] { script += script_for(contents, settings, options); });
   }
   for (const detail::CounterHome& home : counter_homes_to_init(topology, options)) {

@@ -12,6 +12,7 @@
 #include "core/catalog/cells.hpp"
 #include "core/schema/ddl.hpp"
 #include "core/schema/support.hpp"
+#include "core/shards/recovery.hpp"
 #include "core/sql/script.hpp"
 #include "core/topology/names.hpp"
 
@@ -114,7 +115,7 @@ void plan_removal(InitPlan& plan, Connection& connection) {
 }  // namespace
 
 std::vector<DatabaseContents> stored_contents(Topology& topology) {
-  std::vector<DatabaseContents> all = topology.databases();
+  std::vector<DatabaseContents> all = topology.databases(Topology::Moves::followed);
   for (DatabaseContents& contents : all) {
     std::erase_if(contents.placements, [](const Placement* placement) { return placement->mapped().pure; });
   }
@@ -170,6 +171,9 @@ InitPlan plan_init(Connection& connection, const DatabaseContents& contents, con
   }
   plan.opening.statements = std::move(creation.statements);
   append_statements(plan.opening.statements, support_sql(contents.placements));
+  if (!contents.placements.empty() && allow_commits_across(contents.placements.front()->topology().known_databases())) {
+    append_statements(plan.opening.statements, commit_tables_sql(connection));
+  }
   if (settings.mode == Mode::local) {
     if (stored) {
       plan_removal(plan, connection);

@@ -37,6 +37,9 @@ enum class Waited {
   on_paper,  // likewise, in a script that has not been run
 };
 
+void init_contents(const DatabaseContents& contents, const Settings& settings,
+                   const InitOptions& options);  // runs the plans
+
 InitPlan plan_init(Connection& connection, const DatabaseContents& contents, const Settings& settings,
                    const InitOptions& options, Waited waited);
 

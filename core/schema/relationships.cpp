@@ -15,11 +15,12 @@ struct JoinSide {
   std::vector<std::size_t> attributes;
 };
 
-// Nothing is joined on the source attribute, which has no column.
+// Nothing is joined on a source attribute that has no column.
 std::pair<JoinSide, JoinSide> sides_of(const Class& near, const Class& far, const Hop& hop) {
   std::pair<JoinSide, JoinSide> sides{{&near, {}}, {&far, {}}};
   for (const Join& join : hop.joins) {
-    if (!join.near.is_axis && !join.far.is_axis && join.near.index != near.source && join.far.index != far.source) {
+    if (!join.near.is_axis && !join.far.is_axis && join.near.index != near.unstored_source() &&
+        join.far.index != far.unstored_source()) {
       sides.first.attributes.push_back(join.near.index);
       sides.second.attributes.push_back(join.far.index);
     }
@@ -38,7 +39,8 @@ bool is_plain_reference(const Class& owner, const Class& target, const Relations
           (!relationship.on_delete.empty() && !relationship.is_reverse)) &&
          relationship.foreign_key && owner.foreign_keys && target.foreign_keys && relationship.hops.size() == 1 &&
          relationship.owner_filter.empty() && hop.filter.empty() && relationship.parameters.empty() &&
-         owner.source.has_value() == target.source.has_value() && std::ranges::all_of(hop.joins, stays_in_one_shard);
+         owner.source.has_value() == target.source.has_value() && owner.stores_source() == target.stores_source() &&
+         std::ranges::all_of(hop.joins, stays_in_one_shard);
 }
 
 bool types_can_refer(const JoinSide& many, const JoinSide& one) {

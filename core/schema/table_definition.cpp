@@ -85,6 +85,19 @@ IndexDefinition key_of(const Placement& placement) {
   return key;
 }
 
+// SQLite numbers only a column that is the whole primary key, so there an identity is unique without its source.
+void add_key(TableDefinition& table, const Placement& placement) {
+  const Class& mapped = placement.mapped();
+  table.indices.push_back(key_of(placement));
+  if (placement.dialect() == Dialect::sqlite && mapped.stores_source() && mapped.key.size() == 2 &&
+      mapped.attributes[mapped.key.back()].generation.strategy == KeyStrategy::identity) {
+    IndexDefinition with_source = table.indices.back();
+    with_source.purpose = Purpose::unique;
+    table.indices.back().columns.erase(table.indices.back().columns.begin());
+    table.indices.push_back(std::move(with_source));
+  }
+}
+
 void add_class(TableSet& tables, const Placement& placement) {
   bool is_root = true;
   for (const MappedTable& mapped : placement.model().tables_of(placement.mapped())) {
@@ -96,7 +109,7 @@ void add_class(TableSet& tables, const Placement& placement) {
                             &placement);
     add_columns(table, placement, mapped, std::exchange(is_root, false));
     if (!placement.mapped().keyless) {
-      table.indices.push_back(key_of(placement));
+      add_key(table, placement);
     }
     const bool is_its_last = mapped.owner == placement.model().tables_of(placement.mapped()).back().owner;
     for (const CheckConstraint& check : placement.mapped().checks) {
@@ -216,7 +229,7 @@ StoredAttributes TableSet::locate(const Placement& placement, std::span<const st
     const auto position = positions_.find(comparable_name(placement.dialect(), placement.table(*candidate.owner)));
     StoredAttributes stored;
     const bool has_all = std::ranges::all_of(attributes, [&](std::size_t attribute) {
-      if (attribute == mapped.source) {
+      if (attribute == mapped.unstored_source()) {
         return true;
       }
       add_name(placement.dialect(), stored.columns, placement.column(mapped.attributes[attribute]));

@@ -45,7 +45,7 @@ std::vector<const Placement*> placements_read_by(const Placement& placement, con
       throw Invalid("the SQL is said to read a class that the model does not have");
     }
     const Class& mapped = placement.model()[index];
-    placements.push_back(&placement.topology().place(mapped, mapped.source ? placement.source() : Value()));
+    placements.push_back(&placement.topology().beside(placement, mapped));
     if (&placements.back()->database() != &placement.database()) {
       throw Invalid(fmt::format("the SQL is said to read {}, which is in another database", mapped.name));
     }

@@ -33,7 +33,9 @@ std::vector<Order> first_related_row(const Class& mapped) {
 }  // namespace
 
 const Placement& far_placement(const Placement& near, const ExprNode& node) {
-  return near.topology().place(near.model()[node.index], node.value.is_null() ? near.source() : node.value);
+  const Class& far = near.model()[node.index];
+  return node.value.is_null() ? near.topology().beside(near, far)
+                              : near.topology().in_schema(near, far, to_text(node.value));
 }
 
 ValueType planned_type(const Placement& placement, const Expr& expression) {

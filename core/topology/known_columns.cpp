@@ -79,8 +79,22 @@ bool KnownColumns::bytes_are_in_order() const {
   return encoding == "UTF8" || encoding == "LATIN1" || encoding == "SQL_ASCII";
 }
 
+bool KnownColumns::is_unique(std::span<const std::size_t> attributes, FunctionRef<bool()> ask) {
+  const std::vector key(attributes.begin(), attributes.end());
+  {
+    const MutexLock lock(mutex_);
+    if (const auto known = unique_.find(key); known != unique_.end()) {
+      return known->second;
+    }
+  }
+  const bool answer = ask();
+  const MutexLock lock(mutex_);
+  return unique_[key] = answer;
+}
+
 void KnownColumns::learn(const TableName& table, const TableFacts& facts) {
   const MutexLock lock(mutex_);
+  unique_.clear();
   if (facts.columns.empty()) {
     return;  // it is missing, and may yet be made
   }

@@ -6,10 +6,12 @@
 #include <atomic>
 #include <deque>
 #include <map>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "attune/connection.hpp"
+#include "attune/function_ref.hpp"
 #include "attune/model.hpp"
 #include "core/threads/mutex.hpp"
 
@@ -56,6 +58,8 @@ class KnownColumns {
   bool inserts_may_spread() const { return !is_learnt() || current().inserts_spread; }
 
   void learn(const TableName& table, const TableFacts& facts) ABSL_LOCKS_EXCLUDED(mutex_);
+  // Whether an index has just these attributes. The answer of `ask` is kept until the table is learnt again.
+  bool is_unique(std::span<const std::size_t> attributes, FunctionRef<bool()> ask) ABSL_LOCKS_EXCLUDED(mutex_);
 
  private:
   struct Knowledge {
@@ -74,6 +78,7 @@ class KnownColumns {
   const Placement& placement_;
   Mutex mutex_;
   std::map<TableName, TableFacts> tables_ ABSL_GUARDED_BY(mutex_);
+  std::map<std::vector<std::size_t>, bool> unique_ ABSL_GUARDED_BY(mutex_);
   std::deque<Knowledge> versions_ ABSL_GUARDED_BY(mutex_);  // one for each change, since readers take no lock
   std::atomic<const Knowledge*> current_;
 };

@@ -164,7 +164,7 @@ std::optional<Timestamp> Placement::default_date(const Axis& axis) const {
 
 Row with_source(const Model& model, const Row& row, const ValueView& source) {
   const Class& mapped = model.class_of(row);
-  if (!mapped.source || same(row.get(mapped.attributes[*mapped.source].field), source)) {
+  if (!mapped.unstored_source() || same(row.get(mapped.attributes[*mapped.source].field), source)) {
     return row;
   }
   std::vector<ValueView> values;

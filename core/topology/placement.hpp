@@ -1,6 +1,7 @@
 // One class in one schema of one database, and how its values are kept in columns there. Threads may share it.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <memory>
 #include <mutex>
@@ -15,6 +16,7 @@
 
 namespace attune::detail {
 
+class ClassCache;
 class Topology;
 class Zone;
 struct RowSource;
@@ -32,6 +34,7 @@ class Placement {
   ConnectionSource& database() const { return *route_.database; }
   Dialect dialect() const { return dialect_; }
   // Rows are loaded with this source. Where several sources share the table, `with_source` gives them another.
+  // It is null for a class that stores its source.
   const Value& source() const { return source_; }
 
   // `owner` is a MappedTable's: this class or one of its hierarchy.
@@ -39,6 +42,7 @@ class Placement {
   std::string column(const Attribute& attribute) const;  // as stored, not quoted
   const RowSource& row_source() const;                   // made once, by the SQL writer
 
+  std::atomic<ClassCache*>& cache() const { return cache_; }  // null until the engine has opened it
   KnownColumns& known_columns() const { return known_columns_; }
   ColumnKind kind_of(const Attribute& attribute) const { return known_columns_.of(attribute).kind; }
   bool holds_uuids(const Attribute& attribute) const {
@@ -77,6 +81,7 @@ class Placement {
   std::unique_ptr<const Zone> database_zone_;
   std::vector<AxisDates> axis_dates_;
   mutable KnownColumns known_columns_{*this};
+  mutable std::atomic<ClassCache*> cache_{nullptr};
   mutable std::mutex row_source_mutex_;
   mutable std::shared_ptr<const RowSource> row_source_;
 };

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 
+#include "attune/uuid.hpp"
 #include "core/topology/zone.hpp"
 
 namespace attune::detail {
@@ -46,6 +47,16 @@ Topology::Topology(std::shared_ptr<const Model> model, Settings settings)
 
 Topology::~Topology() = default;
 
+Value typed_source(const Class& mapped, const ValueView& source) {
+  const Attribute& attribute = mapped.attributes[*mapped.source];
+  if (source.is_null()) {
+    throw Invalid(fmt::format("give a value for its source attribute '{}'", attribute.name));
+  }
+  Value value = convert(source, attribute.type);
+  const auto uuid = attribute.form == Form::uuid ? Uuid::parse(value.get<std::string>()) : std::nullopt;
+  return uuid ? Value(uuid->to_string()) : value;
+}
+
 const Placement& Topology::place(const Class& mapped, const ValueView& source) {
   if (const Placement* known = unsourced_[mapped.index].load()) {
     return *known;
@@ -56,24 +67,33 @@ const Placement& Topology::place(const Class& mapped, const ValueView& source) {
   Value value;
   Route route;
   try {
-    if (mapped.source) {
-      const Attribute& attribute = mapped.attributes[*mapped.source];
-      if (source.is_null()) {
-        throw Invalid(fmt::format("give a value for its source attribute '{}'", attribute.name));
-      }
-      value = convert(source, attribute.type);
-    }
-    route = settings_.classes[mapped.index].router->route(value);
-    if (!route.database) {
-      throw Invalid(fmt::format("its router has no database for the source {:.80}", to_text(value)));
-    }
+    value = mapped.source ? typed_source(mapped, source) : Value();
+    route = given_route(mapped, value);
   } catch (const Invalid& error) {
     throw Invalid(fmt::format("{}: {}", mapped.name, error.what()));
   }
+  if (mapped.source) {
+    naming_source(mapped, value, [&] {
+      route = routes_.resolve(route, mapped.stores_source() ? Routes::Source(to_text(value)) : std::nullopt);
+    });
+  }
+  return placed(mapped, std::move(route), std::move(value));
+}
+
+Route Topology::given_route(const Class& mapped, const Value& source) {
+  Route route = settings_.classes[mapped.index].router->route(source);
+  if (!route.database) {
+    throw Invalid(fmt::format("its router has no database for the source {:.80}", to_text(source)));
+  }
+  return route;
+}
+
+const Placement& Topology::placed(const Class& mapped, Route route, Value source) {
   const MutexLock lock(mutex_);
   auto& placement = placements_[{mapped.index, route.database.get(), route.schema}];
   if (!placement) {
-    placement = std::make_unique<Placement>(*this, mapped, std::move(route), std::move(value));
+    placement = std::make_unique<Placement>(*this, mapped, std::move(route),
+                                            mapped.stores_source() ? Value() : std::move(source));
   }
   if (!mapped.source) {
     unsourced_[mapped.index] = placement.get();
@@ -81,26 +101,68 @@ const Placement& Topology::place(const Class& mapped, const ValueView& source) {
   return *placement;
 }
 
+bool Topology::share_shards(const Class& one, const Class& other) const {
+  return one.source && other.source && one.stores_source() == other.stores_source() &&
+         settings_.classes[one.index].router == settings_.classes[other.index].router;
+}
+
+const Placement& Topology::beside(const Placement& near, const Class& mapped) {
+  if (&mapped == &near.mapped()) {
+    return near;
+  }
+  const bool is_routed_alike = mapped.source && near.mapped().source &&
+                               settings_.classes[mapped.index].router == settings_.classes[near.mapped().index].router;
+  if (is_routed_alike && (mapped.stores_source() || !near.source().is_null())) {
+    return placed(mapped, near.route(), mapped.stores_source() ? Value() : typed_source(mapped, near.source()));
+  }
+  return place(mapped, near.source());
+}
+
+const Placement& Topology::in_schema(const Placement& near, const Class& mapped, const std::string& schema) {
+  const MutexLock lock(mutex_);
+  return *placements_.at({mapped.index, &near.database(), schema});
+}
+
 std::vector<const Placement*> Topology::placements(const Class& mapped) {
+  return find_placements(mapped, Moves::followed);
+}
+
+std::vector<const Placement*> Topology::find_placements(const Class& mapped, Moves moves) {
   if (!mapped.source || !is_routed(mapped)) {
     return {&place(mapped, {})};
   }
   std::vector<const Placement*> found;
-  for (const Value& source : settings_.classes[mapped.index].router->sources(mapped.attributes[*mapped.source].type)) {
-    if (const Placement* placement = &place(mapped, source); std::ranges::find(found, placement) == found.end()) {
-      found.push_back(placement);
+  for (const Value& given : settings_.classes[mapped.index].router->sources(mapped.attributes[*mapped.source].type)) {
+    const Value source = typed_source(mapped, given);
+    std::vector routes{given_route(mapped, source)};
+    if (moves == Moves::followed) {
+      naming_source(mapped, source, [&] { routes = routes_.reachable_from(routes.front(), mapped.stores_source()); });
+    }
+    for (Route& route : routes) {
+      if (const Placement* placement = &placed(mapped, std::move(route), source);
+          std::ranges::count(found, placement) == 0) {
+        found.push_back(placement);
+      }
     }
   }
   return found;
 }
 
-std::vector<DatabaseContents> Topology::databases() {
+std::vector<DatabaseContents> Topology::databases(Moves moves) {
   std::vector<DatabaseContents> all;
+  const auto placements_of = [&](const Class& mapped) {
+    try {
+      return find_placements(mapped, moves);
+    } catch (const Unavailable&) {
+      moves = Moves::ignored;
+      return find_placements(mapped, moves);
+    }
+  };
   for (const Class& mapped : model_->classes()) {
     if (!is_routed(mapped)) {
       continue;
     }
-    for (const Placement* placement : placements(mapped)) {
+    for (const Placement* placement : placements_of(mapped)) {
       auto contents = std::ranges::find(all, placement->route().database, &DatabaseContents::database);
       if (contents == all.end()) {
         contents = all.insert(all.end(), {placement->route().database, {}});
@@ -109,6 +171,36 @@ std::vector<DatabaseContents> Topology::databases() {
     }
   }
   return all;
+}
+
+Databases Topology::known_databases() {
+  Databases known;
+  const auto add = [&](const std::shared_ptr<ConnectionSource>& database) {
+    if (std::ranges::count(known, database) == 0) {
+      known.push_back(database);
+    }
+  };
+  for (const DatabaseContents& contents : databases()) {
+    if (!contents.placements.front()->mapped().pure) {
+      add(contents.database);
+    }
+  }
+  for (const ClassSettings& mapped : settings_.classes) {
+    std::ranges::for_each(mapped.router ? mapped.router->spares() : Databases(), add);
+  }
+  return known;
+}
+
+void naming_source(const Class& mapped, const Value& source, FunctionRef<void()> ask) {
+  try {
+    ask();
+  } catch (const Unavailable& error) {
+    if (source.is_null()) {
+      throw;
+    }
+    throw Unavailable(fmt::format("{}: the shard of source {} failed: {}", mapped.name, to_text(source), error.what()),
+                      error.details());
+  }
 }
 
 std::optional<std::string_view> Topology::find_constant(std::string_view java) const {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/drivers/session_variable.hpp"
 #include "core/engine/engine.hpp"
 #include "core/query/select.hpp"
 #include "core/sql/sql_fragments.hpp"
@@ -33,6 +34,7 @@ template <class Read>
 auto Reads::through_cache(const Placement& placement, const Read& read) {
   using Result = std::optional<decltype(read(work_.engine().cached_reader()))>;
   const CallLimits limits = work_.links().limits_for(placement);
+  const BoundCall bound(work_.attempt().binding.get());
   try {
     return Result(read(work_.engine().cached_reader()));
   } catch (const WouldWait&) {
@@ -101,7 +103,7 @@ std::span<const Row> Reads::seen(const ObjectKey& key) {
   for (; seen_indexed_ < seen_lists_.size(); ++seen_indexed_) {
     const auto& [placement, rows] = seen_lists_[seen_indexed_];
     for (const Row& row : rows) {
-      const Storage& storage = work_.storage(work_.model().class_of(row), placement->source());
+      const Storage& storage = work_.storage(placement->topology().beside(*placement, work_.model().class_of(row)));
       Versions& versions = seen_[object_key(storage, row)];
       if (versions.empty() || storage.mapped.is_dated()) {
         versions.push_back(row);

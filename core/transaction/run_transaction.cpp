@@ -2,8 +2,10 @@
 #include <random>
 #include <thread>
 
+#include "attune/bound_session.hpp"
 #include "attune/database.hpp"
 #include "attune/transaction.hpp"
+#include "core/drivers/moved.hpp"
 #include "core/transaction/failure.hpp"
 #include "core/transaction/unit_of_work.hpp"
 
@@ -42,9 +44,9 @@ void finish(Transaction& transaction) {
 }  // namespace
 
 void detail::run_transaction(DatabaseState& database, const TransactionOptions& options,
-                             FunctionRef<void(Transaction&)> body) {
+                             FunctionRef<void(Transaction&)> body, SharedBinding binding) {
   constexpr int most_corrections = 16;
-  detail::Attempt attempt = detail::Attempt::first(options);
+  detail::Attempt attempt = detail::Attempt::first(options, std::move(binding));
   TransactionOptions current = options;
   for (int retries = 0, corrections = 0;;) {
     Transaction transaction(std::make_shared<detail::UnitOfWork>(database, current, attempt));
@@ -60,6 +62,8 @@ void detail::run_transaction(DatabaseState& database, const TransactionOptions& 
       }
       if (const auto needed = work.clock().needed(); needed && corrections < most_corrections) {
         attempt.earliest_processing_time = *needed + clock_margin(corrections++);
+      } else if (conflict.details().sqlstate == moved_sqlstate && corrections < most_corrections) {
+        ++corrections;
       } else if (retries < options.retries && pause_before_retry(retries, attempt.deadline)) {
         ++retries;
       } else {
@@ -74,13 +78,16 @@ void detail::run_transaction(DatabaseState& database, const TransactionOptions& 
 void detail::run_propagated(Session& session, Propagation propagation, const TransactionOptions& options,
                             FunctionRef<void(Transaction&)> body) {
   auto* transaction = dynamic_cast<Transaction*>(&session);
-  auto* database = dynamic_cast<Database*>(&session);
+  const auto* bound = dynamic_cast<BoundSession*>(&session);
+  auto* database = bound != nullptr ? &bound->database() : dynamic_cast<Database*>(&session);
   if (transaction != nullptr && propagation != Propagation::own) {
     transaction->work().shared_from_this()->guarded([&] { body(*transaction); });
   } else if (propagation == Propagation::demand) {
     throw Invalid("this has to be called with a transaction, not a Database");
-  } else if (transaction != nullptr || database != nullptr) {
-    run_transaction(database != nullptr ? database->state() : transaction->work().database(), options, body);
+  } else if (transaction != nullptr) {
+    run_transaction(transaction->work().database(), options, body, transaction->work().attempt().binding);
+  } else if (database != nullptr) {
+    run_transaction(database->state(), options, body, bound != nullptr ? bound->binding() : nullptr);
   } else {
     throw Invalid("only a Database or a Transaction can be written to");
   }

@@ -1,5 +1,6 @@
 #include "attune/transaction.hpp"
 
+#include "core/session/binding.hpp"
 #include "core/transaction/graphs/cascades.hpp"
 #include "core/transaction/graphs/history_edits.hpp"
 #include "core/transaction/graphs/link_rows.hpp"
@@ -39,10 +40,46 @@ detail::WriteSubject by_key(const Class& mapped, KeyView key, const AsOf& dates)
   return {&mapped, {key.begin(), key.end()}, dates};
 }
 
+// What a call is given, with the source of a bound transaction. Any other makes no copy.
+template <class Given>
+class Sourced {
+ public:
+  Sourced(const detail::UnitOfWork& work, const Given& given) : given_(given) {
+    if (const detail::Binding* binding = work.attempt().binding.get()) {
+      if constexpr (std::is_same_v<Given, Query>) {
+        bound_ = within_source(binding, given);
+      } else if constexpr (std::is_same_v<Given, SqlTarget>) {
+        bound_ = within_source(binding, work.model(), given);
+      } else {
+        bound_ = within_source(*binding, given);
+      }
+    }
+  }
+
+  const Given& operator*() const { return bound_ ? *bound_ : given_; }
+
+ private:
+  const Given& given_;
+  std::optional<Given> bound_;
+};
+
+std::span<const Record> sourced_records(const detail::UnitOfWork& work, std::span<const Record> given,
+                                        std::vector<Record>& copies) {
+  if (!work.attempt().binding) {
+    return given;
+  }
+  for (const Record& record : given) {
+    copies.push_back(within_source(*work.attempt().binding, record));
+  }
+  return copies;
+}
+
 }  // namespace
 
-Transaction::Transaction(detail::DatabaseState& database, const TransactionOptions& options)
-    : Transaction(std::make_shared<detail::UnitOfWork>(database, options, detail::Attempt::first(options))) {}
+Transaction::Transaction(detail::DatabaseState& database, const TransactionOptions& options,
+                         detail::SharedBinding binding)
+    : Transaction(std::make_shared<detail::UnitOfWork>(database, options,
+                                                       detail::Attempt::first(options, std::move(binding)))) {}
 
 Transaction::Transaction(std::shared_ptr<detail::UnitOfWork> work) : Session(work->model()), work_(std::move(work)) {}
 
@@ -85,14 +122,20 @@ Row Transaction::find_row(const Class& mapped, KeyView key, AsOf& dates) {
   return work().guarded([&] { return detail::find_undated(work(), mapped, key); });
 }
 
+Rows Transaction::list_rows(const Query& query) { return Session::list_rows(*Sourced(work(), query)); }
+
+std::uint64_t Transaction::count_rows(const Query& query) { return Session::count_rows(*Sourced(work(), query)); }
+
 RowEditor Transaction::insert_record(const Record& record, const AsOf& dates) {
-  return work().guarded(
-      [&] { return editor_for(detail::insert_graph(work(), record, dates, detail::InsertKind::plain), dates); });
+  return work().guarded([&] {
+    return editor_for(detail::insert_graph(work(), *Sourced(work(), record), dates, detail::InsertKind::plain), dates);
+  });
 }
 
 RowEditor Transaction::insert_record_with_increment(const Record& record, const AsOf& dates) {
   return work().guarded([&] {
-    return editor_for(detail::insert_graph(work(), record, dates, detail::InsertKind::with_increment), dates);
+    return editor_for(detail::insert_graph(work(), *Sourced(work(), record), dates, detail::InsertKind::with_increment),
+                      dates);
   });
 }
 
@@ -133,16 +176,20 @@ void Transaction::restore_row(const Class& mapped, KeyView key, Timestamp proces
 }
 
 RowEditor Transaction::merge_record(const Record& record) {
-  return work().guarded([&] { return editor_for(detail::merge_graph(work(), record), record.origin.dates); });
+  return work().guarded(
+      [&] { return editor_for(detail::merge_graph(work(), *Sourced(work(), record)), record.origin.dates); });
 }
 
 void Transaction::merge_records(const Query& stored, std::span<const Record> incoming) {
   class_in(stored);
-  work().guarded([&] { detail::merge_list(work(), stored, incoming); });
+  std::vector<Record> copies;
+  work().guarded(
+      [&] { detail::merge_list(work(), *Sourced(work(), stored), sourced_records(work(), incoming, copies)); });
 }
 
 std::vector<Tuple> Transaction::upsert_records(std::span<const Record> records, const OnConflict& on_conflict) {
-  return work().guarded([&] { return detail::upsert(work(), records, on_conflict); });
+  std::vector<Record> copies;
+  return work().guarded([&] { return detail::upsert(work(), sourced_records(work(), records, copies), on_conflict); });
 }
 
 bool Transaction::link_rows(const Row& owner, const Relationship& relationship, const Row& target, const AsOf& dates) {
@@ -156,34 +203,36 @@ bool Transaction::unlink_rows(const Row& owner, const Relationship& relationship
 
 std::uint64_t Transaction::update_rows(const Query& query, std::span<const Assignment> assignments) {
   class_in(query);
-  return work().guarded([&] { return detail::update_matching(work(), query, assignments); });
+  return work().guarded([&] { return detail::update_matching(work(), *Sourced(work(), query), assignments); });
 }
 
 std::uint64_t Transaction::remove_rows(const Query& query) {
   require_undated(class_in(query));
-  return work().guarded([&] { return detail::end_matching(work(), query); });
+  return work().guarded([&] { return detail::end_matching(work(), *Sourced(work(), query)); });
 }
 
 std::uint64_t Transaction::terminate_rows(const Query& query) {
   require_dated(class_in(query));
-  return work().guarded([&] { return detail::end_matching(work(), query); });
+  return work().guarded([&] { return detail::end_matching(work(), *Sourced(work(), query)); });
 }
 
 std::uint64_t Transaction::purge_rows(const Query& query) {
   require_dated(class_in(query));
-  return work().guarded([&] { return detail::purge_matching(work(), query); });
+  return work().guarded([&] { return detail::purge_matching(work(), *Sourced(work(), query)); });
 }
 
 std::uint64_t Transaction::execute_sql(const Statement& statement, const SqlTarget& target) {
-  return work().guarded([&] { return detail::execute_raw(work(), statement, target); });
+  return work().guarded([&] { return detail::execute_raw(work(), statement, *Sourced(work(), target)); });
 }
 
 std::vector<Tuple> Transaction::query_sql(const Statement& statement, const SqlTarget& target) {
-  return work().guarded([&] { return detail::query_raw(work(), {statement, target}); }).tuples->tuples;
+  return work()
+      .guarded([&] { return detail::query_raw(work(), {statement, *Sourced(work(), target)}); })
+      .tuples->tuples;
 }
 
 Rows Transaction::query_sql_rows(const Statement& statement, const SqlTarget& target) {
-  return work().guarded([&] { return detail::query_raw(work(), {statement, target, true}); }).rows;
+  return work().guarded([&] { return detail::query_raw(work(), {statement, *Sourced(work(), target), true}); }).rows;
 }
 
 std::int64_t Transaction::next_key_value(const Class& mapped, const Attribute& attribute, const ValueView& source) {
@@ -209,7 +258,7 @@ void Transaction::commit() { work().commit(); }
 void Transaction::commit_and_continue() {
   const std::shared_ptr<detail::UnitOfWork> done = work().shared_from_this();
   done->commit();
-  detail::Attempt next = detail::Attempt::first(done->options());
+  detail::Attempt next = detail::Attempt::first(done->options(), done->attempt().binding);
   next.follows_commit = true;
   next.earliest_processing_time = done->clock().tentative() + std::chrono::microseconds(1);
   work_ = std::make_shared<detail::UnitOfWork>(done->database(), done->options(), next);

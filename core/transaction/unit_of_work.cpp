@@ -1,5 +1,6 @@
 #include "core/transaction/unit_of_work.hpp"
 
+#include "core/drivers/moved.hpp"
 #include "core/engine/cache_only.hpp"
 #include "core/engine/engine.hpp"
 #include "core/log/log.hpp"
@@ -9,14 +10,15 @@
 
 namespace attune::detail {
 
-Attempt Attempt::first(const TransactionOptions& options) {
+Attempt Attempt::first(const TransactionOptions& options, SharedBinding binding) {
   require_leave_to_block();
   if (options.retries < 0 || options.timeout.count() < 0) {
     throw Invalid("a transaction's retries and time-out cannot be negative");
   }
   constexpr std::chrono::milliseconds longest = std::chrono::years(100);
   const bool limited = options.timeout.count() != 0 && options.timeout < longest;
-  return {limited ? Deadline(std::chrono::steady_clock::now() + options.timeout) : Deadline()};
+  return {.deadline = limited ? Deadline(std::chrono::steady_clock::now() + options.timeout) : Deadline(),
+          .binding = std::move(binding)};
 }
 
 UnitOfWork::UnitOfWork(DatabaseState& database, const TransactionOptions& options, const Attempt& attempt)
@@ -24,11 +26,12 @@ UnitOfWork::UnitOfWork(DatabaseState& database, const TransactionOptions& option
       database_(database),
       options_(options),
       attempt_(attempt),
-      links_(database.engine, database.lock_holders, options_, attempt.deadline),
+      links_(database.engine, database.lock_holders, options_, attempt.deadline, attempt.binding.get()),
       reads_(*this),
       clock_(database.engine.settings(), options.processing_time, attempt.earliest_processing_time),
       keys_(*this),
-      write_hooks_(*this, database.hooks.snapshot()) {}
+      write_hooks_(*this, database.hooks.snapshot()),
+      routes_version_(database.engine.topology().routes().version()) {}
 
 const Storage& UnitOfWork::storage(const Placement& placement) {
   if (const auto known = by_placement_.find(&placement); known != by_placement_.end()) {
@@ -49,10 +52,11 @@ const Storage& UnitOfWork::storage(const Class& mapped, const ValueView& source)
   std::pair key(mapped.index, source.is_null() ? std::string() : "=" + to_text(source));
   auto known = by_source_.find(key);
   if (known == by_source_.end()) {
-    known = by_source_.emplace(std::move(key), &storage(engine().topology().place(mapped, source))).first;
+    const CallLimits limits(attempt_.deadline.value_or(no_deadline));
+    known = by_source_.try_emplace(std::move(key), &storage(engine().topology().place(mapped, source)), source).first;
   }
   last_source_ = source;
-  last_storage_ = known->second;
+  last_storage_ = known->second.first;
   return *last_storage_;
 }
 
@@ -69,6 +73,28 @@ void UnitOfWork::require_usable() {
     throw_already_failed(cause);
   }
   links_.require_time_left();
+  if (engine().topology().routes().is_following() && !by_source_.empty()) {
+    require_sources_unmoved();
+  }
+}
+
+// It keeps the routes that it has once had, which are safe for only a little longer than a book is trusted.
+void UnitOfWork::require_sources_unmoved() {
+  const Routes& routes = engine().topology().routes();
+  const Routes::Time now = routes.now();
+  const std::uint64_t version = routes.version();
+  if (std::exchange(routes_version_, version) == version && now < routes_checked_at_ + engine().settings().lease / 50) {
+    return;
+  }
+  const CallLimits limits(attempt_.deadline.value_or(no_deadline));
+  for (const auto& [key, known] : by_source_) {
+    const auto& [storage, source] = known;
+    if (&engine().topology().place(storage->mapped, source) != &storage->placement) {
+      fail(moved_meanwhile());
+    }
+  }
+  routes_checked_at_ =
+      routes.now() + 4 * (routes.now() - now);  // thousands of sources take a fifth of the time at most
 }
 
 void UnitOfWork::note_failure() {

@@ -28,8 +28,9 @@ struct Attempt {
   Deadline deadline;
   Timestamp earliest_processing_time = Timestamp::min();
   bool follows_commit = false;  // commit_and_continue has made a part of the work final
+  SharedBinding binding;
 
-  static Attempt first(const TransactionOptions& options);
+  static Attempt first(const TransactionOptions& options, SharedBinding binding = {});
 };
 
 class UnitOfWork final : public Session, public std::enable_shared_from_this<UnitOfWork> {
@@ -117,6 +118,7 @@ class UnitOfWork final : public Session, public std::enable_shared_from_this<Uni
 
  private:
   void note_failure();
+  void require_sources_unmoved();
   void prepare_change(LiveObject& object, const Row& row);
   void append_writes(LiveObject& object, std::vector<RowWrite>& writes);
   void write_dirty(AfterWrites after);
@@ -134,7 +136,9 @@ class UnitOfWork final : public Session, public std::enable_shared_from_this<Uni
   KeyGenerator keys_;
   HookRunner write_hooks_;
   absl::flat_hash_map<const Placement*, const Storage*> by_placement_;
-  absl::flat_hash_map<std::pair<std::size_t, std::string>, const Storage*> by_source_;
+  absl::flat_hash_map<std::pair<std::size_t, std::string>, std::pair<const Storage*, Value>> by_source_;
+  std::uint64_t routes_version_;
+  Routes::Time routes_checked_at_;
   const Storage* last_storage_ = nullptr;
   Value last_source_;
 

@@ -32,7 +32,7 @@ void settle(LiveObject& object) {
 void UnitOfWork::prepare_change(LiveObject& object, const Row& row) {
   const Storage& target = storage_of(row);
   require_may_write(target);
-  links_.claim(target.placement);
+  links_.claim(target.placement, &row);
   if (draft_) {
     draft_(object);
   } else if (!object.changed && !object.awaits_key && allows_drafts(target)) {
@@ -112,6 +112,7 @@ Link& UnitOfWork::write_unseen_rows(const Placement& placement) {
   if (in_draft()) {
     throw Invalid("a draft cannot keep the effects of raw SQL");
   }
+  links_.claim(placement);
   Link& link = links_.for_writing(placement);
   link.committer().wrote_unknown_rows();
   ++changes_;
@@ -202,10 +203,10 @@ void UnitOfWork::append_writes(LiveObject& object, std::vector<RowWrite>& writes
   std::span<const Row> stored = object.stored;
   if (object.purge_pending) {
     // Earlier versions may have been of any class in the hierarchy.
-    const Value source = object.root->placement.source();
     const std::vector<const Class*> classes = model().with_descendants(object.root->mapped);
     std::for_each(classes.rbegin(), classes.rend(), [&](const Class* member) {
-      writes.push_back({&object, &storage(*member, source), object.key, Row(), true});
+      writes.push_back(
+          {&object, &storage(engine().topology().beside(object.root->placement, *member)), object.key, Row(), true});
     });
     stored = {};
   } else if (object.replaced && !object.current.empty()) {
@@ -226,6 +227,10 @@ void UnitOfWork::write_dirty(AfterWrites after) {
     append_writes(*object, writes);
   }
   writes = in_write_order(std::move(writes));
+  if (links_.writes_to_several()) {  // all take their databases in one order, so that their flushes do not deadlock
+    std::ranges::stable_sort(writes, {},
+                             [&](const RowWrite& write) { return links_.rank_of(write.storage->placement); });
+  }
   send_writes(*this, writes, after);
   for (const RowWrite& write : writes) {
     if (write.object->awaits_values && write.after) {

@@ -101,6 +101,24 @@ void serve(httplib::Server& server, attune::Database& db, const std::string& pat
   server.Get(one + "/history", handler(200, history));
 }
 
+// POST /transfers/BRANCH/ID/BRANCH/ID, with the amount as its body. Both branches commit, or neither.
+std::string transfer(attune::Database& db, const Request& request) {
+  const attune::Decimal amount(request.body);
+  if (amount <= 0) {
+    throw attune::Invalid("the amount has to be more than 0");
+  }
+  return db.transact({.across_databases = true}, [&](attune::Transaction& tx) {
+    auto from = tx.edit<Account>(branch_in(request), id_in(request));
+    auto to = tx.edit<Account>(attune::source(request.matches[3].str()), std::stoll(request.matches[4]));
+    if (from.balance() < amount) {
+      throw attune::Conflict("the account holds less than that");
+    }
+    from.increment_balance(-amount);
+    to.increment_balance(amount);
+    return tx.to_json(from.object());
+  });
+}
+
 }  // namespace
 
 int main(int argc, char** argv) try {
@@ -114,12 +132,14 @@ int main(int argc, char** argv) try {
   server.set_payload_max_length(1'000'000);
   server.set_error_handler([](const Request& /*request*/, Response& response) {
     if (response.body.empty()) {
-      response.set_content(R"({"error":"this is no request for /customers or /accounts, or it is too large"})",
-                           json_type);
+      response.set_content(
+          R"({"error":"this is no request for /customers, /accounts or /transfers, or it is too large"})", json_type);
     }
   });
   serve<Customer>(server, db, "/customers", CustomerFinder::customer_id, CustomerFinder::accounts);
   serve<Account>(server, db, "/accounts", AccountFinder::account_id, AccountFinder::customer);
+  server.Post(R"(/transfers/(\w+)/(-?\d{1,18})/(\w+)/(-?\d{1,18}))",
+              handler(200, [&db](const Request& request) { return transfer(db, request); }));
   if (!server.bind_to_port("127.0.0.1", port)) {
     throw std::runtime_error("cannot listen on port " + std::to_string(port));
   }

@@ -5,5 +5,7 @@
   <ConnectionManager>
     <Property name="url.north" value="${NORTH_URL}"/>
     <Property name="url.south" value="${SOUTH_URL}"/>
+    <!-- Where `attune move` can take a branch. -->
+    <Spare url="${SPARE_URL}"/>
   </ConnectionManager>
 </MithraRuntime>

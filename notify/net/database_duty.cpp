@@ -14,7 +14,8 @@ constexpr Duration inspection_interval = std::chrono::seconds(1);
 }  // namespace
 
 DatabaseDuty::DatabaseDuty(const std::shared_ptr<ConnectionSource>& database, ServerMachine& machine, Strand strand,
-                           std::chrono::seconds log_retention, const Log& log, std::function<void()> changed)
+                           std::chrono::seconds log_retention, TaskPool& pruning, const Log& log,
+                           std::function<void()> changed)
     : name_(database->name()),
       machine_(machine),
       strand_(std::move(strand)),
@@ -22,6 +23,7 @@ DatabaseDuty::DatabaseDuty(const std::shared_ptr<ConnectionSource>& database, Se
       changed_(std::move(changed)),
       locked_log_(database),
       pruner_(database, log_retention, log),
+      pruning_(pruning),
       backoff_(std::random_device()()) {}
 
 Instant DatabaseDuty::work(Instant now) {
@@ -47,7 +49,7 @@ Instant DatabaseDuty::work(Instant now) {
         machine_.finish_read(batch, then);
         backoff_.reset();
         reported_.clear();
-        pruner_.prune_if_due(then);
+        pruner_.prune_if_due(then, pruning_);
       };
     });
   } else {

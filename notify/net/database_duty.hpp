@@ -20,10 +20,12 @@ class DatabaseDuty {
  public:
   // `changed` is called after the machine has been told of a result.
   DatabaseDuty(const std::shared_ptr<ConnectionSource>& database, ServerMachine& machine, Strand strand,
-               std::chrono::seconds log_retention, const Log& log, std::function<void()> changed);
+               std::chrono::seconds log_retention, TaskPool& pruning, const Log& log, std::function<void()> changed);
 
   // Starts what is due, and returns when to call again at the latest.
   Instant work(Instant now);
+  bool is_busy() const { return busy_; }
+  bool is_failing() const { return !reported_.empty(); }
 
  private:
   using Outcome = std::function<void(Instant now)>;
@@ -39,6 +41,7 @@ class DatabaseDuty {
   std::function<void()> changed_;
   LockedLog locked_log_;
   LogPruner pruner_;
+  TaskPool& pruning_;
   Backoff backoff_;
   bool busy_ = false;
   Instant next_attempt_ = long_ago;

@@ -1,5 +1,5 @@
-// Everything but the reads of databases runs on one strand. There is a thread for each database and one more, so a
-// database that hangs holds up nothing else.
+// Everything but the reads of databases runs on one strand. There is always a thread more than there are reads, so
+// a database that hangs holds up nothing else.
 #include "notify/net/server.hpp"
 
 #include <asio/post.hpp>
@@ -19,6 +19,8 @@ namespace attune::detail {
 namespace {
 
 using Clock = std::chrono::steady_clock;
+
+constexpr std::size_t most_reads_at_once = 24;  // and half as many of databases that have failed
 
 std::vector<std::string> names_of(const std::vector<std::shared_ptr<ConnectionSource>>& databases) {
   std::vector<std::string> names;
@@ -41,14 +43,14 @@ class SocketServer final : public Server, public Transport {
     log_.info("listening on {}, {} TLS and {} a token", address_, tls_ ? "with" : "without",
               options.notify.token.empty() ? "without" : "with");
     for (std::size_t i = 0; i < databases.size(); ++i) {
-      duties_.emplace_back(databases[i], switchboard_.database(i), strand_, options.log_retention, log_,
+      duties_.emplace_back(databases[i], switchboard_.database(i), strand_, options.log_retention, pruning_, log_,
                            [this] { work(); });
     }
     asio::post(strand_, [this] {
       accept();
       work();
     });
-    for (std::size_t i = 0; i <= databases.size(); ++i) {
+    for (std::size_t i = 0; i <= std::min(databases.size(), most_reads_at_once); ++i) {
       threads_.emplace_back([this] { context_.run(); });
     }
   }
@@ -132,6 +134,27 @@ class SocketServer final : public Server, public Transport {
     work();
   }
 
+  // One that is passed over gets its turn when a read ends. The first to be asked follows the last to have begun.
+  Instant start_duties(Instant now) {
+    std::size_t busy = 0;
+    std::size_t failing = 0;
+    const auto count = [&](const DatabaseDuty& duty) {
+      busy += duty.is_busy() ? 1U : 0U;
+      failing += duty.is_busy() && duty.is_failing() ? 1U : 0U;
+    };
+    std::ranges::for_each(duties_, count);
+    Instant next = never;
+    for (std::size_t step = 0, first = first_duty_; step < duties_.size() && busy < most_reads_at_once; ++step) {
+      DatabaseDuty& duty = duties_[(first + step) % duties_.size()];
+      if (!duty.is_busy() && (!duty.is_failing() || failing < most_reads_at_once / 2)) {
+        next = std::min(next, duty.work(now));
+        count(duty);
+        first_duty_ = duty.is_busy() ? first + step + 1 : first_duty_;
+      }
+    }
+    return next;
+  }
+
   // Starts whatever is due, and sets the timer for the rest.
   void work() {
     if (stopping_) {
@@ -139,10 +162,7 @@ class SocketServer final : public Server, public Transport {
     }
     const Instant now = Clock::now();
     switchboard_.advance(now);
-    Instant next = switchboard_.next_event();
-    for (DatabaseDuty& duty : duties_) {
-      next = std::min(next, duty.work(now));
-    }
+    const Instant next = std::min(switchboard_.next_event(), start_duties(now));
     if (next >= timer_set_for_) {
       return;
     }
@@ -169,7 +189,9 @@ class SocketServer final : public Server, public Transport {
   bool stopping_ = false;
 
   Switchboard switchboard_;
+  TaskPool pruning_{1, 8};
   std::deque<DatabaseDuty> duties_;
+  std::size_t first_duty_ = 0;
   std::map<ClientId, std::shared_ptr<Pipe>> pipes_;  // those of the switchboard's sessions, and those still closing
   ClientId last_client_ = 0;
   std::vector<std::thread> threads_;

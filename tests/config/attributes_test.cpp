@@ -184,7 +184,10 @@ TEST(Attributes, EachMistakeGetsOneMessageWithItsLine) {
       {axis_xml("a") + axis_xml("processingDate") + axis_xml("c"), "more than two"},
       {axis_xml("a", "defaultIfNotSpecified='2020-01-01'"), "square brackets"},
       {"<AsOfAttribute name='a' fromColumnName='F' toColumnName='T'/>", "needs a value for infinityDate"},
-      {"<SourceAttribute name='desk' javaType='double'/>", "not one of int, String"},
+      {"<SourceAttribute name='desk' javaType='double'/>", "not one of int, long, String, UUID"},
+      {"<SourceAttribute name='desk' javaType='int' columnName='DESK' maxLength='5'/>", "for a String source"},
+      {attribute_xml("x", "int", "lazy='true'"), "lazy"},
+      {attribute_xml("x", "String", "lazy='true'") + "<Index name='i'>x</Index>", "cannot be lazy: an index has it"},
       {"<Index name='i'>idd</Index>", "did you mean 'id'?"},
       {"<Index name='i'/>", "names no column"},
       {axis_xml("day") + "<Index name='i'>id, dayTo</Index>", "cannot name dayTo"},
@@ -196,6 +199,10 @@ TEST(Attributes, EachMistakeGetsOneMessageWithItsLine) {
                 is_problem("Barge.xml:3:", cause))
         << body;
   }
+  EXPECT_THAT(problems_in({keyed_class("Barge", "", "defaultFilter='idd > 0'")}),
+              is_problem("Barge.xml:1:", "in the defaultFilter"));
+  EXPECT_THAT(problems_in({keyed_class("Barge", "", "cppMethods='a; b' cppHeader='a.hpp'")}),
+              is_problem("Barge.xml:1:", "cppMethods"));
   EXPECT_THAT(problems_in({xml_file("MithraObject", "A", attribute_xml("x", "int"))}),
               are_problems({{"A.xml:1:", "needs a <DefaultTable>"}, {"A.xml:1:", "primaryKey"}}));
 }

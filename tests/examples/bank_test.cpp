@@ -69,9 +69,11 @@ class Bank : public ::testing::Test {
 
   TestDatabase north{Dialect::postgres};
   TestDatabase south{Dialect::postgres};
+  TestDatabase spare{Dialect::postgres};
   int first = free_port();
   int second = free_port();
-  Process script{bank_script(north, south, {setting("FIRST_PORT", first), setting("SECOND_PORT", second)})};
+  Process script{bank_script(
+      north, south, {setting("FIRST_PORT", first), setting("SECOND_PORT", second), "SPARE_URL=" + spare.url()})};
 };
 
 TEST_F(Bank, ShowsAWriteToOneInstanceInTheNextReadFromTheOther) {
@@ -88,6 +90,27 @@ TEST_F(Bank, ShowsAWriteToOneInstanceInTheNextReadFromTheOther) {
   EXPECT_THAT(call(first, "DELETE", "/customers/north/1"), StartsWith("200"));
   EXPECT_THAT(call(second, "GET", "/accounts/north/10"), StartsWith("404"));
   EXPECT_THAT(call(second, "GET", "/customers/north/1/history"), ::testing::ContainsRegex("Ada.*Lovelace"));
+}
+
+TEST_F(Bank, TransfersBetweenBranchesBeforeAndAfterOneHasMoved) {
+  call(first, "POST", "/customers",
+       R"({"branch":"south","customerId":2,"name":"Emmy","accounts":[{"accountId":20,"balance":0}]})");
+  const auto transfer = [&](const char* amount) { return call(first, "POST", "/transfers/north/10/south/20", amount); };
+  const auto balances = [&] { return call(second, "GET", "/accounts"); };
+  EXPECT_THAT(transfer("1.5"), StartsWith("200"));
+  EXPECT_THAT(transfer("4"), StartsWith("409"));
+  EXPECT_THAT(transfer("much"), StartsWith("400"));
+  EXPECT_THAT(balances(), ::testing::ContainsRegex("3.50.*1.50"));
+
+  const Finished moved =
+      run({"/usr/bin/env", "NORTH_URL=" + north.url(), "SOUTH_URL=" + south.url(), "SPARE_URL=" + spare.url(),
+           setting("NOTIFY_PORT", free_port()), program("attune"), "move", "--config",
+           std::string(ATTUNE_SOURCE) + "/examples/bank/runtime.xml", "--source", "north", "--to", spare.url()});
+  ASSERT_EQ(moved.status, 0) << moved.err;
+  EXPECT_THAT(transfer("1"), StartsWith("200"));
+  EXPECT_THAT(balances(), ::testing::ContainsRegex("2.50.*2.50"));
+  EXPECT_THAT(spare.rows("SELECT BALANCE::text FROM ACCOUNT ORDER BY IN_Z"),
+              ::testing::ElementsAre("5.00", "3.50", "2.50"));
 }
 
 TEST_F(Bank, AnswersABadRequestWithItsReason) {

@@ -33,6 +33,7 @@ void check_constraints(Subject& subject, std::span<const TableDefinition> tables
 std::set<TableName> find_missing_support(Connection& connection, std::span<const Placement* const> placements);
 // Takes those that it reports out of `missing`, since classes share them.
 void check_support(Subject& subject, std::set<TableName>& missing);
+std::vector<Finding> check_commits_across(Topology& topology);
 std::optional<Finding> check_counter_home(const CounterHome& home);
 
 struct LogCheck {

@@ -3,6 +3,8 @@
 #include <absl/strings/str_join.h>
 #include <fmt/core.h>
 
+#include "core/schema/init_plan.hpp"
+#include "core/shards/recovery.hpp"
 #include "core/topology/names.hpp"
 #include "validators/checks/checks.hpp"
 
@@ -50,6 +52,26 @@ void check_support(Subject& subject, std::set<TableName>& missing) {
     finding.class_name = placement->mapped().name;
     finding.location = placement->mapped().location;
   }
+}
+
+std::vector<Finding> check_commits_across(Topology& topology) {
+  std::vector<Finding> findings;
+  if (!allow_commits_across(topology.known_databases())) {
+    return findings;
+  }
+  for (const DatabaseContents& contents : stored_contents(topology)) {
+    ConnectionSource& database = *contents.database;
+    if (database.dialect() == Dialect::postgres && !read_identity(*database.open_dedicated({})).can_prepare) {
+      findings.push_back(
+          {.check = Check::table,
+           .severity = Severity::warning,
+           .database = database.name(),
+           .message = "the server has max_prepared_transactions = 0, so it cannot prepare its part of a commit across "
+                      "databases",
+           .fix = "if any transaction says across_databases, set it to max_connections and restart the server"});
+    }
+  }
+  return findings;
 }
 
 std::optional<Finding> check_counter_home(const CounterHome& home) {

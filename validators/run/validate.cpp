@@ -12,6 +12,7 @@
 #include "attune/database.hpp"
 #include "core/engine/engine.hpp"
 #include "core/schema/init_plan.hpp"
+#include "core/shards/move_records.hpp"
 #include "validators/checks/checks.hpp"
 #include "validators/run/migration.hpp"
 
@@ -174,6 +175,7 @@ Validation validate(std::shared_ptr<const Model> model, const Settings& settings
     throw Invalid("no check was asked for");
   }
   detail::Topology topology(std::move(model), settings);
+  follow_moves(topology);
   Validation result;
   std::vector<MappingVote> votes;
   for (const detail::DatabaseContents& contents : detail::stored_contents(topology)) {
@@ -181,6 +183,7 @@ Validation validate(std::shared_ptr<const Model> model, const Settings& settings
   }
   if (std::ranges::count(options.checks, Check::table) != 0) {
     check_counter_homes(topology, result);
+    std::ranges::move(detail::check_commits_across(topology), std::back_inserter(result.findings));
   }
   result.mapping_edits = unanimous_edits(votes);
   return result;

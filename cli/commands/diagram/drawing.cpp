@@ -51,7 +51,9 @@ std::vector<std::string> members_of(const Model& model, const Class& mapped) {
   std::vector<std::string> members;
   for (const Attribute& attribute :
        std::span(mapped.attributes).subspan(parent != nullptr ? parent->attributes.size() : 0)) {
-    const char* role = attribute.role == Attribute::Role::source ? " [source]" : attribute.key ? " [key]" : "";
+    const char* role = attribute.role == Attribute::Role::source || attribute.stored_source ? " [source]"
+                       : attribute.key                                                      ? " [key]"
+                                                                                            : "";
     if (attribute.role == Attribute::Role::plain || attribute.role == Attribute::Role::source) {
       members.push_back(
           fmt::format("{}: {}{}{}", attribute.name, java_name(attribute.type), attribute.nullable ? "?" : "", role));

@@ -72,8 +72,9 @@ Json answer_transact(Database& database, const Fields& request) {
     request.allow_only({"op", "steps", "draft", "owner", "note", "in"});
     return named_draft(database, request, request.text("owner")).edit(request.text_or_empty("note"), run);
   }
-  request.allow_only({"op", "steps", "at", "draft"});
-  return database.transact({.processing_time = request.optional_time("at")}, run);
+  request.allow_only({"op", "steps", "at", "across_databases", "draft"});
+  return database.transact(
+      {.processing_time = request.optional_time("at"), .across_databases = request.flag("across_databases")}, run);
 }
 
 Json answer_metrics(Database& database, const Fields& request) {

@@ -24,7 +24,7 @@ void write_data_struct(Code& code, const ModelNames& all, const Class& mapped, c
   const ClassNames& names = all[mapped];
   code.line("struct {} {{", names.data);
   if (mapped.source) {
-    code.line("  {} {}{{}};", plain_type(mapped.attributes[*mapped.source].type), names.attributes[*mapped.source]);
+    code.line("  {} {}{{}};", plain_type(all, mapped.attributes[*mapped.source]), names.attributes[*mapped.source]);
   }
   std::set<std::string> embedded;
   for (const Attribute& attribute : mapped.attributes) {

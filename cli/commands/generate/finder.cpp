@@ -78,7 +78,7 @@ void write_traits(Code& code, const ModelNames& all, const Class& mapped) {
   code.line("  using Finder = {};", names.qualified(names.finder));
   code.line("  using Editor = {};", mapped.transactional ? names.qualified(names.editor) : "void");
   code.line("  using Key = attune::typed::TypeList<{}>;", part_types(all, mapped, mapped.identity));
-  code.line("  using SourceType = {};", mapped.source ? plain_type(mapped.attributes[*mapped.source].type) : "void");
+  code.line("  using SourceType = {};", mapped.source ? plain_type(all, mapped.attributes[*mapped.source]) : "void");
   code.line("  static constexpr std::size_t index = {};", mapped.index);
   code.line("  static constexpr bool dated = {};", mapped.is_dated());
   code.line("  static const attune::Model& model() {{ return attune::typed::HeldModel<::{}::model>::get(); }}",

@@ -9,6 +9,7 @@
 #include "core/capture/mode_name.hpp"
 #include "core/json/json_values.hpp"
 #include "core/schema/init_plan.hpp"
+#include "core/shards/move_records.hpp"
 #include "notify/net/ask_status.hpp"
 
 namespace attune::cli {
@@ -138,6 +139,7 @@ Exit show_logs(const std::string& config, const std::string& format) {
     throw BadUsage(config + " says mode local, which has no server and no change log");
   }
   detail::Topology topology(project.model, make_settings(project.options, *project.model));
+  follow_moves(topology);
   detail::Json out{{"servers", detail::Json::array()}, {"databases", detail::Json::array()}};
   for (const detail::DatabaseContents& contents : detail::stored_contents(topology)) {
     const std::string name = contents.database->name();

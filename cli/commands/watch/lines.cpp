@@ -30,11 +30,11 @@ detail::Json identity_in(const ChangeEvent& event) {
   const auto add = [&](std::size_t attribute, const Value& value) {
     identity[mapped.attributes[attribute].name] = detail::value_to_json(value, mapped.attributes[attribute]);
   };
-  if (mapped.source) {
+  if (!event.source.is_null()) {
     add(*mapped.source, event.source);
   }
   for (std::size_t i = 0; i < event.key.size(); ++i) {
-    add(mapped.key[i], event.key[i]);
+    add(mapped.identity[i + (mapped.source ? 1 : 0)], event.key[i]);
   }
   return identity;
 }

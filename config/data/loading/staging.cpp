@@ -40,7 +40,8 @@ Value source_value(const Class& mapped, const Value& given) {
   }
   const Attribute& attribute = mapped.attributes[*mapped.source];
   try {
-    return parse_value(attribute.type, to_text(given));
+    const Value value = parse_value(attribute.type, to_text(given));
+    return mapped.stores_source() ? fit(mapped, attribute, value) : value;
   } catch (const Invalid& error) {
     throw Invalid(fmt::format("the source {}.{}: {}", mapped.name, attribute.name, error.what()));
   }
@@ -64,9 +65,25 @@ Value source_of_row(const DataFile& file, const DataRow& row) {
   return source;
 }
 
-const Placement& Staging::place(const DataFile& file, const DataRow& row) {
+void stamp_source(DataRow& row, const Value& source) {
+  const Class& mapped = *row.mapped;
+  if (!mapped.stores_source()) {
+    return;
+  }
+  if (!gives(row, *mapped.source)) {
+    row.with_source.assign(row.attributes.begin(), row.attributes.end());
+    row.with_source.push_back(&mapped.attributes[*mapped.source]);
+    row.attributes = row.with_source;
+    row.values.emplace_back();
+    row.is_instant.push_back(false);
+  }
+  row.values[position_in(row, *mapped.source)] = source;
+}
+
+const Placement& Staging::place(const DataFile& file, DataRow& row) {
   const Class& mapped = *row.mapped;
   const Value source = source_of_row(file, row);
+  stamp_source(row, source);
   auto& [last_class, last_source, placement] = last_placed_;
   if (last_class != &mapped || last_source != source) {
     last_placed_ = {&mapped, source, &topology_.place(mapped, source)};

@@ -31,6 +31,7 @@ struct StagedRows {
 // A source as its attribute's type, which text is read as.
 Value source_value(const Class& mapped, const Value& given);
 Value source_of_row(const DataFile& file, const DataRow& row);  // throws Invalid if it needs one and has none, or two
+void stamp_source(DataRow& row, const Value& source);           // if that is in a column
 
 class Staging {
  public:
@@ -52,7 +53,7 @@ class Staging {
 
   using Shape = std::tuple<const DataFile*, const Placement*, std::vector<const Attribute*>>;
 
-  const Placement& place(const DataFile& file, const DataRow& row);
+  const Placement& place(const DataFile& file, DataRow& row);
   std::vector<Destination> plan(const DataFile& file, const Placement& placement, const DataRow& row);
   void store_pending();
 

@@ -128,7 +128,9 @@ class FileMerge {
     reader_.read(
         files,
         [this](const DataFile& file, detail::DataRow& row) {
-          table_for(*reader_.headed().back(), source_of_row(file, row)).add(file, row);
+          const Value source = source_of_row(file, row);
+          stamp_source(row, source);
+          table_for(*reader_.headed().back(), source).add(file, row);
         },
         [this](const DataFile& file) { cover_headed(file); });
     // By name, so that two merges take their databases' locks in the same order.
@@ -154,7 +156,7 @@ class FileMerge {
     const detail::Storage& root =
         *database_.state().storages.of(database_.engine().topology().place(mapped, source)).root;
     TableMerge& table = tables_.try_emplace(root.number, root, store_, date_).first->second;
-    table.cover(mapped);
+    table.cover(mapped, source);
     return table;
   }
 

@@ -12,8 +12,8 @@
 #include "core/transaction/objects/insertion.hpp"
 #include "core/transaction/objects/loading.hpp"
 #include "core/transaction/unit_of_work.hpp"
-#include "core/value/zero_of.hpp"
 #include "core/value/documents.hpp"
+#include "core/value/zero_of.hpp"
 
 namespace attune::detail {
 namespace {
@@ -44,7 +44,8 @@ bool is_stored_as(const NewValue& given, const ValueView& stored) {
 TableMerge::TableMerge(const Storage& root, MergeStore& store, std::optional<Timestamp> business_date)
     : root_(root), store_(store), date_(root.mapped.business_axis() != nullptr ? business_date : std::nullopt) {}
 
-void TableMerge::cover(const Class& mapped) {
+void TableMerge::cover(const Class& mapped, const Value& source) {
+  sources_.insert(source);
   const Model& model = root_.placement.model();
   if (std::ranges::any_of(covered_, [&](const Class* known) { return model.is_a(mapped, *known); })) {
     return;
@@ -124,7 +125,9 @@ AsOf TableMerge::edit_dates() const { return {.business = date_}; }
 
 Query TableMerge::stored_rows(const Class& mapped) const {
   Query query{.mapped = &mapped, .dates = {.business = date_, .all_business = takes_periods()}, .unfiltered = true};
-  if (mapped.source) {
+  if (mapped.stores_source()) {
+    query.filter = expr::in({expr::attribute(*mapped.source)}, {sources_.begin(), sources_.end()});
+  } else if (mapped.source) {
     query.filter = expr::equal(*mapped.source, root_.placement.source());
   }
   if (const Axis* processing = mapped.processing_axis()) {
@@ -209,7 +212,7 @@ Row TableMerge::row_with_key(const Tuple& key) const {
 
 Record TableMerge::record_of(const GivenRow& given) const {
   Record record{.mapped = given.mapped, .values = std::vector<Value>(given.mapped->attributes.size())};
-  if (const auto source = given.mapped->source) {
+  if (const auto source = given.mapped->unstored_source()) {
     record.values[*source] = root_.placement.source();
   }
   for (const auto& [attribute, value] : given.values) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <span>
 #include <vector>
 
@@ -10,6 +11,7 @@
 #include "config/data/reading/read_data.hpp"
 #include "core/temporal/timeline.hpp"
 #include "core/transaction/flush/storage.hpp"
+#include "core/value/value_order.hpp"
 
 namespace attune::detail {
 
@@ -21,7 +23,8 @@ class TableMerge {
   const Storage& root() const { return root_; }
 
   // These throw Invalid for what cannot be merged.
-  void cover(const Class& mapped);  // a stored row of this class ends unless a file has it
+  void cover(const Class& mapped,
+             const Value& source);  // a stored row of this class and source ends unless a file has it
   void add(const DataFile& file, const DataRow& row);
 
   void compare(UnitOfWork& work, MergeCounts& counts);
@@ -45,6 +48,7 @@ class TableMerge {
   MergeStore& store_;
   std::optional<Timestamp> date_;
   std::vector<const Class*> covered_;  // none is a subclass of another
+  std::set<Value, ValueOrder> sources_;
   std::optional<bool> gives_periods_;  // of business time; all rows do, or none
   std::uint64_t given_rows_ = 0;
 };

@@ -19,6 +19,7 @@ struct DataRow {
   std::vector<bool> is_instant;                  // a timestamp had a zone, so it is not yet its column's wall clock
   std::size_t line = 0;
   std::uint64_t bytes_read = 0;
+  std::vector<const Attribute*> with_source;  // what `attributes` shows once a source has been stamped on
 };
 
 // It may take the values. An Invalid that it throws becomes a problem at the row's line.

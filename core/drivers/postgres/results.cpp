@@ -7,6 +7,7 @@
 
 #include "attune/error.hpp"
 #include "attune/uuid.hpp"
+#include "core/drivers/moved.hpp"
 #include "core/drivers/postgres/big_endian.hpp"
 
 namespace attune::detail {
@@ -252,7 +253,8 @@ void throw_error(const PGresult* result, const std::string& database) {
   const std::string_view state = error_field(result, PG_DIAG_SQLSTATE);
   const std::string text = error_text(result);
   const ErrorDetails details{std::string(state), std::string(error_field(result, PG_DIAG_CONSTRAINT_NAME))};
-  if (state == "40001" || state == "40P01" || state == "55P03") {  // serialization, deadlock, lock not available
+  // Serialization, deadlock, lock not available.
+  if (state == "40001" || state == "40P01" || state == "55P03" || state == moved_sqlstate) {
     throw Conflict(text, Conflict::Retry::may_succeed, details);
   }
   if (state == "23505" || state == "23P01") {  // unique, exclusion

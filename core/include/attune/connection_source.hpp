@@ -54,7 +54,8 @@ struct Route {
   std::string time_zone{};  // of columns that convert to the database's zone; empty means UTC
 };
 
-// A source value, once routed, keeps its route for the life of a Database. New ones may appear at any time.
+// A source value, once routed, keeps its route for the life of a Database, which follows any move from there by
+// itself. New ones may appear at any time.
 class Router {
  public:
   virtual ~Router() = default;
@@ -66,6 +67,8 @@ class Router {
   // A number that changes once `sources` would give something else. Without one, each query for all sources has to ask
   // for them again, and then to put the shards' cached results together.
   virtual const std::atomic<std::uint64_t>* sources_version() const { return nullptr; }
+  // Databases that have no route, but to which `attune move` may have taken a source.
+  virtual std::vector<std::shared_ptr<ConnectionSource>> spares() { return {}; }
 };
 
 }  // namespace attune

@@ -30,6 +30,11 @@ void run_within(std::optional<std::chrono::steady_clock::time_point> deadline, c
                 FunctionRef<void()> call);
 }  // namespace detail
 
+namespace typed {
+template <class V>
+struct Binder;
+}  // namespace typed
+
 class Database final : public Session, public detail::TypedCaches<Database> {
  public:
   Database(std::shared_ptr<const Model> model, Settings settings);
@@ -59,6 +64,12 @@ class Database final : public Session, public detail::TypedCaches<Database> {
   detail::Reader& reader() override;
 
   ReadScope borrow() { return ReadScope(*this); }
+
+  // A BoundDatabase, whose calls leave the source out. It sets `variable`, if given, to the source on PostgreSQL.
+  template <class V>
+  auto bound_to(const V& source, std::string variable = {}) {
+    return typed::Binder<std::decay_t<const V>>::bind(*this, source, std::move(variable));
+  }
 
   // What `reads` returns, or nothing if the cache does not hold all that it asks for. It never blocks.
   template <class Reads>

@@ -54,7 +54,7 @@ struct Attribute {
   enum class Role { plain, source, from, to };
 
   std::string name;
-  std::string column;  // as the mapping spells it; empty for the source attribute
+  std::string column;  // as the mapping spells it; empty for a source attribute that is not stored
   Type type = Type::int32;
   Role role = Role::plain;
   bool key = false;
@@ -83,7 +83,8 @@ struct Attribute {
   std::string cpp_header;
   std::string stored_as;  // its spelling on SQLite
   ColumnSql sql;
-  bool lazy = false;  // left out of the rows that are read and cached
+  bool lazy = false;           // left out of the rows that are read and cached
+  bool stored_source = false;  // a source in a column, which is a plain attribute and the first part of the key
 
   // Set by Model.
   std::size_t index = 0;
@@ -191,8 +192,8 @@ struct Class {
   // Set by Model.
   std::size_t index = 0;
   std::optional<std::size_t> source;
-  std::vector<std::size_t> key;       // without the source and the as-of attributes
-  std::vector<std::size_t> identity;  // the source, if there is one, and then the key: what a look-up gives
+  std::vector<std::size_t> key;       // without the as-of attributes, or a source that is not stored
+  std::vector<std::size_t> identity;  // the source, if there is one, and then the rest of the key: what a look-up gives
   std::vector<std::size_t> watched;   // the key, and the attributes that relationships and indices use
   std::vector<std::size_t> children;
   std::uint32_t fixed_size = 0;
@@ -201,6 +202,8 @@ struct Class {
   std::string full_name() const { return package.empty() ? name : package + "." + name; }
   bool is_abstract() const { return inheritance == Inheritance::table_per_subclass; }
   bool is_dated() const { return !axes.empty(); }
+  bool stores_source() const { return source && attributes[*source].stored_source; }
+  std::optional<std::size_t> unstored_source() const { return stores_source() ? std::nullopt : source; }
   const Axis* business_axis() const;
   const Axis* processing_axis() const;
 

@@ -80,8 +80,8 @@ struct ChangeEvent {
 
   Kind kind = Kind::missed;
   const Class* mapped = nullptr;
-  Value source;
-  std::vector<Value> key;  // empty for `missed`
+  Value source;            // null for `missed`, if it is in a column
+  std::vector<Value> key;  // without the source, and empty for `missed`
 };
 
 using ChangeListener = std::function<void(const ChangeEvent&)>;

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "attune/binding.hpp"
 #include "attune/function_ref.hpp"
 #include "attune/record.hpp"
 #include "attune/session.hpp"
@@ -91,9 +92,7 @@ struct WriteHooks {
   std::function<Removal(Transaction&, const Row&, const AsOf&)> before_remove{};
 };
 
-class Transaction final : public Session,
-                          public detail::TypedReads<Transaction>,
-                          public detail::TypedWrites<Transaction> {
+class Transaction : public Session, public detail::TypedReads<Transaction>, public detail::TypedWrites<Transaction> {
   using OwnReads = detail::TypedReads<Transaction>;  // which may lock, and whose SQL may write
 
  public:
@@ -104,7 +103,7 @@ class Transaction final : public Session,
   using OwnReads::sql;
   using OwnReads::to_json;
 
-  Transaction(detail::DatabaseState& database, const TransactionOptions& options);
+  Transaction(detail::DatabaseState& database, const TransactionOptions& options, detail::SharedBinding binding = {});
   explicit Transaction(std::shared_ptr<detail::UnitOfWork> work);
   Transaction(std::shared_ptr<detail::UnitOfWork> work, detail::Lent tag);  // which is not rolled back at its end
   Transaction(Transaction&& other) noexcept;
@@ -113,6 +112,8 @@ class Transaction final : public Session,
 
   detail::Reader& reader() override;
   Row find_row(const Class& mapped, KeyView key, AsOf& dates) override;
+  Rows list_rows(const Query& query) override;
+  std::uint64_t count_rows(const Query& query) override;
 
   RowEditor insert_record(const Record& record, const AsOf& dates = {});
   RowEditor insert_record_with_increment(const Record& record, const AsOf& dates);
@@ -174,9 +175,23 @@ enum class Propagation {
 namespace detail {
 
 // Runs `body` and commits, again after a conflict that a retry may cure.
-void run_transaction(DatabaseState& database, const TransactionOptions& options, FunctionRef<void(Transaction&)> body);
+void run_transaction(DatabaseState& database, const TransactionOptions& options, FunctionRef<void(Transaction&)> body,
+                     SharedBinding binding = {});
 void run_propagated(Session& session, Propagation propagation, const TransactionOptions& options,
                     FunctionRef<void(Transaction&)> body);
+
+// Returns a transaction to where it was moved from.
+class HandBack {
+ public:
+  HandBack(Transaction& holder, Transaction& owner) : holder_(holder), owner_(owner) {}
+  HandBack(const HandBack&) = delete;
+  HandBack& operator=(const HandBack&) = delete;
+  ~HandBack() { owner_ = std::move(holder_); }
+
+ private:
+  Transaction& holder_;
+  Transaction& owner_;
+};
 
 // Lets `run`, which may call its argument several times and returns nothing, give what `body` returned last.
 template <class Argument, class Body, class Run>

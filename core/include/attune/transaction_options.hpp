@@ -16,7 +16,8 @@ struct TransactionOptions {
   std::chrono::milliseconds timeout{60'000};  // for all attempts together; 0 is none
   std::optional<Timestamp> processing_time{};
   bool batch_writes = true;
-  bool read_only = false;  // refuses writes, and so takes no write lock on SQLite
+  bool read_only = false;         // refuses writes, and so takes no write lock on SQLite
+  bool across_databases = false;  // lets it write to several, and commit in all or in none
 };
 
 }  // namespace attune

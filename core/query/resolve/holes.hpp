@@ -35,6 +35,8 @@ using Fillings = absl::InlinedVector<Filter, 6>;
 
 class Holes {
  public:
+  const Placement* placement = nullptr;  // where the source is one of the arguments
+
   Filter add_test(Dialect dialect, std::size_t argument, std::vector<Typed> members);
   Filter add_date_comparison(Dialect dialect, Op op, const Typed& left, const Typed& right);  // of a date_argument
 

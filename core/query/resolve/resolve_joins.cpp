@@ -64,8 +64,14 @@ Typed Resolver::join(const ExprNode& node) const {
   }
   FarSide far = far_side(node);
   Topology& topology = placement_->topology();
+  if (stays_in_shard(node)) {
+    return join_in_database(node, far, topology.beside(*placement_, *far.mapped), source_);
+  }
   Value source;
   if (far.mapped->source) {
+    if (holes_ != nullptr && !mapped().source && topology.routes().is_following()) {
+      fail("a shared plan would not notice that the far side has moved");
+    }
     settle_source(far);
     const auto sources = named_sources(topology, *far.mapped, far.condition).values;
     if (!sources || sources->size() != 1 || joins_to(far.joins, far.mapped->source)) {
@@ -78,12 +84,22 @@ Typed Resolver::join(const ExprNode& node) const {
                                                           : join_across_databases(node, far);
 }
 
+// Both sources are in columns, and the join makes them equal.
+bool Resolver::stays_in_shard(const ExprNode& node) const {
+  const Class& far = placement_->model()[node.index];
+  return mapped().stores_source() && placement_->topology().share_shards(mapped(), far) &&
+         std::ranges::any_of(node.joins, [&](const Join& join) {
+           return !join.near.is_axis && !join.far.is_axis && join.near.index == mapped().source &&
+                  join.far.index == far.source;
+         });
+}
+
 Resolver::FarSide Resolver::far_side(const ExprNode& node) const {
   FarSide far{.mapped = &placement_->model()[node.index], .condition = node.operands[0], .readings = readings_};
   for (const Join& join : node.joins) {
     if (join.near.is_axis || join.far.is_axis) {
       add_axis_join(far, join);
-    } else if (mapped().source == join.near.index) {
+    } else if (mapped().source == join.near.index && !source_.is_null() && !stays_in_shard(node)) {
       far.condition = expr::all_of({far.condition, expr::equal(join.far.index, source_)});
     } else {
       far.joins.push_back(join);
@@ -124,6 +140,10 @@ void Resolver::settle_source(FarSide& far) const {
     far.condition = expr::all_of(
         {far.condition, expr::in({expr::attribute(attribute)}, sources_stored_in(by_row->near.index, *far.mapped))});
   } else if (source_name_ == far.mapped->attributes[attribute].name) {
+    if (source_.is_null()) {
+      fail(fmt::format("to reach {} through a class without a source, the query has to name one source",
+                       far.mapped->name));
+    }
     far.condition = expr::all_of({far.condition, expr::equal(attribute, source_)});
   } else if (!all_sources_) {
     fail(fmt::format("the condition on {} has to name a value of its source attribute '{}'", far.mapped->name,
@@ -136,8 +156,9 @@ std::vector<Value> Resolver::sources_stored_in(std::size_t attribute, const Clas
     fail(fmt::format("this cannot reach {}, which is in other databases", far.name));
   }
   const Query all{.mapped = &mapped(),
-                  .filter = mapped().source ? expr::equal(*mapped().source, source_) : Filter(),
+                  .filter = mapped().source && !source_.is_null() ? expr::equal(*mapped().source, source_) : Filter(),
                   .dates = all_versions(),
+                  .all_sources = mapped().source && source_.is_null(),
                   .unfiltered = true};
   std::vector<Value> sources;
   for (Tuple& found :
@@ -170,7 +191,7 @@ Typed Resolver::join_in_database(const ExprNode& node, const FarSide& far, const
   ExprNode resolved{.op = node.op,
                     .operands = {expr::all_of(std::move(conditions))},
                     .index = node.index,
-                    .value = placement.source(),
+                    .value = far.mapped->source ? Value(placement.route().schema) : Value(),
                     .joins = far.joins};
   ValueType type;
   if (node.op == Op::related) {

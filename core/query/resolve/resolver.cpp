@@ -132,7 +132,7 @@ Typed Resolver::attribute(const Expr& expression) const {
   if (members_) {
     return {expression, (*members_)[index]};
   }
-  if (mapped().source == index) {
+  if (mapped().unstored_source() == index) {
     return typed_constant(source_);
   }
   const Attribute& own = mapped().attributes[index];

@@ -15,6 +15,7 @@ namespace attune::detail {
 
 class Resolver {
  public:
+  // Where the source is in a column, `source` is null unless all the rows have the same.
   // `reader` reads the far side of a join that leaves the database. Without one, such a join is Invalid.
   Resolver(Reader* reader, const Placement& placement, Value source, const AsOf& dates, bool all_sources = false);
   // For expressions with placeholders, which become holes. So do the dates that are given.
@@ -78,6 +79,7 @@ class Resolver {
   Typed join(const ExprNode& node) const;
   FarSide far_side(const ExprNode& node) const;
   void add_axis_join(FarSide& far, const Join& join) const;
+  bool stays_in_shard(const ExprNode& node) const;
   void settle_source(FarSide& far) const;
   std::vector<Value> sources_stored_in(std::size_t attribute, const Class& far) const;
   Typed join_in_database(const ExprNode& node, const FarSide& far, const Placement& placement,

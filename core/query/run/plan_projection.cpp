@@ -139,6 +139,7 @@ ProjectionTemplate plan_projection_shape(Reader& reader, Projection projection, 
   std::ranges::for_each(projection.columns, require_no_parameter);
   std::ranges::for_each(projection.group_by, require_no_parameter);
   ProjectionTemplate made;
+  made.holes.placement = shape.placement();
   made.parts = resolve_parts(reader, projection, &made.holes);
   return made;
 }

@@ -100,7 +100,9 @@ std::vector<Tuple> of_no_rows(Reader& reader, Projection projection) {
   if (any.empty() || !projection.group_by.empty() || !has_aggregates_or_groups(projection)) {
     return {};
   }
-  projection.from.filter = expr::equal(*projection.from.mapped->source, any.front()->source());
+  const Class& mapped = *projection.from.mapped;
+  projection.from.filter = mapped.stores_source() ? Filter() : expr::equal(*mapped.source, any.front()->source());
+  projection.from.all_sources = true;
   projection.from.dates = all_versions();
   const PlannedTuples part = plan_projection(reader, projection).front();
   return final_page(Groups(part).tuples(), part.selection, false);

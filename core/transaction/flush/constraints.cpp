@@ -69,8 +69,8 @@ class ConstraintFinder {
     ReferenceEnd near{&owner};
     ReferenceEnd far{&model_[hop.target]};
     for (const Join& join : hop.joins) {
-      if (!join.near.is_axis && !join.far.is_axis && join.near.index != owner.source &&
-          join.far.index != far.mapped->source) {
+      if (!join.near.is_axis && !join.far.is_axis && join.near.index != owner.unstored_source() &&
+          join.far.index != far.mapped->unstored_source()) {
         near.attributes.push_back(join.near.index);
         far.attributes.push_back(join.far.index);
       }

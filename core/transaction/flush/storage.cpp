@@ -67,8 +67,7 @@ const Storage& Storages::find_or_make(const Placement& placement) {
     storage->tables.push_back(stored_table_of(placement, table));
   }
   const Class& root = storage->tables.empty() ? mapped : *storage->tables.front().owner;
-  storage->root =
-      &root == &mapped ? storage.get() : &find_or_make(placement.topology().place(root, placement.source()));
+  storage->root = &root == &mapped ? storage.get() : &find_or_make(placement.topology().beside(placement, root));
   storage->number = static_cast<std::uint32_t>(storages_.size());
   storage->family = family_of(placement.model(), mapped);
   storage->aliased = is_aliased(*storage);

@@ -265,7 +265,8 @@ class WriteSender {
   bool can_commit_batch() const {
     constexpr std::size_t most_statements = 8;
     return !statements_.empty() && statements_.size() <= most_statements && work_.reads_are_stable() &&
-           link_->can_commit_with_writes() && std::ranges::none_of(batched_, [&](const RowWrite* write) {
+           !work_.links().writes_to_several() && link_->can_commit_with_writes() &&
+           std::ranges::none_of(batched_, [&](const RowWrite* write) {
              return work_.engine().writes_spread(write->storage->placement);
            });
   }

@@ -51,7 +51,8 @@ void require_all_shown(UnitOfWork& work, std::span<const WriteSubject> subjects)
     for (const WriteSubject* subject : members) {
       values.insert(values.end(), subject->identity.end() - std::ssize(key), subject->identity.end());
     }
-    const Filter in_shard = mapped.source ? expr::equal(*mapped.source, group.first->placement.source()) : Filter();
+    const Filter in_shard =
+        mapped.unstored_source() ? expr::equal(*mapped.source, group.first->placement.source()) : Filter();
     const Rows rows = work.list_rows({.mapped = &mapped,
                                       .filter = expr::all_of({in_shard, expr::in(std::move(key), std::move(values))}),
                                       .dates = members.front()->dates});

@@ -1,6 +1,7 @@
 #include "core/transaction/keys/sequence_blocks.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 #include "core/drivers/call_limits.hpp"
 #include "core/log/log.hpp"
@@ -83,6 +84,11 @@ std::int64_t SequenceBlocks::next(ConnectionSource& home, const Storage& storage
     throw Unavailable(home.name() + ": timed out waiting for another thread to reserve keys");
   }
   Block& block = reserver.blocks[{storage.root, attribute.index}];
+  // A source that has just arrived may have keys that lie in the block.
+  const std::uint64_t routes = storage.placement.topology().routes().version();
+  if (std::exchange(reserver.routes_version, routes) != routes) {
+    std::ranges::fill(std::views::values(reserver.blocks), Block());
+  }
   if (block.left == 0 && reserver.connection) {
     try {
       refill(home, reserver, block, storage, attribute);

@@ -29,6 +29,7 @@ class SequenceBlocks {
   struct Reserver {
     std::timed_mutex mutex;
     std::unique_ptr<Connection> connection;
+    std::uint64_t routes_version = 0;
     std::map<std::pair<const Storage*, std::size_t>, Block> blocks;
   };
 

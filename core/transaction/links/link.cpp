@@ -1,10 +1,12 @@
 #include "core/transaction/links/link.hpp"
 
+#include <absl/cleanup/cleanup.h>
 #include <fmt/core.h>
 
 #include "attune/error.hpp"
 #include "core/drivers/call_limits.hpp"
 #include "core/drivers/pipelined_commits.hpp"
+#include "core/shards/spare_connection.hpp"
 
 namespace attune::detail {
 
@@ -98,6 +100,34 @@ void Link::commit_with(std::span<const Statement> last) {
     watched([&] { connection_->commit(); });
   }
   rollback();
+}
+
+void Link::prepare(const PartName& name) {
+  close_streams(0);
+  watched([&] { committer_->prepare(name); });
+}
+
+// Any session can finish it, so a second one gets a chance.
+void Link::finish_prepared(const PartName& name, Decision decision) {
+  ConnectionHandle second;
+  Connection* finisher = nullptr;
+  const absl::Cleanup closing = [&] {
+    if (decision == Decision::committed) {
+      announcement_ = committer_->committed_prepared(finisher);
+    }
+    rollback();
+  };
+  try {
+    finish_part(*connection_, name, decision);
+    finisher = connection_.get();
+  } catch (const Unavailable&) {
+    if (connection_->usable()) {
+      throw;
+    }
+    second = own_connection(database_);
+    finish_part(*second, name, decision);
+    finisher = second.get();
+  }
 }
 
 void Link::rollback() noexcept {

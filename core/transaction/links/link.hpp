@@ -43,6 +43,8 @@ class Link final : public Connection {
   bool can_commit_with_writes() const;                // in one round trip
   void commit_with(std::span<const Statement> last);  // and close
 
+  void prepare(const PartName& name);
+  void finish_prepared(const PartName& name, Decision decision);  // and close
   std::optional<Announcement> take_announcement() { return std::exchange(announcement_, std::nullopt); }
 
   void note_raw_sql() { ran_raw_sql_ = true; }  // even a query can have effects, such as a notification

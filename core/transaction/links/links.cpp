@@ -3,9 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <random>
+#include <thread>
 #include <utility>
 
+#include "core/drivers/moved.hpp"
+#include "core/drivers/session_variable.hpp"
 #include "core/engine/engine.hpp"
+#include "core/transaction/links/commit_across.hpp"
 
 namespace attune::detail {
 
@@ -20,7 +25,14 @@ const std::shared_ptr<Link>& Links::open(const Placement& placement) {
 
 std::shared_ptr<Link> Links::connect_to(const Placement& placement) {
   ConnectionSource& database = placement.database();
-  const bool writes_elsewhere = claimed_ != nullptr && &claimed_->database() != &database && !placement.mapped().pure;
+  // What it has read of a source at the old place may have changed at the new one.
+  const std::uint64_t routes = engine_.topology().routes().version();
+  if (std::exchange(routes_version_, routes) != routes && !links_.empty()) {
+    refusal_ = std::make_exception_ptr(moved_meanwhile());
+    std::rethrow_exception(refusal_);
+  }
+  const bool writes_elsewhere =
+      !claimed_.empty() && !has_claimed(database) && !placement.mapped().pure && !options_.across_databases;
   BeginOptions begin{.isolation = options_.isolation, .read_only = options_.read_only || writes_elsewhere};
   const bool takes_lock = database.dialect() == Dialect::sqlite && !begin.read_only;
   if (takes_lock) {
@@ -35,6 +47,8 @@ std::shared_ptr<Link> Links::connect_to(const Placement& placement) {
         std::max(milliseconds(1), std::chrono::ceil<milliseconds>(*deadline_ - std::chrono::steady_clock::now()));
   }
   link->begin(begin);
+  set_session_variable(*link, binding_);
+  limit_lock_waits(*link);
   if (takes_lock) {
     lock_holders_.add(*link);
   }
@@ -46,26 +60,76 @@ ConnectionHandle Links::lend(const Placement& placement) {
   return {link.get(), [link](Connection*) {}};
 }
 
-void Links::claim(const Placement& placement) {
+void Links::claim(const Placement& placement, const Row* row) {
   if (options_.read_only) {
     throw Invalid(fmt::format("cannot write {} in a read-only transaction", placement.mapped().name));
   }
   if (placement.mapped().pure) {
     return;
   }
-  if (claimed_ == nullptr) {
-    claimed_ = &placement;
-  } else if (&claimed_->database() != &placement.database()) {
-    refusal_ = std::make_exception_ptr(Invalid(fmt::format(
-        "a transaction writes to one database, and this one has written to {} ({}), so it cannot write to a second, "
-        "{} ({}); nothing has been committed",
-        claimed_->database().name(), claimed_->mapped().name, placement.database().name(), placement.mapped().name)));
-    std::rethrow_exception(refusal_);
+  await_arrival(placement, row);
+  if (!has_claimed(placement.database())) {
+    add_claim(placement);
+  }
+}
+
+bool Links::has_claimed(const ConnectionSource& database) const {
+  return std::ranges::any_of(claimed_, [&](const Placement* other) { return &other->database() == &database; });
+}
+
+void Links::add_claim(const Placement& placement) {
+  for (const Placement* other : claimed_) {
+    const bool are_files = other->dialect() == Dialect::sqlite && placement.dialect() == Dialect::sqlite;
+    if (!options_.across_databases || are_files) {
+      refusal_ = std::make_exception_ptr(Invalid(fmt::format(
+          "a transaction writes to one {}, and this one has written to {} ({}), so it cannot write to a second, "
+          "{} ({}); nothing has been committed",
+          options_.across_databases ? "SQLite database, since those cannot prepare a commit"
+                                    : "database unless it says across_databases",
+          other->database().name(), other->mapped().name, placement.database().name(), placement.mapped().name)));
+      std::rethrow_exception(refusal_);
+    }
+  }
+  claimed_.push_back(&placement);
+  if (writes_to_several()) {
+    std::ranges::sort(claimed_, {}, [](const Placement* each) { return each->database().name(); });
+    std::ranges::for_each(claimed_, [this](const Placement* each) { engine_.know_database(*each); });
+    std::ranges::for_each(links_, [this](const auto& link) { limit_lock_waits(*link); });
+  }
+}
+
+std::size_t Links::rank_of(const Placement& placement) const {
+  const auto found =
+      std::ranges::find(claimed_, &placement.database(), [](const Placement* each) { return &each->database(); });
+  return static_cast<std::size_t>(found - claimed_.begin());
+}
+
+// No database sees a deadlock that goes through another. The limits differ, so that one side gives way first.
+void Links::limit_lock_waits(Link& link) const {
+  if (writes_to_several() && link.dialect() == Dialect::postgres) {
+    link.execute_script(fmt::format("SET LOCAL lock_timeout = {}", 1000 + std::random_device()() % 1000));
+  }
+}
+
+void Links::await_arrival(const Placement& placement, const Row* row) const {
+  Routes& routes = engine_.topology().routes();
+  const Class& mapped = placement.mapped();
+  if (!mapped.source || !routes.has_recent_arrivals()) {
+    return;
+  }
+  const Routes::Source source = row != nullptr && mapped.stores_source()
+                                    ? Routes::Source(to_text(row->get(mapped.attributes[*mapped.source].field)))
+                                    : std::nullopt;
+  for (const auto until = routes.writable_from(placement.route(), source); DriverClock::now() < until;) {
+    std::this_thread::sleep_until(Cancellation::next_look(std::min(until, deadline_.value_or(no_deadline))));
+    require_time_left();
   }
 }
 
 Link& Links::for_writing(const Placement& placement) {
-  claim(placement);
+  if (placement.mapped().pure || !has_claimed(placement.database())) {
+    claim(placement);
+  }
   Link& link = *open(placement);
   const CallLimits limits = limits_for(placement);
   link.start_writing(engine_, placement);
@@ -82,7 +146,9 @@ void Links::release_savepoint() {
 void Links::roll_back_savepoint() {
   --depth_;
   for (const auto& link : links_) {
+    doubt_route_if_moved(*link);
     link->roll_back_to(depth_);
+    limit_lock_waits(*link);
   }
   refusal_ = nullptr;
 }
@@ -112,11 +178,22 @@ std::exception_ptr Links::failure() const {
   return refusal_;
 }
 
-// The database that was written goes first, since it is the one that can refuse.
+// The databases that were written go first, since they are the ones that can refuse.
 void Links::commit() {
   const Cancellation too_late(nullptr);
-  std::ranges::partition(
-      links_, [&](const auto& link) { return claimed_ != nullptr && &link->database() == &claimed_->database(); });
+  std::ranges::partition(links_, [&](const auto& link) { return has_claimed(link->database()); });
+  if (writes_to_several()) {
+    std::vector<Link*> written;
+    for (const auto& link : links_) {
+      if (link->writes() && has_claimed(link->database())) {
+        written.push_back(link.get());
+      }
+    }
+    if (written.size() > 1) {
+      commit_across(written);
+    }
+    std::ranges::partition(links_, [](const auto& link) { return !link->in_transaction(); });
+  }
   const ConnectionSource* committed = nullptr;
   for (const auto& link : links_) {
     const bool lasts = link->has_effects() || !link->in_transaction();  // the last flush may have committed it
@@ -134,6 +211,21 @@ void Links::commit() {
   close();
 }
 
+// The fence may be heard of before the feed has told of the move.
+void Links::doubt_route_if_moved(const Link& link) const noexcept {
+  try {
+    if (link.failure()) {
+      std::rethrow_exception(link.failure());
+    }
+  } catch (const Conflict& conflict) {
+    if (conflict.details().sqlstate == moved_sqlstate) {
+      engine_.topology().routes().doubt(link.database());
+    }
+  } catch (...) {
+    return;
+  }
+}
+
 // Other processes are waited for only once every connection has been given back.
 void Links::close() noexcept {
   const Cancellation too_late(nullptr);
@@ -141,6 +233,7 @@ void Links::close() noexcept {
     if (link->dialect() == Dialect::sqlite) {
       lock_holders_.remove(*link);
     }
+    doubt_route_if_moved(*link);
     link->rollback();
   }
   for (const auto& link : std::exchange(links_, {})) {

@@ -11,7 +11,7 @@ namespace attune::detail {
 namespace {
 
 const char* why_unchangeable(const Class& mapped, const Attribute& attribute) {
-  if (attribute.role == Attribute::Role::source) {
+  if (attribute.index == mapped.source) {
     return "it chooses the database";
   }
   if (attribute.role != Attribute::Role::plain) {

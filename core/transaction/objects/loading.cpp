@@ -14,7 +14,7 @@ namespace {
 
 Selection by_key(const Class& mapped, KeyView identity, const Filter& more = {}) {
   std::vector<Filter> conditions;
-  for (std::size_t at = mapped.source ? 1 : 0; at < identity.size(); ++at) {
+  for (std::size_t at = mapped.unstored_source() ? 1 : 0; at < identity.size(); ++at) {
     conditions.push_back(expr::equal(mapped.identity[at], identity[at]));
   }
   conditions.push_back(more);
@@ -124,7 +124,7 @@ StoredVersions read_stored(UnitOfWork& work, const Storage& root, KeyView identi
 
 void install(LiveObject& object, StoredVersions stored) {
   UnitOfWork& work = *object.work;
-  if (const auto source = object.root->mapped.source) {
+  if (const auto source = object.root->mapped.unstored_source()) {
     const ValueView named = object.key.get(object.root->mapped.attributes[*source].field);
     for (Row& row : stored.rows) {
       row = with_source(work.model(), row, named);
@@ -216,7 +216,7 @@ void ReadAhead::add(const Class& mapped, KeyView identity) {
   const bool is_at_hand =
       live == nullptr && !work_.options().optimistic && static_cast<bool>(row_at_hand(work_, root, identity));
   if ((live == nullptr || live->epoch != work_.epoch()) && !is_at_hand) {
-    keys_[&root][std::move(key)].assign(identity.begin() + (mapped.source ? 1 : 0), identity.end());
+    keys_[&root][std::move(key)].assign(identity.begin() + (mapped.unstored_source() ? 1 : 0), identity.end());
   }
 }
 

@@ -32,7 +32,7 @@ void append_to_key(std::string& key, KeyView values) {
 ObjectKey object_key(const Storage& storage, KeyView identity) {
   ObjectKey key;
   append_bytes(key, storage.root->number);
-  append_to_key(key, identity.subspan(storage.mapped.source ? 1 : 0));
+  append_to_key(key, identity.subspan(storage.mapped.unstored_source() ? 1 : 0));
   return key;
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <span>
 
+#include "core/catalog/catalog.hpp"
 #include "core/catalog/sql_tokens.hpp"
 #include "core/topology/names.hpp"
 
@@ -62,6 +63,25 @@ ConflictTarget target_in_database(Connection& connection, const Storage& storage
   return target;
 }
 
+// An adopted table may have an index that lacks the source's column, and then that is the one that a row runs into.
+bool is_unique_without_source(Connection& connection, const Storage& storage, std::span<const std::size_t> attributes) {
+  return storage.placement.known_columns().is_unique(attributes.subspan(1), [&] {
+    std::vector<std::string> columns;
+    for (const std::size_t attribute : attributes.subspan(1)) {
+      columns.push_back(storage.placement.column(storage.mapped.attributes[attribute]));
+    }
+    const auto is_column = [&](const CatalogIndex::Part& part) {
+      return std::ranges::any_of(
+          columns, [&](const std::string& name) { return same_name(connection.dialect(), name, part.column); });
+    };
+    return std::ranges::any_of(
+        read_catalog(connection, {&storage.tables.front().name, 1}).front().indices, [&](const CatalogIndex& index) {
+          return index.unique && index.predicate.empty() && index.parts.size() == columns.size() &&
+                 std::ranges::all_of(index.parts, is_column);
+        });
+  });
+}
+
 }  // namespace
 
 ConflictTarget conflict_target(Connection& connection, const Storage& storage, const OnConflict& on_conflict) {
@@ -80,13 +100,16 @@ ConflictTarget conflict_target(Connection& connection, const Storage& storage, c
     }
     target.attributes = index->attributes;
   }
-  std::erase(target.attributes, mapped.source);
+  std::erase(target.attributes, mapped.unstored_source());
   for (const std::size_t attribute : target.attributes) {
     if (attribute >= mapped.attributes.size()) {
       throw Invalid(fmt::format("{} has no attribute at position {}", mapped.name, attribute));
     }
     target.parts.push_back(quote_name(storage.placement.column(mapped.attributes[attribute])));
   }
+  target.spans_sources = mapped.stores_source() && target.attributes.size() > 1 &&
+                         target.attributes.front() == mapped.source &&
+                         is_unique_without_source(connection, storage, target.attributes);
   return target;
 }
 

@@ -201,7 +201,7 @@ class Upsert {
   static Tuple values_returned(const Arrival& arrival, const ResultRow& result) {
     const Storage& storage = *arrival.storage;
     Tuple values;
-    if (const auto source = storage.mapped.source) {
+    if (const auto source = storage.mapped.unstored_source()) {
       values.emplace_back(arrival.made.row.get(storage.mapped.attributes[*source].field));
     }
     auto fidelity = Row::Fidelity::verbatim;
@@ -243,7 +243,8 @@ class Upsert {
       if (arrival->is_written) {
         continue;
       }
-      if (arrival->target->attributes == mapped.key && !arrival->match.empty() && !mapped.discriminator) {
+      if (arrival->target->attributes == mapped.key && !arrival->match.empty() && !mapped.discriminator &&
+          !arrival->target->spans_sources) {
         arrival->identity = identity_of(mapped, arrival->made.row);
         continue;
       }
@@ -262,6 +263,10 @@ class Upsert {
     for (const Arrival* arrival : sought) {
       if (arrival->identity.empty() && arrival->storage->mapped.discriminator) {
         throw Conflict("the row that is stored already is of another class");
+      }
+      if (arrival->identity.empty() && (arrival->target->spans_sources || (arrival->storage->mapped.stores_source() &&
+                                                                           arrival->target->attributes.empty()))) {
+        throw Conflict("the row that is stored already belongs to another source");
       }
       if (arrival->identity.empty()) {
         throw Conflict("the row that was stored already is gone", Conflict::Retry::may_succeed);

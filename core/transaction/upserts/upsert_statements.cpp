@@ -78,8 +78,10 @@ Statement upsert_statement(const UpsertRows& given, std::span<const Assignment> 
   const std::string& predicate = given.target.predicate;
   const std::string action =
       assignments.empty() ? "DO NOTHING" : conflict_update(statement, given.storage.placement, assignments);
-  statement.text += fmt::format(" ON CONFLICT ({}){}{} {}{}", fmt::join(given.target.parts, ", "),
-                                predicate.empty() ? "" : " WHERE ", predicate, action, returning_clause(given));
+  statement.text +=
+      fmt::format(" ON CONFLICT ({}){}{} {}{}",
+                  fmt::join(std::span(given.target.parts).subspan(given.target.spans_sources ? 1 : 0), ", "),
+                  predicate.empty() ? "" : " WHERE ", predicate, action, returning_clause(given));
   return statement;
 }
 
@@ -96,6 +98,10 @@ Statement conflicting_row_query(const UpsertRows& given) {
         given.target.attributes.empty() ? nullptr : &given.storage.mapped.attributes[given.target.attributes[at]];
     const bool is_null = attribute != nullptr && given.rows.front().get(attribute->field).is_null();
     conditions.push_back(is_null ? part + " IS NULL" : fmt::format("{0} = (SELECT {0} FROM given)", part));
+  }
+  if (const Class& mapped = given.storage.mapped; mapped.stores_source() && given.target.attributes.empty()) {
+    conditions.push_back(
+        fmt::format("{0} = (SELECT {0} FROM given)", quote_name(placement.column(mapped.attributes[*mapped.source]))));
   }
   for (const std::string* more : {&given.target.predicate, &from.restriction}) {
     if (!more->empty()) {

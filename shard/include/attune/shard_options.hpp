@@ -39,6 +39,7 @@ struct ShardOptions {
   std::vector<ShardRange> ranges{};
   std::vector<Shard> buckets{};
   PoolOptions pool{};
+  std::vector<std::string> spares{};  // the URLs of further databases, to which sources may be moved
 };
 
 }  // namespace attune

@@ -34,6 +34,11 @@ class ShardRouter : public Router {
   Route route(const Value& source) override;
   std::vector<Value> sources(Type type) override;
   const std::atomic<std::uint64_t>* sources_version() const override;
+  std::vector<std::shared_ptr<ConnectionSource>> spares() override;
+
+  const std::vector<Route>& buckets() const;
+  bool is_shared(const Route& route) const;  // by several of its sources, ranges or buckets
+  bool has_own_entry(const Value& source) const;
 
   // While the Database runs. Throws Invalid if that would move a source that already has a shard.
   void add(const std::string& source, const Shard& shard);

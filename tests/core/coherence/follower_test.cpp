@@ -112,10 +112,11 @@ TEST_P(Following, ThePrunerRemovesOldEntries) {
   const detail::LogCursor start = detail::read_log(*connection, std::nullopt, {}).to;
   database.insert(1);
   database.insert(2);
+  detail::TaskPool tasks(1, 1);
   detail::LogPruner pruner(Pools().pool(database.url()), 0s, detail::Log::notify({}));
   const detail::Instant later = std::chrono::steady_clock::now() + 5s;
   EXPECT_TRUE(eventually([&] {
-    pruner.prune_if_due(later);
+    pruner.prune_if_due(later, tasks);
     return detail::read_log(*connection, start, {}).lost;
   }));
 }

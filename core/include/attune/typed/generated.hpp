@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "attune/typed/bound.hpp"
 #include "attune/typed/date_axis.hpp"
 #include "attune/typed/editor.hpp"
 #include "attune/typed/json.hpp"

@@ -20,6 +20,18 @@ struct Source {
   V value;
 };
 
+template <class V>
+struct Spelt<Source<V>> {
+  ValueView view(const Source<V>& shard) { return inner.view(shard.value); }
+
+  Spelt<V> inner;
+};
+
+template <class Argument>
+inline constexpr bool is_converted = kind_of<Argument> == Kind::converted;
+template <class V>
+inline constexpr bool is_converted<Source<V>> = is_converted<V>;
+
 template <class Part, class Argument>
 inline constexpr bool suits_part = accepts<Part, Argument>;
 template <class Part, class Argument>
@@ -62,7 +74,7 @@ class SpeltKey : public Key<sizeof...(Arguments)> {
  private:
   template <class Part, class Argument>
   static ValueView view(Part part, const Argument& argument, Spelt<Argument>& spelt) {
-    if constexpr (kind_of<Argument> == Kind::converted) {
+    if constexpr (is_converted<Argument>) {
       return spelt.view(argument);
     } else {
       return part_view(part, argument);
@@ -92,7 +104,7 @@ auto make_key(TypeList<Parts...> /*parts*/, const Arguments&... arguments) {
       using Made = Key<sizeof...(Parts)>;
       if constexpr (!suits) {
         return Made{};
-      } else if constexpr (((kind_of<Arguments> == Kind::converted) || ...)) {
+      } else if constexpr ((is_converted<Arguments> || ...)) {
         const AsOf* dates = &no_dates;
         if constexpr (has_dates) {
           dates = &std::get<sizeof...(Parts)>(all);

@@ -5,4 +5,7 @@
   <MithraObjectResource name="NoteLabel"/>
   <MithraObjectResource name="Meter"/>
   <MithraObjectResource name="Chore"/>
+  <MithraObjectResource name="Board"/>
+  <MithraObjectResource name="Card"/>
+  <MithraObjectResource name="Badge"/>
 </Mithra>
