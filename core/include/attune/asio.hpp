@@ -111,6 +111,10 @@ class AsyncDatabase {
     return asio::async_initiate<Token, detail::SignatureFor<Result>>(begin, token, std::move(work));
   }
 
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wsubobject-linkage"  // of a coroutine's frame that holds a local lambda
+#endif
   // A hit does not suspend its caller.
   template <class Result, class Reads, class Executor>
   asio::awaitable<Result, Executor> await_read(std::chrono::milliseconds timeout, Reads reads,
@@ -132,6 +136,9 @@ class AsyncDatabase {
       co_return *co_await std::move(call);
     }
   }
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
   Database& database_;
   asio::any_io_executor executor_;

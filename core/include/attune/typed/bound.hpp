@@ -89,32 +89,32 @@ class BoundTransaction final : public typed::BoundReads<Transaction, Transaction
 
   template <class T, class... Key>
   [[nodiscard]] auto edit(const Key&... key) {
-    return this->template with_source<T>(
-        [this](const auto&... all) { return this->Transaction::template edit<T>(all...); }, key...);
+    return this->template with_source<T>([this](const auto&... all) { return this->plain().template edit<T>(all...); },
+                                         key...);
   }
   template <class T, class... Key>
   void remove(const Key&... key) {
-    this->template with_source<T>([this](const auto&... all) { return this->Transaction::template remove<T>(all...); },
+    this->template with_source<T>([this](const auto&... all) { return this->plain().template remove<T>(all...); },
                                   key...);
   }
   template <class T, class... Key>
   void terminate(const Key&... key) {
-    this->template with_source<T>(
-        [this](const auto&... all) { return this->Transaction::template terminate<T>(all...); }, key...);
+    this->template with_source<T>([this](const auto&... all) { return this->plain().template terminate<T>(all...); },
+                                  key...);
   }
   template <class T, class... Key>
   void purge(const Key&... key) {
-    this->template with_source<T>([this](const auto&... all) { return this->Transaction::template purge<T>(all...); },
+    this->template with_source<T>([this](const auto&... all) { return this->plain().template purge<T>(all...); },
                                   key...);
   }
   template <class T, class... Key>
   void move_start(const Key&... key) {
-    this->template with_source<T>(
-        [this](const auto&... all) { return this->Transaction::template move_start<T>(all...); }, key...);
+    this->template with_source<T>([this](const auto&... all) { return this->plain().template move_start<T>(all...); },
+                                  key...);
   }
   template <class T, class... Key>
   void restore(const Key&... key) {
-    this->template with_source<T>([this](const auto&... all) { return this->Transaction::template restore<T>(all...); },
+    this->template with_source<T>([this](const auto&... all) { return this->plain().template restore<T>(all...); },
                                   key...);
   }
   template <class T, class Range, class... Dates>
@@ -138,8 +138,11 @@ class BoundTransaction final : public typed::BoundReads<Transaction, Transaction
   template <class T, class Held, class Node>
   [[nodiscard]] auto next_key(const typed::Term<T, Held, Node>& attribute) {
     return this->template with_source<T>(
-        [&](const auto&... shard) { return this->Transaction::next_key(attribute, shard...); });
+        [&](const auto&... shard) { return this->plain().next_key(attribute, shard...); });
   }
+
+ private:
+  Transaction& plain() { return *this; }
 };
 
 // It must not outlive its Database. Making one is cheap, and it holds nothing but the source.
