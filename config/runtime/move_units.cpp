@@ -67,7 +67,7 @@ class UnitFinder {
     const Type type = mapped.attributes[*mapped.source].type;
     try {
       if (request_.source) {
-        const Value source = typed_source(mapped, parse_value(type, *request_.source));
+        Value source = typed_source(mapped, parse_value(type, *request_.source));
         router.route(source);
         return source;
       }

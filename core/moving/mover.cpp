@@ -344,7 +344,12 @@ void Mover::release_origin() {
 }
 
 void Mover::set_state(Connection& connection, MoveState state) const {
-  in_transaction(connection, {.timeout = std::chrono::minutes(1)}, [&] { set_move_state(connection, id_, state); });
+  in_transaction(connection, {.timeout = std::chrono::minutes(1)}, [&] {
+    // Writers share a lock on the record, so a frozen mover must not keep it.
+    connection.execute_script(fmt::format("SET LOCAL idle_in_transaction_session_timeout = {}",
+                                          std::max<std::int64_t>(topology_.settings().lease.count(), 1000)));
+    set_move_state(connection, id_, state);
+  });
 }
 
 void Mover::outwait_leases() const { std::this_thread::sleep_for(time_to_outwait(topology_.settings().lease)); }

@@ -94,7 +94,7 @@ Sql SqlWriter::fragment(const ExprNode& node) const {
                                 token, node.operands.size()));
     }
     if (number) {
-      text.append(copied, token.data()).append(fragment_operand(node.operands[*number - 1]));
+      text.append(copied, &token.front()).append(fragment_operand(node.operands[*number - 1]));
       copied = token.data() + token.size();
     }
   }

@@ -108,7 +108,7 @@ bool Topology::share_shards(const Class& one, const Class& other) const {
 
 const Placement& Topology::beside(const Placement& near, const Class& mapped) {
   if (&mapped == &near.mapped()) {
-    return near;
+    return near;  // NOLINT(bugprone-return-const-ref-from-parameter): a placement is never a temporary
   }
   const bool is_routed_alike = mapped.source && near.mapped().source &&
                                settings_.classes[mapped.index].router == settings_.classes[near.mapped().index].router;

@@ -23,7 +23,7 @@ SELECT s.sql FROM pragma_index_list($1) l JOIN sqlite_schema s ON s.name = l.nam
 WHERE l."unique" AND l.name = $2 COLLATE NOCASE AND s.sql IS NOT NULL)";
 
 std::string text_spanned(std::span<const std::string_view> tokens) {
-  return {tokens.front().data(), tokens.back().data() + tokens.back().size()};
+  return {tokens.front().begin(), tokens.back().end()};
 }
 
 // From "CREATE UNIQUE INDEX name ON table (part, part DESC) WHERE predicate".

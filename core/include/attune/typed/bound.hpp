@@ -1,7 +1,9 @@
 // Sessions that stand for one source, of the type V. Their calls are those of a Database and a Transaction, without it.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
+#include <iterator>
 #include <string>
 #include <tuple>
 #include <type_traits>
@@ -130,9 +132,7 @@ class BoundTransaction final : public typed::BoundReads<Transaction, Transaction
       }
     };
     std::vector<decltype(whole_key(*std::begin(keys)))> all;
-    for (const auto& key : keys) {
-      all.push_back(whole_key(key));
-    }
+    std::ranges::transform(keys, std::back_inserter(all), whole_key);
     return Transaction::edit_all<T>(all, dates...);
   }
   template <class T, class Held, class Node>
@@ -159,7 +159,7 @@ class BoundDatabase final : public typed::BoundReads<detail::BoundSession, Sessi
     return detail::returning<BoundTransaction<V>>(body, [&](auto step) {
       const auto bound_step = [&](Transaction& attempt) {
         BoundTransaction<V> bound(this->source(), std::move(attempt));
-        const detail::HandBack hand_back(bound, attempt);
+        const detail::HandBack hand_back(bound, attempt);  // NOLINT(bugprone-use-after-move): it is only assigned to
         step(bound);
       };
       detail::run_transaction(this->database().state(), options, bound_step, this->binding());

@@ -170,7 +170,7 @@ using EditorOf = typename typed::Traits<T>::Editor;
 
 // The base of a mapping's cppMethods: `template <class Self> struct Mine : attune::Methods<Self> {...};`
 template <class Self>
-class Methods {
+class Methods {  // NOLINT(bugprone-crtp-constructor-accessibility): Self derives from it through another
  protected:
   const Self& self() const { return static_cast<const Self&>(*this); }
 };

@@ -61,7 +61,7 @@ struct Upserts {
     check_owners<Incoming<T>, Owners...>();
     std::vector<Record> records;
     for (const Data& data : range) {
-      records.push_back(to_record(data));
+      records.push_back(to_record(data));  // NOLINT(performance-inefficient-vector-operation): it may have no size
     }
     using Key = typename Traits<T>::Key;
     std::vector<decltype(key_in(Key(), {}))> keys;
