@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "attune/asio.hpp"
+#include "attune/attune.hpp"
 #include "tests/support/databases.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/models.hpp"
@@ -22,7 +23,23 @@ using namespace std::chrono_literals;
 // Coroutines are members, since a lambda's captures would not outlive its first suspension.
 class Async : public OnBothDatabases {
  protected:
-  Async() { stored.sql("INSERT INTO DIAL VALUES (1, 10), (2, 20), (3, 30)"); }
+  // Neither a late change nor the end of a lease may turn a hit into a miss.
+  Database open_dials() const {
+    const auto model = model_of({{"Dial", R"(
+        <Attribute name="id" javaType="int" columnName="ID" primaryKey="true"/>
+        <Attribute name="level" javaType="int" columnName="LEVEL" nullable="false"/>)"}});
+    Options options = options_for(stored.url());
+    options.lease = 30s;
+    init(options, model);
+    stored.sql("INSERT INTO DIAL VALUES (1, 10), (2, 20), (3, 30)");
+    return open(options, model);
+  }
+  // ThreadSanitizer sees the references that a shared future counts, but not those of an exception.
+  template <class Result>
+  static std::string refusal_in(std::future<Result> call) {
+    const std::shared_future<Result> held = call.share();
+    return error_of<Unavailable>([&] { (void)held.get(); });
+  }
 
   auto level_of(std::int64_t key) const {
     return [this, key](Database& reader) { return level_in(reader.find_by_integer(0, key)); };
@@ -99,9 +116,7 @@ class Async : public OnBothDatabases {
   }
 
   TestDatabase stored{GetParam()};
-  Database db = init_and_open(options_for(stored.url()), model_of({{"Dial", R"(
-      <Attribute name="id" javaType="int" columnName="ID" primaryKey="true"/>
-      <Attribute name="level" javaType="int" columnName="LEVEL" nullable="false"/>)"}}));
+  Database db = open_dials();
   const Class& dial = db.model()[0];
   const Attribute& level = dial.attribute("level");
   asio::cancellation_signal signal;
@@ -129,9 +144,6 @@ TEST_P(Async, AReadFromTheCacheAloneGivesNothingWhereItWouldHaveToWait) {
 }
 
 TEST_P(Async, AMissRunsOnThePoolAHitInPlaceAndBothResumeTheCaller) {
-  warm(3);  // which the feed has then passed
-  stored.sql("UPDATE DIAL SET LEVEL = 31 WHERE ID = 3");
-  ASSERT_TRUE(eventually([&] { return level_of(3)(db) == 31; }));
   EXPECT_THAT(awaited(places_of_runs()), ElementsAre(false, true, true, true));
   EXPECT_THROW(async.transact(turning(9), asio::use_future).get(), NotFound);
 }
@@ -157,8 +169,7 @@ TEST_P(Async, HitsAreServedWhileAllThreadsWaitForALockedTable) {
   for (int hit = 0; hit < 100; ++hit) {
     EXPECT_EQ(awaited(async.read(level_of(1), asio::use_awaitable)), 10);
   }
-  EXPECT_THAT(error_of<Unavailable>([&] { async.read(20ms, level_of(7), asio::use_future).get(); }),
-              HasSubstr("timed out waiting for a thread"));
+  EXPECT_THAT(refusal_in(async.read(20ms, level_of(7), asio::use_future)), HasSubstr("timed out waiting for a thread"));
   holder->rollback();
   first.get();
   second.get();
@@ -189,8 +200,7 @@ TEST_P(Async, ACancelledCallEndsWhetherItWaitsOrRunsAndHasNoEffect) {
     blockers.push_back(async.transact([&](Transaction&) { go_on.wait(); }, asio::use_future));
   }
   auto waiting = cancellable([&](auto token) { async.transact(turning(1), token); });
-  EXPECT_THAT(error_of<Unavailable>([&] { async.transact(turning(1), asio::use_future).get(); }),
-              HasSubstr("too many calls"));
+  EXPECT_THAT(refusal_in(async.transact(turning(1), asio::use_future)), HasSubstr("too many calls"));
   cancel();
   EXPECT_EQ(waiting.get(), aborted);
   go_on.count_down();

@@ -68,8 +68,8 @@ class Completion {
 
   template <class Result>
   void send(CallResult<Result> result) && {
-    const auto executor = work_.get_executor();
-    asio::post(executor, [self = std::move(*this), result = std::move(result)]() mutable {
+    const auto until_posted = work_;  // or the loop could end, and be destroyed, while this thread still wakes it
+    asio::post(until_posted.get_executor(), [self = std::move(*this), result = std::move(result)]() mutable {
       self.cancellation_slot().clear();
       result.deliver(self.handler_);
     });
