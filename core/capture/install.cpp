@@ -32,12 +32,6 @@ std::string why_never_captured(const CatalogTable& table) {
              : fmt::format("the rows of {} are kept outside the database", to_text(foreign->qualified));
 }
 
-bool asks_true(Connection& connection, const char* query) {
-  bool answer = false;
-  connection.query({query}, [&](const ResultRow& row) { answer = flag_cell(row, 0); });
-  return answer;
-}
-
 }  // namespace
 
 std::vector<WatchedColumn> columns_to_watch(Dialect dialect, const CatalogTable& table,

@@ -275,9 +275,7 @@ std::shared_ptr<void> try_lock(Connection& connection) {
     throw Invalid(
         "attune-notifyd needs a direct connection, not a pooler, which would share its lock with other clients");
   }
-  bool taken = false;
-  connection.query({"SELECT pg_try_advisory_lock(1635021941, 1)"},
-                   [&](const ResultRow& row) { taken = flag_cell(row, 0); });
+  const bool taken = asks_true(connection, "SELECT pg_try_advisory_lock(1635021941, 1)");
   return taken ? std::make_shared<bool>() : nullptr;  // the session holds it
 }
 

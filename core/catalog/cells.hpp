@@ -25,4 +25,10 @@ inline bool flag_cell(const ResultRow& row, std::size_t column) {
   return !value.is_null() && value.get<bool>();
 }
 
+inline bool asks_true(Connection& connection, const std::string& query) {
+  bool answer = false;
+  connection.query({query}, [&](const ResultRow& row) { answer = flag_cell(row, 0); });
+  return answer;
+}
+
 }  // namespace attune::detail

@@ -116,10 +116,7 @@ std::string guards_sql(const Guarded& guarded, const std::string& schema, const 
 
 void create_move_tables(Connection& connection) {
   in_transaction(connection, {}, [&] {
-    bool has_function = false;
-    connection.query({"SELECT to_regproc('attune_shards.guard') IS NOT NULL"},
-                     [&](const ResultRow& row) { has_function = flag_cell(row, 0); });
-    if (!has_function) {
+    if (!asks_true(connection, "SELECT to_regproc('attune_shards.guard') IS NOT NULL")) {
       std::vector<std::string> statements = shards_schema_sql(connection);
       statements.insert(statements.end(), {move_tables, fmt::format(fmt::runtime(guard_function), move_locks)});
       connection.execute_script(absl::StrJoin(statements, ";"));
@@ -168,10 +165,7 @@ void end_idle_writers(Connection& origin, const std::string& move) {
 }
 
 bool try_lock_for_moving(Connection& connection) {
-  bool is_locked = false;
-  connection.query({fmt::format("SELECT pg_try_advisory_lock({}, 0)", move_locks)},
-                   [&](const ResultRow& row) { is_locked = flag_cell(row, 0); });
-  return is_locked;
+  return asks_true(connection, fmt::format("SELECT pg_try_advisory_lock({}, 0)", move_locks));
 }
 
 }  // namespace attune::detail

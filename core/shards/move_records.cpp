@@ -25,9 +25,7 @@ void tell_feeds(Connection& connection) {
 }  // namespace
 
 MoveBook read_move_book(Connection& connection) {
-  bool has_table = false;
-  connection.query({"SELECT pg_catalog.to_regclass('attune_shards.moves') IS NOT NULL"},
-                   [&](const ResultRow& row) { has_table = flag_cell(row, 0); });
+  const bool has_table = asks_true(connection, "SELECT pg_catalog.to_regclass('attune_shards.moves') IS NOT NULL");
   std::vector<MoveRecord> records;
   const auto take = [&](const ResultRow& row) {
     const auto* state = std::ranges::find(move_state_names, text_cell(row, 4));
