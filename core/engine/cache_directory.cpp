@@ -11,7 +11,11 @@ CacheDirectory::CacheDirectory(Topology& topology, Answers& answers, DirectoryOb
       answers_(answers),
       observer_(observer) {}
 
+// One database's feed can end an answer that another's cache pays for, so no cache goes before all feeds have stopped.
 CacheDirectory::~CacheDirectory() {
+  for (FollowedDatabase* database : databases()) {
+    database->stop();
+  }
   sourced_.for_each([](const Slot& slot) { delete slot.item<Sourced>(); });
 }
 

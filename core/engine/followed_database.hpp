@@ -25,6 +25,7 @@ class FollowedDatabase final : private ChangeSink {
   // Only the first call reads the log. A database that is down is followed once it is back, and is an error only if
   // it is `essential`; one that was set up for another mode or lease is an error each time.
   void start(bool essential);
+  void stop() { follower_.reset(); }  // for good: nothing but the destructor may follow
 
  private:
   void apply(std::span<const Change> changes) override;
