@@ -143,7 +143,8 @@ class ClassCache {
   void invalidate_row(const TableName& table, std::span<const LoggedValue> logged, std::optional<RowName>& last_marked)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void mark(const std::optional<RowName>& name) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  void doubt_everything() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void take_bulk_write(const Change& change) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void doubt(RowTest is_concerned) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void drop_locked() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void drop_entries() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   std::optional<std::string> obstacle() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);

@@ -17,7 +17,7 @@ void ClassCache::apply(const Change& change) {
     return;
   }
   if (own && change.whole_table()) {
-    doubt_everything();
+    take_bulk_write(change);
     return;
   }
   std::optional<RowName> last_marked;
@@ -74,20 +74,40 @@ void ClassCache::mark(const std::optional<RowName>& name) {
   }
 }
 
+void ClassCache::take_bulk_write(const Change& change) {
+  RowNames sources(naming_);
+  for (const Value& source : exactness_->key_pinnable ? columns_.sources_of(change) : Values()) {
+    sources.add(RowName{source});
+  }
+  if (sources.size() == 0 || placement_.mapped().key.size() == 1) {
+    doubt([](const RowData*) { return true; });
+    drop_entries();
+    return;
+  }
+  const auto is_concerned = [&](const RowData* row) { return sources.has_source_of(row); };
+  doubt(is_concerned);
+  recent_.mark_unknown();
+  if (full_) {
+    full_->mark_sources(sources);
+  }
+  entries_.drop_rows(is_concerned);
+  regions_in(placement_);  // what asks by key has topics from it, and outlives it
+  invalidate_regions(change.table, &change);
+}
+
 // A full table serves again once it is loaded, so only the rows that readers may want meanwhile are noted.
-void ClassCache::doubt_everything() {
+void ClassCache::doubt(RowTest is_concerned) {
   constexpr std::size_t most_rows_of_full_table = 20'000;
   const Class& mapped = placement_.mapped();
   doubts_.begin_round();
-  entries_.add_to(doubts_);
+  entries_.add_to(doubts_, is_concerned);
   if (full_ && !full_->needs_reload()) {
     std::vector<Doubt> rows;
-    for (Row& row : full_->rows_found_by_key(most_rows_of_full_table)) {
+    for (Row& row : full_->rows_found_by_key(most_rows_of_full_table, is_concerned)) {
       rows.push_back({std::move(row), true});
     }
     doubts_.add({.attributes = {mapped.key.begin(), mapped.key.end()}}, rows);
   }
-  drop_entries();
 }
 
 void ClassCache::drop_everything() {
@@ -176,7 +196,7 @@ void ClassCache::serve_until(Instant deadline) {
   if (full_) {
     full_->collect_garbage();
   }
-  if (full_ && !full_->needs_reload() && !doubts_.empty()) {
+  if (full_ && !full_->needs_long_read() && !doubts_.empty()) {
     doubts_.clear();
   }
 }

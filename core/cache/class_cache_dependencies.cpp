@@ -90,6 +90,10 @@ ClassCache::Dependency ClassCache::own_dependency_of(const Request& request, con
     }
     dependency.is_row = asks_for_one_row(request) && std::ranges::equal(key, request.values);
     dependency.topics.push_back(hash_values(mapped.key, Views(key.begin(), key.end())));
+    if (mapped.stores_source()) {
+      const RegionIndex& index = regions_in(placement_);
+      dependency.topics.push_back(index.topic_of_source(&key.front()));
+    }
     return dependency;
   }
   Regions regions = own_regions_of(request, implied);

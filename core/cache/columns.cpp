@@ -46,6 +46,21 @@ std::optional<LoggedKey> Columns::read(const TableName& table, std::span<const L
   return key;
 }
 
+Values Columns::sources_of(const Change& change) const {
+  const Class& mapped = placement_.mapped();
+  Values sources;
+  for (const LoggedValue& logged : change.sources) {
+    const auto source = mapped.stores_source() && is_own(change.table)
+                            ? read(change.table, {&logged, 1}, std::span(mapped.key).first(1))
+                            : std::nullopt;
+    if (!source || source->fidelity != Row::Fidelity::verbatim) {
+      return {};
+    }
+    sources.push_back(source->values.front());
+  }
+  return sources;
+}
+
 Value Columns::as_loaded(std::size_t attribute, const ValueView& value) const {
   const Attribute& mapped = placement_.mapped().attributes[attribute];
   auto ignored = Row::Fidelity::verbatim;

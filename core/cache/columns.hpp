@@ -32,6 +32,8 @@ class Columns {
   // Nothing if the entry lacks one of the attributes, or spells it in a way that cannot be read.
   std::optional<LoggedKey> read(const TableName& table, std::span<const LoggedValue> logged,
                                 std::span<const std::size_t> attributes) const;
+  // Those to which a change without sides is limited. None if it is not, as far as this class can tell.
+  Values sources_of(const Change& change) const;
   // What a row would hold if its column held what the value is stored as. It is how pins meet logged values.
   // Null if no row could hold it.
   Value as_loaded(std::size_t attribute, const ValueView& value) const;

@@ -119,6 +119,15 @@ void EntryStore::drop_row(std::span<const ValueView> key) {
   }
 }
 
+void EntryStore::drop_rows(RowTest is_concerned) {
+  rows_.for_each([&](const Slot& slot) {
+    if (is_concerned(slot.item<RowData>())) {
+      erase(rows_, slot);
+      ++invalidations_;
+    }
+  });
+}
+
 std::size_t EntryStore::outdate_topic(std::uint64_t topic, std::uint64_t position) {
   std::size_t cost = 0;
   for (const CachedResult* result : dependents_.dependents(topic)) {
@@ -138,11 +147,14 @@ std::size_t EntryStore::outdate_topic(std::uint64_t topic, std::uint64_t positio
   return cost;
 }
 
-void EntryStore::add_to(Doubts& doubts) const {
+void EntryStore::add_to(Doubts& doubts, RowTest is_concerned) const {
   const auto was_used = [](const Slot& slot) { return slot.has(Slot::used | Slot::proven); };
   std::vector<Doubt> rows;
-  rows.reserve(rows_.size());
-  rows_.for_each([&](const Slot& slot) { rows.push_back({Row::share(slot.item<RowData>()), was_used(slot)}); });
+  rows_.for_each([&](const Slot& slot) {
+    if (is_concerned(slot.item<RowData>())) {
+      rows.push_back({Row::share(slot.item<RowData>()), was_used(slot)});
+    }
+  });
   doubts.add({.attributes = {mapped_.key.begin(), mapped_.key.end()}}, rows);
   // A long list is worth no more than its own query.
   results_.for_each([&](const Slot& slot) {
@@ -151,7 +163,7 @@ void EntryStore::add_to(Doubts& doubts) const {
     const bool is_page = request.rest && (request.rest->limit || request.rest->offset != 0);
     if (!request.attributes.empty() && !is_page && result.rows.size() <= Request::most_versions) {
       Doubt doubt{result.rows.empty() ? row_for(mapped_, request) : result.rows[0], was_used(slot)};
-      doubts.add(request, {&doubt, doubt.row ? 1U : 0U});
+      doubts.add(request, {&doubt, doubt.row && is_concerned(doubt.row.data()) ? 1U : 0U});
     }
   });
 }

@@ -70,7 +70,8 @@ class EntryStore {
 
   void drop_row(std::span<const ValueView> key);
   std::size_t outdate_topic(std::uint64_t topic, std::uint64_t position);  // gives the cost of those that it keeps
-  void add_to(Doubts& doubts) const;
+  void drop_rows(RowTest is_concerned);
+  void add_to(Doubts& doubts, RowTest is_concerned) const;
   void drop_all();
   void collect_garbage() { garbage_.collect(); }
 

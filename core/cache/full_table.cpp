@@ -15,6 +15,16 @@ namespace {
 constexpr std::size_t most_marked_rows = 100'000;
 constexpr std::size_t rows_of_a_long_patch = 5000;
 
+void flag_sources(SlotTable<RowData>& table, const RowNames& names) {
+  if (names.has_sources()) {
+    table.for_each([&](const Slot& slot) {
+      if (names.has_source_of(slot.item<RowData>())) {
+        slot.change_marks(Slot::not_a_row);
+      }
+    });
+  }
+}
+
 }  // namespace
 
 FullTable::FullTable(const Placement& placement, const Columns& columns, const RowNaming& naming)
@@ -39,7 +49,7 @@ std::uint64_t FullTable::slot_hash(const RowData* row) const {
 }
 
 void FullTable::flag_changed(SlotTable<RowData>& table, const RowName& name) const {
-  if (mapped_.is_dated()) {
+  if (mapped_.is_dated() || name.size() < mapped_.key.size()) {
     return;
   }
   const Views key(name.begin(), name.end());
@@ -63,6 +73,17 @@ void FullTable::mark(const RowName& name) {
   flag_changed(rows_, name);
 }
 
+void FullTable::mark_sources(const RowNames& sources) {
+  const std::lock_guard lock(marking_);
+  source_marked_ = ++marked_;
+  for (const RowName& name : sources) {
+    if (name.size() < mapped_.key.size()) {
+      marked_names_.add(name);
+    }
+  }
+  flag_sources(rows_, sources);
+}
+
 // Their slots are still flagged.
 void FullTable::mark_again(const RowNames& names) {
   const std::lock_guard lock(marking_);
@@ -75,11 +96,11 @@ void FullTable::mark_all() {
   reload_marked_ = ++marked_;
 }
 
-std::vector<Row> FullTable::rows_found_by_key(std::size_t most) const {
+std::vector<Row> FullTable::rows_found_by_key(std::size_t most, RowTest is_wanted) const {
   const std::lock_guard lock(marking_);
   std::vector<Row> rows;
   rows_.for_each([&](const Slot& slot) {
-    if (slot.has(Slot::used) && rows.size() < most) {
+    if (slot.has(Slot::used) && rows.size() < most && is_wanted(slot.item<RowData>())) {
       rows.push_back(Row::share(slot.item<RowData>()));
     }
   });
@@ -102,7 +123,7 @@ bool FullTable::refresh(const Filter& held, SnapshotSource& source, Caller calle
 
 FullTable::Work FullTable::work_to_do() const {
   const std::lock_guard lock(marking_);
-  const bool is_long = needs_reload() || marked_names_.size() > rows_of_a_long_patch;
+  const bool is_long = needs_long_read() || marked_names_.size() > rows_of_a_long_patch;
   return is_long && loaded_.load() != 0 ? Work::lengthy : Work::brief;
 }
 
@@ -131,7 +152,7 @@ void FullTable::do_work(const Filter& held, SnapshotSource& source) {
   std::unique_lock marking(marking_);
   const std::uint64_t marked = marked_.load();
   const bool whole = needs_reload();
-  if (whole && work_ == Work::brief && loaded_.load() != 0) {
+  if (needs_long_read() && work_ == Work::brief && loaded_.load() != 0) {
     return;  // it was marked just now
   }
   const RowNames names = std::exchange(marked_names_, RowNames(naming_));
@@ -193,6 +214,7 @@ bool FullTable::reload(const Filter& held, SnapshotSource& source, std::uint64_t
   for (const RowName& name : marked_names_) {  // those that changed while the rows were read
     flag_changed(table, name);
   }
+  flag_sources(table, marked_names_);
   rows_.take(table, garbage_);
   std::ranges::for_each(*all, &Row::release);
   loaded_ = marked;
@@ -210,7 +232,8 @@ std::optional<RowNames> FullTable::names_to_read(RowNames names, const LogBatch&
     const RowName& name = names.begin()[static_cast<std::ptrdiff_t>(at)];
     indices_.visit_named(Views(name.begin(), name.end()), [&](const RowData* row) {
       if (naming_.may_have_other_name(row)) {
-        whole_keys.emplace_back(name.begin(), name.begin() + static_cast<std::ptrdiff_t>(mapped_.key.size()));
+        const auto key = std::span(name).first(std::min(name.size(), mapped_.key.size()));
+        whole_keys.emplace_back(key.begin(), key.end());
       }
     });
   }
@@ -227,6 +250,10 @@ bool FullTable::patch(const Filter& held, SnapshotSource& source, RowNames names
   std::optional<RowNames> to_read = std::move(names);
   auto rows = source.read_changed(log_, [&](const LogBatch& ahead) -> std::optional<Selection> {
     to_read = to_read ? names_to_read(std::move(*to_read), ahead) : std::nullopt;
+    if (to_read && to_read->has_sources() && work_ == Work::brief) {
+      mark_sources(*to_read);  // which makes it a job for the background
+      return std::nullopt;
+    }
     return to_read ? std::optional(Selection{.filter = expr::all_of({to_read->filter(), held})}) : std::nullopt;
   });
   if (!to_read) {

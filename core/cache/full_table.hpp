@@ -46,14 +46,16 @@ class FullTable {
   const SlotTable<RowData>* rows_if_loaded() const { return loaded_.load() < reload_marked_.load() ? nullptr : &rows_; }
 
   void mark(const RowName& name);
+  void mark_sources(const RowNames& sources);
   void mark_all();
-  std::vector<Row> rows_found_by_key(std::size_t most) const;  // since they were loaded
+  std::vector<Row> rows_found_by_key(std::size_t most, RowTest is_wanted) const;  // since they were loaded
 
   bool is_current() const { return refreshed_.load() >= marked_.load(); }
   bool is_worth_waiting_for() const { return work_.load() == Work::brief; }
   void want() { wanted_ = true; }  // from then on it is kept up to date in the background
   bool was_ever_wanted() const { return wanted_.load(); }
   bool needs_reload() const { return rows_if_loaded() == nullptr; }
+  bool needs_long_read() const { return needs_reload() || refreshed_.load() < source_marked_.load(); }
 
   // A reader neither makes nor waits for a reload or a long patch. The first load is not one.
   enum class Caller { reader, background };
@@ -104,6 +106,7 @@ class FullTable {
   // Marks are numbered. The table holds every change up to `refreshed_`, and was last loaded whole at `loaded_`.
   std::atomic<std::uint64_t> marked_{1};
   std::atomic<std::uint64_t> reload_marked_{1};
+  std::atomic<std::uint64_t> source_marked_{0};
   std::atomic<std::uint64_t> refreshed_{0};
   std::atomic<std::uint64_t> loaded_{0};
   std::atomic<bool> wanted_{false};

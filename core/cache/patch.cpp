@@ -8,8 +8,12 @@ namespace attune::detail {
 
 bool add_names_in(const LogBatch& batch, const RowNaming& naming, const Columns& columns, RowNames& names) {
   for (const Change& change : batch.changes) {
-    if (change.whole_table() || !columns.is_own(change.table)) {
+    const Values sources = columns.sources_of(change);
+    if ((change.whole_table() && sources.empty()) || !columns.is_own(change.table)) {
       return false;
+    }
+    for (const Value& source : sources) {
+      names.add(RowName{source});
     }
     for (const auto* logged : {&change.before, &change.after}) {
       if (logged->empty()) {

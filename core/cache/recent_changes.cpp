@@ -91,8 +91,9 @@ bool RecentChanges::read(const Needed& needed, SnapshotSource& source) {
     is_being_read_ = false;
   };
   auto rows = source.read_changed(log_, [&](const LogBatch& ahead) {
-    return add_names_in(ahead, naming_, columns_, names) ? std::optional(Selection{.filter = names.filter()})
-                                                         : std::nullopt;
+    return add_names_in(ahead, naming_, columns_, names) && !names.has_sources()
+               ? std::optional(Selection{.filter = names.filter()})
+               : std::nullopt;
   });
   const MutexLock lock(mutex_);
   if (rows && unknown_marks == unknown_marks_) {

@@ -30,7 +30,18 @@ void RegionIndex::add(const Regions& regions, Topics& topics) {
   topics.push_back(topic_of_all());
   for (const Region& region : regions) {
     topics.push_back(add(region));
+    if (const Class& mapped = placement_.mapped(); mapped.stores_source()) {
+      const std::uint64_t topic = topic_of_source(region.find_value(mapped.key.front()));
+      if (std::ranges::count(topics, topic) == 0) {
+        topics.push_back(topic);
+      }
+    }
   }
+}
+
+std::uint64_t RegionIndex::topic_of_source(const Value* source) const {
+  const std::size_t attribute = placement_.mapped().key.front();
+  return ~salt_ + (source == nullptr ? 0 : hash_value(0, attribute, columns_.as_loaded(attribute, *source)));
 }
 
 std::uint64_t RegionIndex::add(const Region& region) {
@@ -62,6 +73,13 @@ std::uint64_t RegionIndex::add(const Region& region) {
 }
 
 bool RegionIndex::add_topics_of(const Change& change, std::vector<std::uint64_t>& topics) {
+  if (const Values sources = columns_.sources_of(change); !sources.empty()) {
+    topics.push_back(topic_of_source(nullptr));
+    for (const Value& source : sources) {
+      topics.push_back(topic_of_source(&source));
+    }
+    return true;
+  }
   return !change.whole_table() && (change.before.empty() || add_topics_of(change.table, change.before, topics)) &&
          (change.after.empty() || add_topics_of(change.table, change.after, topics));
 }

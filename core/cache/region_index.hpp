@@ -27,6 +27,8 @@ class RegionIndex {
   // Whatever depends on one of the regions has this topic too.
   std::uint64_t topic_of_all() const { return salt_; }
   void add(const Regions& regions, Topics& topics);
+  // Whatever depends on rows that hold their source has this topic too. `source` is null where it may be any.
+  std::uint64_t topic_of_source(const Value* source) const;
 
   // It forgets the intervals that it names. False if the change could be in any region, and then this is of no more
   // use.

@@ -62,7 +62,12 @@ void RowNames::add(const RowName& name) {
     places_[hash].push_back(static_cast<std::uint32_t>(names_.size()));
     names_.push_back(name);
     const std::vector<std::size_t>& key = naming_->mapped().key;
-    key_bits_.set(hash_values(key, std::span(values).first(key.size())) % key_bits_.size());
+    if (name.size() < key.size()) {
+      has_sources_ = true;
+      key_bits_.set();
+    } else {
+      key_bits_.set(hash_values(key, std::span(values).first(key.size())) % key_bits_.size());
+    }
   }
 }
 
@@ -78,12 +83,21 @@ bool RowNames::has(std::uint64_t hash, FunctionRef<bool(const RowName&)> is_it) 
          std::ranges::any_of(found->second, [&](std::uint32_t place) { return is_it(names_[place]); });
 }
 
+bool RowNames::has_source_of(const RowData* row) const {
+  const Class& mapped = naming_->mapped();
+  const std::span<const std::size_t> source = naming_->attributes().first(1);
+  return has_sources_ && has(hash_row(mapped, row, source), [&](const RowName& name) {
+           return name.size() == 1 && has_values(mapped, row, source, Views(name.begin(), name.end()));
+         });
+}
+
 bool RowNames::includes(const RowData* row, std::uint64_t key_hash) const {
   const Class& mapped = naming_->mapped();
   const auto names_it = [&](const RowName& name) {
     return has_values(mapped, row, naming_->attributes(), Views(name.begin(), name.end()));
   };
-  return has(key_hash, names_it) || (mapped.is_dated() && has(hash_row(mapped, row, naming_->attributes()), names_it));
+  return has(key_hash, names_it) ||
+         (mapped.is_dated() && has(hash_row(mapped, row, naming_->attributes()), names_it)) || has_source_of(row);
 }
 
 // For a list of tuples SQLite would go through all the versions of each key, so a few versions are asked for singly.
@@ -96,8 +110,8 @@ Filter RowNames::filter() const {
   for (const RowName& name : names_) {
     if (name.size() == key.size()) {
       keys.insert(keys.end(), name.begin(), name.end());
-    } else if (size() <= most_asked_singly) {
-      choices.push_back(is_named(naming_->attributes(), name));
+    } else if (name.size() < key.size() || size() <= most_asked_singly) {
+      choices.push_back(is_named(naming_->attributes_of(name), name));
     } else {
       versions.insert(versions.end(), name.begin(), name.end());
     }

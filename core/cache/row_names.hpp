@@ -14,8 +14,10 @@
 
 namespace attune::detail {
 
-// The values of a key. Where the ends of its periods follow, it names one version of a dated key and not all.
+// The values of a key. Where the ends of its periods follow, it names one version of a dated key and not all. A
+// source alone, with which such a key begins, names all of its rows.
 using RowName = Values;
+using RowTest = FunctionRef<bool(const RowData*)>;
 
 // Immutable.
 class RowNaming {
@@ -62,6 +64,8 @@ class RowNames {
     const std::uint64_t hash = naming_->key_hash_of(row);
     return key_bits_.test(hash % key_bits_.size()) && includes(row, hash);
   }
+  bool has_sources() const { return has_sources_; }
+  bool has_source_of(const RowData* row) const;
   Filter filter() const;  // that the named rows meet, and no others
 
  private:
@@ -72,6 +76,7 @@ class RowNames {
   std::vector<RowName> names_;
   absl::flat_hash_map<std::uint64_t, absl::InlinedVector<std::uint32_t, 1>> places_;
   std::bitset<1024> key_bits_;  // rules out most rows of a long list without a search
+  bool has_sources_ = false;
 };
 
 }  // namespace attune::detail

@@ -18,11 +18,13 @@ struct LoggedValue {
   friend bool operator==(const LoggedValue&, const LoggedValue&) = default;
 };
 
-// The watched columns of one row before and after a write. With neither, any row of the table may have changed.
+// The watched columns of one row before and after a write. With neither, any row of the table may have changed,
+// or any of those that have one of `sources`. Whoever passes over that only drops more than they need to.
 struct Change {
   TableName table;  // as the reader of the log was asked for it
   std::vector<LoggedValue> before;
   std::vector<LoggedValue> after;
+  std::vector<LoggedValue> sources;
 
   bool whole_table() const { return before.empty() && after.empty(); }
   friend bool operator==(const Change&, const Change&) = default;

@@ -16,8 +16,7 @@ namespace attune::detail {
 inline bool is_capture_trigger(const CatalogTrigger& trigger) { return trigger.name.starts_with(capture_prefix); }
 
 // The columns that the table's triggers log, and then the others of `wanted`, as far as the table has them.
-std::vector<WatchedColumn> columns_to_watch(Dialect dialect, const CatalogTable& table,
-                                            std::span<const std::string> wanted);
+std::vector<WatchedColumn> columns_to_watch(Dialect dialect, const CatalogTable& table, const ColumnsToLog& wanted);
 
 // Entries are pruned this many at a time, so that no statement is long.
 inline constexpr std::int64_t prune_batch = 20'000;
@@ -40,7 +39,7 @@ std::vector<std::string> functions_for_everyone();
 std::vector<RightsFault> rights_faults(Connection& connection);
 extern const char* const give_to_log_owner_sql;
 TableCapture judge(const CatalogTable& table);
-std::vector<std::string> install_triggers_sql(const CatalogTable& table, std::span<const std::string> columns);
+std::vector<std::string> install_triggers_sql(const CatalogTable& table, const ColumnsToLog& columns);
 
 }  // namespace postgres_capture
 
@@ -59,7 +58,7 @@ std::vector<std::string> install_log_sql(Connection& connection);
 std::vector<std::string> note_indices_sql(Connection& connection, bool after_changes);
 std::vector<std::string> remove_sql(Connection& connection);
 TableCapture judge(const CatalogTable& table);
-std::vector<std::string> install_triggers_sql(const CatalogTable& table, std::span<const std::string> columns);
+std::vector<std::string> install_triggers_sql(const CatalogTable& table, const ColumnsToLog& columns);
 
 }  // namespace sqlite_capture
 }  // namespace attune::detail

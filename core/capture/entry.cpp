@@ -4,8 +4,8 @@
 #include <absl/strings/str_split.h>
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
-#include <iterator>
 
 namespace attune::detail {
 namespace {
@@ -83,11 +83,12 @@ std::string decode_name(std::string_view text) {
   return name;
 }
 
-// "id,active:b,first%20name". It needs no quoting in any SQL dialect.
+// "@tenant,id,active:b,first%20name". It needs no quoting in any SQL dialect.
 std::string encode_columns(std::span<const WatchedColumn> columns) {
   std::string text;
   for (const WatchedColumn& column : columns) {
     text += text.empty() ? "" : ",";
+    text += column.is_source ? "@" : "";
     for (const unsigned char letter : column.name) {
       text += absl::ascii_isalnum(letter) || letter == '_' ? std::string(1, static_cast<char>(letter))
                                                            : fmt::format("%{:02X}", letter);
@@ -102,10 +103,12 @@ std::string encode_columns(std::span<const WatchedColumn> columns) {
 std::vector<WatchedColumn> decode_columns(std::string_view text) {
   std::vector<WatchedColumn> columns;
   for (const auto piece : absl::StrSplit(absl::string_view(text.data(), text.size()), ',', absl::SkipEmpty())) {
-    const std::string_view item(piece.data(), piece.size());
+    const bool is_source = piece.front() == '@';
+    const std::string_view item = std::string_view(piece.data(), piece.size()).substr(is_source ? 1 : 0);
     const std::size_t colon = item.find(':');
     columns.push_back({decode_name(item.substr(0, colon)),
-                       colon == std::string_view::npos ? Spelling::plain : static_cast<Spelling>(item.back())});
+                       colon == std::string_view::npos ? Spelling::plain : static_cast<Spelling>(item.back()),
+                       is_source});
   }
   return columns;
 }
@@ -125,30 +128,22 @@ std::vector<WatchedColumn> columns_in_trigger(std::string_view text) {
   return decode_columns(text.substr(0, text.find('\'')));
 }
 
-void ChangeCollector::add(const TableName& table, const StoredEntry& entry) {
-  std::vector<Change>& changes = changes_[table];
-  if (!changes.empty() && changes.front().whole_table()) {
-    return;
-  }
-  const std::vector<WatchedColumn> columns = decode_columns(entry.columns);
-  Change change{.table = table};
-  if (changes.size() < max_entries_per_table && decode_side(dialect_, columns, entry.before, change.before) &&
-      decode_side(dialect_, columns, entry.after, change.after) && !change.whole_table()) {
-    changes.push_back(std::move(change));
-  } else {
-    add_whole_table(table);
-  }
+const WatchedColumn* source_among(std::span<const WatchedColumn> columns) {
+  const auto found = std::ranges::find_if(columns, &WatchedColumn::is_source);
+  return found == columns.end() ? nullptr : &*found;
 }
 
-void ChangeCollector::add_whole_table(const TableName& table) { changes_[table] = {Change{.table = table}}; }
-
-std::vector<Change> ChangeCollector::take() {
-  std::vector<Change> all;
-  for (auto& [table, changes] : changes_) {
-    std::ranges::move(changes, std::back_inserter(all));
+std::optional<DecodedEntry> decode_entry(Dialect dialect, const TableName& table, const StoredEntry& entry) {
+  const std::size_t mark = entry.columns.rfind(whole_source_mark);
+  const bool is_marked = mark != std::string::npos;
+  const std::vector<WatchedColumn> columns = decode_columns(std::string_view(entry.columns).substr(mark + 1));
+  const WatchedColumn* source = source_among(columns);
+  DecodedEntry decoded{{.table = table}, source != nullptr ? source->name : "", is_marked};
+  if (!decode_side(dialect, columns, entry.before, decoded.change.before) ||
+      !decode_side(dialect, columns, entry.after, decoded.change.after) || decoded.change.whole_table()) {
+    return std::nullopt;
   }
-  changes_.clear();
-  return all;
+  return decoded;
 }
 
 }  // namespace attune::detail

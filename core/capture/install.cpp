@@ -34,9 +34,9 @@ std::string why_never_captured(const CatalogTable& table) {
 
 }  // namespace
 
-std::vector<WatchedColumn> columns_to_watch(Dialect dialect, const CatalogTable& table,
-                                            std::span<const std::string> wanted) {
+std::vector<WatchedColumn> columns_to_watch(Dialect dialect, const CatalogTable& table, const ColumnsToLog& wanted) {
   std::vector<WatchedColumn> columns;
+  std::string source = wanted.source;
   const auto add = [&](const std::string& name) {
     const auto is_it = [&](const WatchedColumn& watched) { return same_name(dialect, watched.name, name); };
     const CatalogColumn* column = table.find_column(dialect, name);
@@ -49,10 +49,14 @@ std::vector<WatchedColumn> columns_to_watch(Dialect dialect, const CatalogTable&
       for (const WatchedColumn& column :
            columns_in_trigger(dialect == Dialect::postgres ? trigger.function_body : trigger.definition)) {
         add(column.name);
+        source = source.empty() && column.is_source ? column.name : source;
       }
     }
   }
-  std::ranges::for_each(wanted, add);
+  std::ranges::for_each(wanted.names, add);
+  for (WatchedColumn& column : columns) {
+    column.is_source = same_name(dialect, column.name, source);
+  }
   return columns;
 }
 
@@ -72,8 +76,7 @@ std::vector<std::string> install_log_sql(Connection& connection) {
                                                    : sqlite_capture::install_log_sql(connection);
 }
 
-std::vector<std::string> install_triggers_sql(Dialect dialect, const CatalogTable& table,
-                                              std::span<const std::string> columns) {
+std::vector<std::string> install_triggers_sql(Dialect dialect, const CatalogTable& table, const ColumnsToLog& columns) {
   if (!why_never_captured(table).empty()) {
     return {};
   }

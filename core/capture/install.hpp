@@ -19,6 +19,7 @@ struct TableCapture {
   std::string not_captured_because;  // empty if every write reaches the log
   bool init_mends_it = true;
   std::vector<std::string> logged_columns;  // those that every entry with values has
+  std::string source_column;                // by which they all tell bulk writes apart, if any
 };
 
 // Judges the table's own triggers, and takes the log to be sound.
@@ -36,10 +37,14 @@ struct SchemaStep {
 };
 SchemaStep step_on_triggers(const CatalogTable& table, std::vector<std::string> statements);
 
+struct ColumnsToLog {
+  std::vector<std::string> names;
+  std::string source;  // the one of those that holds the rows' source, if any
+};
+
 // These give no statements if all is well. The columns that the table's triggers log already stay watched.
 std::vector<std::string> install_log_sql(Connection& connection);
-std::vector<std::string> install_triggers_sql(Dialect dialect, const CatalogTable& table,
-                                              std::span<const std::string> columns);
+std::vector<std::string> install_triggers_sql(Dialect dialect, const CatalogTable& table, const ColumnsToLog& columns);
 // After those, in the same transaction: mends grants and owners, and on SQLite notes where the unique indices are.
 // `after_changes` says that any statement has been planned before it.
 std::vector<std::string> settle_capture_sql(Connection& connection, bool after_changes);

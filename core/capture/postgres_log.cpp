@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "attune/error.hpp"
+#include "core/capture/change_collector.hpp"
 #include "core/capture/dialects.hpp"
 #include "core/capture/position.hpp"
 #include "core/capture/stored_settings.hpp"

@@ -50,20 +50,34 @@ END
 // schema, and a writer needs no right there. The count and the entries are undone together by a rollback.
 constexpr const char* admit_body = R"(
 DECLARE
-  counter CONSTANT text := 'attune_capture.rows_' || changed::text;
-  seen CONSTANT text := pg_catalog.current_setting(counter, true);
+  seen CONSTANT text := pg_catalog.current_setting('attune_capture.rows_' || changed::text, true);
 BEGIN
-  IF seen = 'many' THEN
+  RETURN CASE WHEN seen = 'many' THEN false ELSE pg_catalog.set_config('attune_capture.rows_' || changed::text,
+    CASE WHEN seen = '{limit}' THEN 'many' ELSE (coalesce(nullif(seen, ''), '0')::int + 1)::text END, true) IS NOT NULL END;
+END
+)";
+
+// The same for rows that have a source. Past the limit the count, which then has four digits, is followed by the last
+// source, and only a row of another one is admitted, up to twice the limit. The trigger reads what its entry stands for
+// from the count.
+constexpr const char* admit_source_body = R"(
+DECLARE
+  seen CONSTANT text COLLATE "C" := pg_catalog.current_setting('attune_capture.rows_by_source_' || changed::text, true);
+  admitted int;
+BEGIN
+  IF seen = 'many' OR (substr(seen, 5) = concat(':', was) COLLATE "C" AND concat(was) = concat(becomes) COLLATE "C") THEN
     RETURN false;
-  ELSIF seen = '{limit}' THEN
-    RETURN pg_catalog.set_config(counter, 'many', true) IS NOT NULL;
   END IF;
-  RETURN pg_catalog.set_config(counter, (coalesce(nullif(seen, ''), '0')::int + 1)::text, true) IS NOT NULL;
+  admitted := coalesce(nullif(left(seen, 4), ''), '0')::int + 1;
+  RETURN pg_catalog.set_config('attune_capture.rows_by_source_' || changed::text,
+    CASE WHEN admitted <= {limit} THEN admitted::text WHEN admitted > 2 * {limit} THEN 'many'
+         ELSE concat(admitted, ':', becomes) END, true) IS NOT NULL;
 END
 )";
 
 // Relation 0 says that some of the entries asked for may have been pruned, or that there are too many. Transaction ids
-// beyond the snapshot can only have come from another cluster's dump.
+// beyond the snapshot can only have come from another cluster's dump. More entries are given where they have sources,
+// which the reader sorts them by.
 constexpr const char* changes_body = R"(
 DECLARE
   xmax_now CONSTANT xid8 := pg_snapshot_xmax(pg_current_snapshot());
@@ -80,7 +94,7 @@ BEGIN
     LIMIT {backlog}
   ), coarse AS MATERIALIZED (
     SELECT f.relation FROM fresh f WHERE wanted IS NULL OR f.relation = ANY (wanted) GROUP BY f.relation
-    HAVING count(*) > {limit} OR NOT EXISTS (
+    HAVING count(*) FILTER (WHERE strpos(f.columns, '@') = 0) > {limit} OR count(*) > 20 * {limit} OR NOT EXISTS (
       SELECT FROM pg_class c WHERE c.oid = coalesce(pg_partition_root(f.relation), f.relation)
         AND has_table_privilege(session_user, c.oid, 'SELECT')
         AND (NOT c.relrowsecurity OR pg_has_role(session_user, c.relowner, 'USAGE')))
@@ -183,7 +197,7 @@ BEGIN
   SELECT f.position, string_agg(f.oid::text, ',' ORDER BY f.oid), to_hex(hashtextextended(concat(
     pg_is_in_recovery(),
     (SELECT string_agg(p.xmin::text, ',' ORDER BY p.oid) FROM pg_proc p
-     WHERE p.proname IN ('admit', 'log_table', 'changes', 'written') AND p.pronamespace = 'attune_capture'::regnamespace),
+     WHERE p.proname IN ('admit', 'admit_source', 'log_table', 'changes', 'written') AND p.pronamespace = 'attune_capture'::regnamespace),
     string_agg((
       SELECT concat_ws(':', c.oid, c.xmin, c.relfilenode,
         coalesce((SELECT string_agg(concat(t.xmin, '.', (SELECT p.xmin FROM pg_proc p WHERE p.oid = t.tgfoid)), ','
@@ -230,6 +244,7 @@ std::vector<SharedFunction> shared_functions() {
       {"log_table", "changed oid", "void" + definer, log_table_body},
       {"log_truncate", "", "trigger" + definer, log_truncate_body, false},
       {"admit", "changed oid", "boolean", admit_body},
+      {"admit_source", "changed oid, was anyelement, becomes anyelement", "boolean", admit_source_body},
       // At the default of 1,000 rows, the read after each commit looks costly enough for JIT, which takes 13 ms.
       {"changes", "first xid8, beyond xid8, running xid8[], wanted oid[]",
        "TABLE (changed oid, watched text, old_text text, new_text text) STABLE ROWS 2" + definer + indexed +
@@ -272,9 +287,10 @@ bool is_current(const SharedFunction& function, const InstalledObject& installed
   return installed.body == function.text() && installed.is_definer == absl::StrContains(function.traits, "DEFINER");
 }
 
-// It had no table `spared`, and other texts of these functions, which are known by their digests.
+// It had no table `spared` and no `admit_source`, and other texts of these functions, which are known by their digests.
 bool is_format_1(InstalledObjects installed) {
   const std::map<std::string, std::string> digests{{"admit", "5c0c932ce939241d"},
+                                                   {"admit_source", short_digest("")},
                                                    {"changes", "895bdc4193805fbe"},
                                                    {"prune", "07d293eff84332ad"},
                                                    {"fingerprints", "dc3a350bd3af34bd"}};

@@ -1,50 +1,34 @@
 // Row triggers fire wherever a row changes: through a parent, straight in a partition, or by logical replication.
 // Statement triggers miss all of those.
-#include <absl/strings/str_join.h>
 #include <absl/strings/str_replace.h>
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
+#include <set>
 
 #include "core/capture/dialects.hpp"
+#include "core/capture/postgres_row_function.hpp"
 #include "core/catalog/cells.hpp"
 #include "core/topology/names.hpp"
 
 namespace attune::detail::postgres_capture {
 namespace {
 
-// There are two because a condition may name only the sides that all of its events have.
+// There are several because a condition may name only the sides that all of its events have.
 struct RowTrigger {
   std::string_view word;
   std::string_view events;
   std::int64_t type;  // as pg_trigger has it
-  std::string_view side;
+  std::string_view first_side;
+  std::string_view last_side;
 };
-constexpr std::array<RowTrigger, 2> row_triggers{
-    {{"insert", "INSERT", 0b101, "new"}, {"change", "DELETE OR UPDATE", 0b11001, "old"}}};
+constexpr RowTrigger on_insert{"insert", "INSERT", 0b101, "new", "new"};
+constexpr std::array plain_triggers{on_insert, RowTrigger{"change", "DELETE OR UPDATE", 0b11001, "old", "old"}};
+constexpr std::array triggers_with_source{on_insert, RowTrigger{"update", "UPDATE", 0b10001, "old", "new"},
+                                          RowTrigger{"delete", "DELETE", 0b1001, "old", "old"}};
 constexpr std::int64_t after_truncate = 0b100000;
 constexpr std::string_view truncate_trigger = "attune_capture_truncate";
-
-// A record is printed by its types' own output functions, so no user's cast runs with the definer's rights.
-// If a column was dropped, renamed or retyped, the writer goes on and the entry stands for the whole table.
-constexpr const char* row_function_body = R"(
-DECLARE
-  old_text text;
-  new_text text;
-BEGIN
-  BEGIN
-    IF tg_op <> 'INSERT' THEN old_text := {}; END IF;
-    IF tg_op <> 'DELETE' THEN new_text := {}; END IF;
-  EXCEPTION WHEN OTHERS THEN
-    old_text := NULL;
-    new_text := NULL;
-  END;
-  INSERT INTO attune_capture.log (relation, columns, old_values, new_values)
-  VALUES (tg_relid, {}, old_text, new_text);
-  RETURN NULL;
-END
-)";
 
 Spelling spelling_of(const CatalogColumn& column) {
   constexpr std::string_view plain = " int2 int4 int8 numeric text varchar bpchar citext uuid enum ";
@@ -57,38 +41,39 @@ Spelling spelling_of(const CatalogColumn& column) {
   return column.base == "bool" ? Spelling::boolean : column.base == "bytea" ? Spelling::bytes : Spelling::styled;
 }
 
-std::string record_text(std::string_view side, std::span<const WatchedColumn> columns) {
-  const auto field = [&](std::string* out, const WatchedColumn& column) {
-    *out += fmt::format("{}.{}", side, quote_name(column.name));
-  };
-  return columns.empty() ? "NULL" : "ROW(" + absl::StrJoin(columns, ", ", field) + ")::text";
+std::span<const RowTrigger> row_triggers(std::span<const WatchedColumn> columns) {
+  return source_among(columns) != nullptr ? std::span<const RowTrigger>(triggers_with_source) : plain_triggers;
 }
 
-std::string function_body(std::span<const WatchedColumn> columns) {
-  return fmt::format(fmt::runtime(row_function_body), record_text("old", columns), record_text("new", columns),
-                     columns_literal(columns));
+// The catalog gives it with bare names.
+std::string condition_of(const RowTrigger& trigger, std::span<const WatchedColumn> columns, bool quoted) {
+  const WatchedColumn* source = source_among(columns);
+  if (source == nullptr) {
+    return fmt::format("attune_capture.admit({}.tableoid)", trigger.first_side);
+  }
+  return fmt::format("attune_capture.admit_source({0}.tableoid, {0}.{2}, {1}.{2})", trigger.first_side,
+                     trigger.last_side, quoted ? quote_name(source->name) : source->name);
 }
 
-// As pg_proc.proconfig has them. Each costs the writer time, so plain columns go without.
-std::string function_settings(std::span<const WatchedColumn> columns) {
-  const bool styled = std::ranges::any_of(columns, [](const WatchedColumn& column) {
-    return column.spelling != Spelling::plain && column.spelling != Spelling::boolean;
-  });
-  return std::string("search_path=pg_catalog, pg_temp") +
-         (styled ? ";DateStyle=iso;TimeZone=utc;bytea_output=hex;extra_float_digits=3" : "");
+bool runs(const CatalogTrigger& trigger, const RowFunction& function) {
+  return trigger.function_body == function.body && trigger.function_settings == function.settings;
 }
 
-bool is_sound(const CatalogTrigger& trigger, const RowTrigger& expected, const CatalogTable& root) {
+// The bits of pg_trigger's type for the events that it is sure to log.
+std::int64_t events_logged_by(const CatalogTrigger& trigger, const CatalogTable& root) {
   const std::vector<WatchedColumn> columns = columns_in_trigger(trigger.function_body);
   const auto spelt_right = [&](const WatchedColumn& watched) {
     const CatalogColumn* column = root.find_column(Dialect::postgres, watched.name);
     return column == nullptr || (spelling_of(*column) == watched.spelling && !column->computed_on_read);
   };
-  return is_capture_trigger(trigger) && trigger.always_fires && trigger.function_is_definer &&
-         trigger.type == expected.type && !trigger.of_some_columns &&
-         trigger.condition == fmt::format("attune_capture.admit({}.tableoid)", expected.side) &&
-         trigger.function_body == function_body(columns) && trigger.function_settings == function_settings(columns) &&
-         std::ranges::all_of(columns, spelt_right);
+  const auto fires_as = [&](const RowTrigger& expected) {
+    return trigger.type == expected.type && trigger.condition == condition_of(expected, columns, false);
+  };
+  const bool is_sound = is_capture_trigger(trigger) && trigger.always_fires && trigger.function_is_definer &&
+                        !trigger.of_some_columns && std::ranges::any_of(row_triggers(columns), fires_as) &&
+                        (runs(trigger, row_function(columns)) || runs(trigger, row_function_of_format_1(columns))) &&
+                        std::ranges::all_of(columns, spelt_right);
+  return is_sound ? trigger.type : 0;
 }
 
 bool logs_truncation(const CatalogTable& member) {
@@ -101,11 +86,14 @@ bool logs_truncation(const CatalogTable& member) {
 // A partition has a copy of each row trigger of the table above it, and that may be enough. The log is read by
 // relation, so it does not matter whose trigger wrote an entry.
 bool logs_rows(const CatalogTable& member, const CatalogTable& root, FunctionRef<bool(const CatalogTrigger&)> suits) {
-  return std::ranges::all_of(row_triggers, [&](const RowTrigger& expected) {
-    return std::ranges::any_of(member.triggers, [&](const CatalogTrigger& trigger) {
-      return is_sound(trigger, expected, root) && suits(trigger);
-    });
-  });
+  constexpr std::int64_t all_events = 0b11101;
+  std::int64_t logged = 0;
+  for (const CatalogTrigger& trigger : member.triggers) {
+    if (const std::int64_t events = events_logged_by(trigger, root); (events & ~logged) != 0 && suits(trigger)) {
+      logged |= events;
+    }
+  }
+  return logged == all_events;
 }
 
 std::vector<const CatalogTable*> members_of(const CatalogTable& root) {
@@ -154,22 +142,21 @@ void drop_triggers(std::vector<std::string>& statements, const CatalogTable& mem
 void replace_row_triggers(std::vector<std::string>& statements, const CatalogTable& member,
                           std::span<const WatchedColumn> columns) {
   // Named after its text, so that tables may share it, and replacing it changes nothing for any of them.
-  const std::string body = function_body(columns);
+  const auto [body, settings] = row_function(columns);
   const std::string function = fmt::format("FUNCTION attune_capture.log_{}()", short_digest(body));
-  statements.push_back(
-      fmt::format("CREATE OR REPLACE {} RETURNS trigger SECURITY DEFINER\nSET {}\nLANGUAGE plpgsql AS {}", function,
-                  absl::StrReplaceAll(function_settings(columns), {{";", " SET "}}),
-                  body.find('$') == std::string::npos ? "$$" + body + "$$" : quote_text(body)));
+  statements.push_back(fmt::format("CREATE OR REPLACE {} RETURNS trigger SECURITY DEFINER{}\nLANGUAGE plpgsql AS {}",
+                                   function,
+                                   settings.empty() ? "" : "\nSET " + absl::StrReplaceAll(settings, {{";", " SET "}}),
+                                   body.find('$') == std::string::npos ? "$$" + body + "$$" : quote_text(body)));
   // Whoever adds a partition copies the triggers, which takes this right. On a table of their own it logs only that.
   statements.push_back(fmt::format("GRANT EXECUTE ON {} TO PUBLIC", function));
   drop_triggers(statements, member, false);
-  for (const RowTrigger& trigger : row_triggers) {
+  for (const RowTrigger& trigger : row_triggers(columns)) {
     // The digest keeps the name clear of the copies that come from a table above, now or after an ATTACH.
-    add_trigger(
-        statements, member,
-        fmt::format("{}{}_{}", capture_prefix, trigger.word, short_digest(quote_table(member.qualified))),
-        trigger.events,
-        fmt::format("FOR EACH ROW WHEN (attune_capture.admit({}.tableoid)) EXECUTE {}", trigger.side, function));
+    add_trigger(statements, member,
+                fmt::format("{}{}_{}", capture_prefix, trigger.word, short_digest(quote_table(member.qualified))),
+                trigger.events,
+                fmt::format("FOR EACH ROW WHEN ({}) EXECUTE {}", condition_of(trigger, columns, true), function));
   }
 }
 
@@ -180,6 +167,7 @@ TableCapture judge(const CatalogTable& table) {
   for (const CatalogColumn& column : table.columns) {
     capture.logged_columns.push_back(column.name);
   }
+  std::set<std::string> sources;
   const auto narrow_to = [&](const CatalogTrigger& trigger) {
     const std::vector<WatchedColumn> logged = columns_in_trigger(trigger.function_body);
     const bool gives_values = std::ranges::all_of(logged, [&](const WatchedColumn& column) {
@@ -187,6 +175,8 @@ TableCapture judge(const CatalogTable& table) {
     });
     // A mapped partition answers for its own triggers, whatever the table above it logs.
     if (!trigger.cloned || !table.is_partition) {
+      const WatchedColumn* source = source_among(logged);
+      sources.insert(source != nullptr ? source->name : "");
       std::erase_if(capture.logged_columns, [&](const std::string& name) {
         return !gives_values || std::ranges::find(logged, name, &WatchedColumn::name) == logged.end();
       });
@@ -199,10 +189,11 @@ TableCapture judge(const CatalogTable& table) {
       return {.not_captured_because = describe_fault(*member, table)};
     }
   }
+  capture.source_column = sources.size() == 1 ? *sources.begin() : "";
   return capture;
 }
 
-std::vector<std::string> install_triggers_sql(const CatalogTable& table, std::span<const std::string> columns) {
+std::vector<std::string> install_triggers_sql(const CatalogTable& table, const ColumnsToLog& columns) {
   const std::vector<const CatalogTable*> members = members_of(table);
   const auto is_copy = [&](const CatalogTable* member) { return member != &table && member->is_partition; };
   const bool copies_sound = std::ranges::all_of(members, [&](const CatalogTable* member) {
@@ -216,10 +207,8 @@ std::vector<std::string> install_triggers_sql(const CatalogTable& table, std::sp
     for (WatchedColumn& column : watched) {
       column.spelling = spelling_of(*described.find_column(Dialect::postgres, column.name));
     }
-    const std::string body = function_body(watched);
-    const auto is_current = [&](const CatalogTrigger& trigger) {
-      return !trigger.cloned && trigger.function_body == body;
-    };
+    const RowFunction function = row_function(watched);
+    const auto is_current = [&](const CatalogTrigger& trigger) { return !trigger.cloned && runs(trigger, function); };
     if (!is_copy(member) && !(copies_sound && logs_rows(*member, described, is_current))) {
       replace_row_triggers(statements, *member, watched);
     }

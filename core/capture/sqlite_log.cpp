@@ -11,6 +11,7 @@
 #include <system_error>
 
 #include "attune/error.hpp"
+#include "core/capture/change_collector.hpp"
 #include "core/capture/dialects.hpp"
 #include "core/capture/position.hpp"
 #include "core/capture/stored_settings.hpp"

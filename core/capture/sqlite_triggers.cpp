@@ -27,22 +27,28 @@ constexpr std::size_t entries_of_a_bulk_write = 2 * max_entries_per_table;
 class TriggerWriter {
  public:
   TriggerWriter(const CatalogTable& table, std::span<const WatchedColumn> columns, std::int64_t format = capture_format)
-      : table_(table), columns_(columns), format_(format), logged_name_(absl::AsciiStrToLower(table.qualified.name)) {}
+      : table_(table),
+        columns_(columns),
+        source_(source_among(columns)),
+        format_(format),
+        logged_name_(absl::AsciiStrToLower(table.qualified.name)) {}
 
   TriggerTexts all() const {
     TriggerTexts triggers;
-    const auto add = [&](std::string_view word, const std::string& when, const std::string& body) {
+    const auto add = [&](std::string_view word, const std::string& when, const std::string& condition,
+                         const std::string& body) {
       const std::string name = fmt::format("{}{}_{}", capture_prefix, word, logged_name_);
       triggers[name] = fmt::format("CREATE TRIGGER {} {} ON {}{} BEGIN\n{}END", quote_name(name), when,
-                                   quote_table(table_.qualified), unless_logged_whole(), body);
+                                   quote_table(table_.qualified), condition, body);
     };
-    add("insert", "AFTER INSERT", log("NULL", values("new"), "") + notice_bulk());
-    add("update", "AFTER UPDATE", log(values("old"), values("new"), "") + notice_bulk());
-    add("delete", "AFTER DELETE", log(values("old"), "NULL", "") + notice_bulk());
+    add("insert", "AFTER INSERT", unless_logged_whole({"new"}), log("NULL", values("new"), "") + notice_bulk("new"));
+    add("update", "AFTER UPDATE", unless_logged_whole({"old", "new"}),
+        log(values("old"), values("new"), "") + notice_bulk("new"));
+    add("delete", "AFTER DELETE", unless_logged_whole({"old"}), log(values("old"), "NULL", "") + notice_bulk("old"));
     // REPLACE deletes the rows in its way without firing delete triggers, so those are logged beforehand.
     if (!columns_.empty()) {
-      add("preinsert", "BEFORE INSERT", log_rows_in_the_way(false));
-      add("preupdate", "BEFORE UPDATE" + of_unique_columns(), log_rows_in_the_way(true));
+      add("preinsert", "BEFORE INSERT", unless_logged_whole({}), log_rows_in_the_way(false));
+      add("preupdate", "BEFORE UPDATE" + of_unique_columns(), unless_logged_whole({}), log_rows_in_the_way(true));
     }
     return triggers;
   }
@@ -57,27 +63,50 @@ class TriggerWriter {
   }
 
   // An entry that has the same time as one far before it becomes a whole-table entry, and notes how many rows its
-  // connection will then have changed.
-  std::string notice_bulk() const {
-    return format_ == 1
-               ? ""
-               : fmt::format(
-                     R"(  UPDATE attune_capture_log SET columns = total_changes() + 1, old_values = NULL, new_values = NULL
+  // connection will then have changed. Where rows have sources it stands for those of its own, up to twice as far.
+  std::string notice_bulk(std::string_view side) const {
+    constexpr std::string_view whole_table = "columns = total_changes() + 1, old_values = NULL, new_values = NULL";
+    const auto update = [](std::string_view assignments, std::size_t distance) {
+      return fmt::format(R"(  UPDATE attune_capture_log SET {}
   WHERE id = last_insert_rowid()
     AND logged_at = (SELECT logged_at FROM attune_capture_log WHERE id = last_insert_rowid() - {});
 )",
-                     entries_of_a_bulk_write);
+                         assignments, distance);
+    };
+    if (format_ == 1) {
+      return {};
+    }
+    if (source_ == nullptr) {
+      return update(whole_table, entries_of_a_bulk_write);
+    }
+    return update(fmt::format("columns = {}", whole_source_columns(side, "total_changes() + 1")),
+                  entries_of_a_bulk_write) +
+           update(whole_table, 2 * entries_of_a_bulk_write);
   }
 
-  // While that entry is the last, the rest of its statement logs nothing. No later statement can match it: on this
-  // connection the count has grown by then, and on another the time has moved on as well.
-  std::string unless_logged_whole() const {
-    return format_ == 1 ? ""
-                        : fmt::format(R"(
-WHEN NOT coalesce((SELECT columns = total_changes() AND old_values IS NULL AND new_values IS NULL AND table_name = {}
+  std::string whole_source_columns(std::string_view row, std::string_view changes = "total_changes()") const {
+    return fmt::format("'{0}' || ({1}) || ' ' || hex({2}.{3}) || '{0}' || {4}", whole_source_mark, changes, row,
+                       quote_name(source_->name), columns_literal(columns_));
+  }
+
+  std::string last_entry_meets(std::string_view condition) const {
+    return fmt::format(R"(coalesce((SELECT {} AND table_name = {}
                           AND logged_at = {}
                    FROM attune_capture_log ORDER BY id DESC LIMIT 1), 0))",
-                                      quote_text(logged_name_), statement_time);
+                       condition, quote_text(logged_name_), statement_time);
+  }
+
+  // While that entry is the last, the rest of its statement logs nothing that it stands for. No later statement can
+  // match it: on this connection the count has grown by then, and on another the time has moved on as well.
+  std::string unless_logged_whole(std::initializer_list<std::string_view> sides) const {
+    std::string covers = "columns = total_changes() AND old_values IS NULL AND new_values IS NULL";
+    if (source_ != nullptr && sides.size() != 0) {
+      const auto has_source = [&](std::string* out, std::string_view side) {
+        *out += "columns = " + whole_source_columns(side);
+      };
+      covers = fmt::format("({} OR {})", covers, absl::StrJoin(sides, " AND ", has_source));
+    }
+    return format_ == 1 ? "" : "\nWHEN NOT " + last_entry_meets(covers);
   }
 
   // An update that sets none of them can meet no other row. Nothing where that cannot be told from the names.
@@ -156,6 +185,9 @@ WHEN NOT coalesce((SELECT columns = total_changes() AND old_values IS NULL AND n
     } else if (updating) {
       may_conflict = conditions.emplace_back("(" + absl::StrJoin(changes, " OR ") + ")");
     }
+    if (source_ != nullptr) {  // the row in the way may be another source's
+      conditions.push_back("NOT " + last_entry_meets("columns = " + whole_source_columns(present)));
+    }
     return defaulted + log(values(present), "NULL",
                            fmt::format("\n  FROM {}{} WHERE {}{}", table, shadows_a_side ? " AS present" : "",
                                        absl::StrJoin(conditions, " AND "), only_while_there(index, may_conflict)));
@@ -177,6 +209,7 @@ WHEN NOT coalesce((SELECT columns = total_changes() AND old_values IS NULL AND n
 
   const CatalogTable& table_;
   std::span<const WatchedColumn> columns_;
+  const WatchedColumn* source_;
   std::int64_t format_;
   std::string logged_name_;
 };
@@ -251,11 +284,12 @@ TableCapture judge(const CatalogTable& table) {
   TableCapture capture;
   for (const WatchedColumn& column : columns) {
     capture.logged_columns.push_back(column.name);
+    capture.source_column = column.is_source ? column.name : capture.source_column;
   }
   return capture;
 }
 
-std::vector<std::string> install_triggers_sql(const CatalogTable& table, std::span<const std::string> columns) {
+std::vector<std::string> install_triggers_sql(const CatalogTable& table, const ColumnsToLog& columns) {
   const std::vector<WatchedColumn> watched = columns_to_watch(Dialect::sqlite, table, columns);
   const TriggerTexts wanted = TriggerWriter(table, watched).all();
   TriggerTexts in_the_way = installed_triggers(table);

@@ -122,14 +122,17 @@ constexpr const char* postgres_checks = R"(
               THEN pg_get_expr(c.conbin, c.conrelid, true) END
   FROM pg_constraint c WHERE c.conrelid = ANY ($1::int8[]::oid[]) AND c.contype = 'c' ORDER BY c.conrelid, c.conname)";
 
-// pg_get_triggerdef would wait for the table's lock, so the one form of condition that matters is read from its tree.
+// pg_get_triggerdef would wait for the table's lock, so the one form of condition that matters, a call on columns,
+// is read from its tree.
 constexpr const char* postgres_triggers = R"sql(
   SELECT t.tgrelid::int8, t.tgname::text, t.tgtype::int8, p.prosrc, array_to_string(p.proconfig, ';'),
          p.prosecdef, t.tgenabled = 'A', t.tgparentid <> 0, t.tgattr::text <> '',
-         coalesce((SELECT format('%s.%s(%s.tableoid)', q.pronamespace::regnamespace, q.proname,
-                                 CASE part[2] WHEN '1' THEN 'old' ELSE 'new' END)
-                   FROM regexp_match(t.tgqual::text,
-                          '^\{FUNCEXPR :funcid (\d+) [^{]*\{VAR :varno ([12]) :varattno -6 [^{]*$') part
+         coalesce((SELECT format('%s.%s(%s)', q.pronamespace::regnamespace, q.proname, (
+                            SELECT string_agg(CASE v[1] WHEN '1' THEN 'old.' ELSE 'new.' END || a.attname, ', ' ORDER BY n)
+                            FROM regexp_matches(t.tgqual::text, '\{VAR :varno (\d) :varattno (-?\d+)', 'g')
+                              WITH ORDINALITY found(v, n)
+                            JOIN pg_attribute a ON a.attrelid = t.tgrelid AND a.attnum = v[2]::int))
+                   FROM regexp_match(t.tgqual::text, '^\{FUNCEXPR :funcid (\d+) [^{]*(?:\{VAR [^{]*)+$') part
                    JOIN pg_proc q ON q.oid = part[1]::oid), t.tgqual::text),
          format('%s.%s', p.pronamespace::regnamespace, p.proname)
   FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid

@@ -1,6 +1,7 @@
 #include "core/engine/committer.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "core/drivers/pipelined_commits.hpp"
 #include "core/engine/cache_directory.hpp"
@@ -23,7 +24,9 @@ void Committer::wrote(const Placement& placement, const Row& before, const Row& 
   if (written_.size() < most_changes) {
     written_.push_back({&placement, before, after, extent});
   } else {
-    whole_placements_.insert(&placement);
+    BulkWrite& bulk = bulk_writes_.try_emplace(&placement, placement).first->second;
+    bulk.add(before);
+    bulk.add(after);
   }
 }
 
@@ -98,10 +101,8 @@ std::vector<Change> Committer::own_account(std::span<const Change> logged) const
       std::ranges::move(changes_between(*placement, before, after, extent), std::back_inserter(changes));
     }
   }
-  for (const Placement* placement : whole_placements_) {
-    for (TableName& table : own_tables(*placement)) {
-      changes.push_back({std::move(table)});
-    }
+  for (const auto& [placement, bulk] : bulk_writes_) {
+    std::ranges::move(bulk.changes(), std::back_inserter(changes));
   }
   std::erase_if(changes, [&](const Change& change) { return in_log.contains(change.table); });
   return changes;

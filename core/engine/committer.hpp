@@ -2,8 +2,8 @@
 // processes are told, and in strict mode they are waited for. Every write goes through one.
 #pragma once
 
+#include <map>
 #include <optional>
-#include <set>
 #include <span>
 #include <vector>
 
@@ -66,7 +66,7 @@ class Committer {
   std::optional<OwnWrites> own_writes_;  // none where the log is not read
   std::string mark_;                     // of a prepared transaction's entries there
   std::vector<Written> written_;
-  std::set<const Placement*> whole_placements_;  // those with too many changes to list
+  std::map<const Placement*, BulkWrite> bulk_writes_;  // what is too much to list
   bool unknown_rows_ = false;
 };
 

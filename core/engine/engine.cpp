@@ -70,11 +70,11 @@ class Engine::Workings final : public DirectoryObserver {
     const Placement& placement = cache.placement();
     try {
       if (cache.is_trusted()) {
-        const bool reloads = cache.full_table()->needs_reload();
+        const bool reloads = cache.full_table()->needs_long_read();
         const CallLimits limits(reloads ? no_deadline : deadline_after(longest_patch));
         Patience patience(placement.database(), longest_patch);
         if (!reader.refresh_full_table(cache, patience, FullTable::Caller::background) && !reloads &&
-            cache.full_table()->needs_reload()) {
+            cache.full_table()->needs_long_read()) {
           refresher.request(cache);  // the log ahead of the feed had a bulk write
         }
       }

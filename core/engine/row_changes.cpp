@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "core/capture/entry.hpp"
+#include "core/topology/watched_tables.hpp"
+
 namespace attune::detail {
 namespace {
 
@@ -32,6 +35,30 @@ std::vector<Change> changes_between(const Placement& placement, const Row& befor
   for (const MappedTable& table : placement.model().tables_of(mapped)) {
     changes.push_back({placement.table(*table.owner), as_logged(placement, mapped, table, before, extent),
                        as_logged(placement, mapped, table, after, extent)});
+  }
+  return changes;
+}
+
+void BulkWrite::add(const Row& row) {
+  const Class& mapped = placement_.mapped();
+  if (!row || !mapped.stores_source() || sources_.size() > most_whole_sources) {
+    return;
+  }
+  const ValueView source = row.get(mapped.attributes[mapped.key.front()].field);
+  if (std::ranges::none_of(sources_, [&](const Value& known) { return same(known, source); })) {
+    sources_.emplace_back(source);
+  }
+}
+
+std::vector<Change> BulkWrite::changes() const {
+  std::vector<LoggedValue> sources;
+  for (std::size_t at = 0; sources_.size() <= most_whole_sources && at < sources_.size(); ++at) {
+    const Attribute& attribute = placement_.mapped().attributes[placement_.mapped().key.front()];
+    sources.push_back({placement_.column(attribute), to_text(placement_.to_column(attribute, sources_[at]))});
+  }
+  std::vector<Change> changes;
+  for (TableName& table : own_tables(placement_)) {
+    changes.push_back({.table = std::move(table), .sources = sources});
   }
   return changes;
 }

@@ -15,6 +15,13 @@ ChangeEvent event_for(const ClassCache& cache, ChangeEvent::Kind kind, const Val
 
 std::vector<ChangeEvent> events_for(const ClassCache& cache, const Change* change) {
   using Kind = ChangeEvent::Kind;
+  std::vector<ChangeEvent> events;
+  for (const Value& source : change != nullptr ? cache.columns().sources_of(*change) : Values()) {
+    events.push_back(event_for(cache, Kind::missed, {source}));
+  }
+  if (!events.empty()) {
+    return events;
+  }
   if (change == nullptr || change->whole_table() || !cache.columns().is_own(change->table)) {
     return {event_for(cache, Kind::missed)};
   }
@@ -26,7 +33,6 @@ std::vector<ChangeEvent> events_for(const ClassCache& cache, const Change* chang
   if (before && after && before->values == after->values) {
     return {event_for(cache, Kind::updated, after->values)};
   }
-  std::vector<ChangeEvent> events;
   if (before) {
     events.push_back(event_for(cache, Kind::removed, before->values));
   }

@@ -34,19 +34,23 @@ std::vector<std::string> existing_schemas(Connection& connection) {
   return schemas;
 }
 
+void add_columns_to_log(ColumnsToLog& columns, const TableDefinition& definition) {
+  append_statements(columns.names, definition.watched);
+  append_statements(columns.names, definition.period_ends);
+  columns.source = columns.source.empty() ? definition.source_column : columns.source;
+}
+
 // A table may be reached by several names, or be part of another, and then needs all their columns at once.
 std::vector<SchemaStep> trigger_steps(Dialect dialect, std::span<const TableDefinition> definitions,
                                       std::span<const CatalogTable> tables) {
-  std::map<TableName, std::vector<std::string>> watched;
+  std::map<TableName, ColumnsToLog> watched;
   std::map<TableName, const CatalogTable*> described;
   for (std::size_t i = 0; i < tables.size(); ++i) {
     described[tables[i].qualified] = &tables[i];
     if (i < definitions.size()) {
-      std::vector<std::string> columns = definitions[i].watched;
-      append_statements(columns, definitions[i].period_ends);
-      append_statements(watched[tables[i].qualified], columns);
+      add_columns_to_log(watched[tables[i].qualified], definitions[i]);
       for (const CatalogTable& descendant : tables[i].descendants) {
-        append_statements(watched[descendant.qualified], columns);
+        add_columns_to_log(watched[descendant.qualified], definitions[i]);
       }
     }
   }

@@ -64,6 +64,9 @@ void add_columns(TableDefinition& table, const Placement& placement, const Mappe
     widen(*column, wanted);
     column->uses.push_back({&placement, attribute});
     column->identity = column->identity || (is_root && attribute->generation.strategy == KeyStrategy::identity);
+    if (attribute->stored_source) {
+      table.source_column = column->name;
+    }
     if (std::ranges::binary_search(placement.mapped().watched, attribute->index)) {
       add_name(dialect, table.watched, column->name);
     } else if (attribute->role == Attribute::Role::to) {

@@ -66,6 +66,7 @@ struct TableDefinition {
   std::vector<const CheckConstraint*> checks;
   std::vector<std::string> watched;
   std::vector<std::string> period_ends;  // logged too, so that a cache need not read a whole history again
+  std::string source_column;             // if it has one
   std::vector<TableName> base_tables;    // if it is a view
 
   Dialect dialect() const { return placements.front()->dialect(); }

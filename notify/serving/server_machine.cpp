@@ -14,7 +14,7 @@ constexpr Duration longest_poll_interval = std::chrono::seconds(2);
 std::size_t bytes_on_wire(const Change& change) {
   constexpr std::size_t overhead = 64;
   std::size_t bytes = overhead + change.table.schema.size() + change.table.name.size();
-  for (const auto* side : {&change.before, &change.after}) {
+  for (const auto* side : {&change.before, &change.after, &change.sources}) {
     for (const LoggedValue& value : *side) {
       bytes += overhead / 2 + value.column.size() + (value.text ? value.text->size() : 0);
     }

@@ -54,7 +54,7 @@ auto take_all(List list) {
 }
 
 Change take(wire::Change::Reader in) {
-  return {take(in.getTable()), take_all(in.getBefore()), take_all(in.getAfter())};
+  return {take(in.getTable()), take_all(in.getBefore()), take_all(in.getAfter()), take_all(in.getSources())};
 }
 
 DatabaseStatus take(wire::DatabaseStatus::Reader in) {

@@ -64,6 +64,9 @@ void put(wire::Change::Builder out, const Change& change) {
   put(out.initTable(), change.table);
   put_all(out.initBefore(count_of(change.before)), change.before);
   put_all(out.initAfter(count_of(change.after)), change.after);
+  if (!change.sources.empty()) {
+    put_all(out.initSources(count_of(change.sources)), change.sources);
+  }
 }
 
 void put(wire::DatabaseStatus::Builder out, const DatabaseStatus& database) {

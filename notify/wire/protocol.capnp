@@ -71,6 +71,7 @@ struct Change {
   table @0 :Table;
   before @1 :List(LoggedValue);
   after @2 :List(LoggedValue);
+  sources @3 :List(LoggedValue);  # narrows a change that has neither side
 }
 
 struct Fingerprint {

@@ -64,6 +64,18 @@ void check_period_ends(Subject& subject) {
   }
 }
 
+void check_source_column(Subject& subject) {
+  const TableCapture capture = judge_capture(subject.dialect(), subject.found);
+  const std::string& source = subject.wanted.source_column;
+  if (capture.source_column.empty() && has_name(subject.dialect(), capture.logged_columns, source)) {
+    subject.report(Check::capture, Severity::warning,
+                   fmt::format("the triggers of {} do not know that {} holds the source, so one source's bulk write "
+                               "empties the cache of all",
+                               subject.table_text(), source),
+                   run_init);
+  }
+}
+
 void check_view(Subject& subject, std::span<const CatalogTable> catalog) {
   const ClassOptions& options = subject.wanted.placements.front()->options();
   if (subject.wanted.base_tables.empty()) {
@@ -161,6 +173,7 @@ void check_capture(Subject& subject, std::span<const CatalogTable> catalog) {
   } else {
     check_triggers(subject, subject.found, subject.wanted.watched);
     check_period_ends(subject);
+    check_source_column(subject);
   }
 }
 

@@ -80,7 +80,7 @@ struct ChangeEvent {
 
   Kind kind = Kind::missed;
   const Class* mapped = nullptr;
-  Value source;            // null for `missed`, if it is in a column
+  Value source;            // if it is in a column, `missed` is limited to this one, or has none
   std::vector<Value> key;  // without the source, and empty for `missed`
 };
 

@@ -21,15 +21,28 @@ CREATE FUNCTION attune_capture.admit(changed oid) RETURNS boolean
     LANGUAGE plpgsql
     AS $$
 DECLARE
-  counter CONSTANT text := 'attune_capture.rows_' || changed::text;
-  seen CONSTANT text := pg_catalog.current_setting(counter, true);
+  seen CONSTANT text := pg_catalog.current_setting('attune_capture.rows_' || changed::text, true);
 BEGIN
-  IF seen = 'many' THEN
+  RETURN CASE WHEN seen = 'many' THEN false ELSE pg_catalog.set_config('attune_capture.rows_' || changed::text,
+    CASE WHEN seen = '1000' THEN 'many' ELSE (coalesce(nullif(seen, ''), '0')::int + 1)::text END, true) IS NOT NULL END;
+END
+$$;
+
+
+CREATE FUNCTION attune_capture.admit_source(changed oid, was anyelement, becomes anyelement) RETURNS boolean
+    LANGUAGE plpgsql
+    AS $$
+DECLARE
+  seen CONSTANT text COLLATE "C" := pg_catalog.current_setting('attune_capture.rows_by_source_' || changed::text, true);
+  admitted int;
+BEGIN
+  IF seen = 'many' OR (substr(seen, 5) = concat(':', was) COLLATE "C" AND concat(was) = concat(becomes) COLLATE "C") THEN
     RETURN false;
-  ELSIF seen = '1000' THEN
-    RETURN pg_catalog.set_config(counter, 'many', true) IS NOT NULL;
   END IF;
-  RETURN pg_catalog.set_config(counter, (coalesce(nullif(seen, ''), '0')::int + 1)::text, true) IS NOT NULL;
+  admitted := coalesce(nullif(left(seen, 4), ''), '0')::int + 1;
+  RETURN pg_catalog.set_config('attune_capture.rows_by_source_' || changed::text,
+    CASE WHEN admitted <= 1000 THEN admitted::text WHEN admitted > 2 * 1000 THEN 'many'
+         ELSE concat(admitted, ':', becomes) END, true) IS NOT NULL;
 END
 $$;
 
@@ -57,7 +70,7 @@ BEGIN
     LIMIT 100000
   ), coarse AS MATERIALIZED (
     SELECT f.relation FROM fresh f WHERE wanted IS NULL OR f.relation = ANY (wanted) GROUP BY f.relation
-    HAVING count(*) > 1000 OR NOT EXISTS (
+    HAVING count(*) FILTER (WHERE strpos(f.columns, '@') = 0) > 1000 OR count(*) > 20 * 1000 OR NOT EXISTS (
       SELECT FROM pg_class c WHERE c.oid = coalesce(pg_partition_root(f.relation), f.relation)
         AND has_table_privilege(session_user, c.oid, 'SELECT')
         AND (NOT c.relrowsecurity OR pg_has_role(session_user, c.relowner, 'USAGE')))
@@ -106,7 +119,7 @@ BEGIN
   SELECT f.position, string_agg(f.oid::text, ',' ORDER BY f.oid), to_hex(hashtextextended(concat(
     pg_is_in_recovery(),
     (SELECT string_agg(p.xmin::text, ',' ORDER BY p.oid) FROM pg_proc p
-     WHERE p.proname IN ('admit', 'log_table', 'changes', 'written') AND p.pronamespace = 'attune_capture'::regnamespace),
+     WHERE p.proname IN ('admit', 'admit_source', 'log_table', 'changes', 'written') AND p.pronamespace = 'attune_capture'::regnamespace),
     string_agg((
       SELECT concat_ws(':', c.oid, c.xmin, c.relfilenode,
         coalesce((SELECT string_agg(concat(t.xmin, '.', (SELECT p.xmin FROM pg_proc p WHERE p.oid = t.tgfoid)), ','
@@ -131,7 +144,7 @@ END
 $_$;
 
 
-CREATE FUNCTION attune_capture.log_14c6adbec2667417() RETURNS trigger
+CREATE FUNCTION attune_capture.log_5a0e9a6e5d32c1e1() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
     SET "DateStyle" TO 'iso'
@@ -140,15 +153,39 @@ CREATE FUNCTION attune_capture.log_14c6adbec2667417() RETURNS trigger
     SET extra_float_digits TO '3'
     AS $$
 DECLARE
-  old_text text;
-  new_text text;
+  old_text pg_catalog.text;
+  new_text pg_catalog.text;
 BEGIN
   BEGIN
-    IF tg_op <> 'INSERT' THEN old_text := ROW(old."meter", old."taken", old."estimated", old."seal")::text; END IF;
-    IF tg_op <> 'DELETE' THEN new_text := ROW(new."meter", new."taken", new."estimated", new."seal")::text; END IF;
+    old_text := CASE WHEN tg_op OPERATOR(pg_catalog.<>) 'INSERT' THEN ROW(old."id", old."thru_z", old."out_z")::pg_catalog.text END;
+    new_text := CASE WHEN tg_op OPERATOR(pg_catalog.<>) 'DELETE' THEN ROW(new."id", new."thru_z", new."out_z")::pg_catalog.text END;
   EXCEPTION WHEN OTHERS THEN
     old_text := NULL;
-    new_text := NULL;
+  END;
+  INSERT INTO attune_capture.log (relation, columns, old_values, new_values)
+  VALUES (tg_relid, /* watched */ 'id,thru_z:s,out_z:s', old_text, new_text);
+  RETURN NULL;
+END
+$$;
+
+
+CREATE FUNCTION attune_capture.log_afc9e6aee48fc87c() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET "DateStyle" TO 'iso'
+    SET "TimeZone" TO 'utc'
+    SET bytea_output TO 'hex'
+    SET extra_float_digits TO '3'
+    AS $$
+DECLARE
+  old_text pg_catalog.text;
+  new_text pg_catalog.text;
+BEGIN
+  BEGIN
+    old_text := CASE WHEN tg_op OPERATOR(pg_catalog.<>) 'INSERT' THEN ROW(old."meter", old."taken", old."estimated", old."seal")::pg_catalog.text END;
+    new_text := CASE WHEN tg_op OPERATOR(pg_catalog.<>) 'DELETE' THEN ROW(new."meter", new."taken", new."estimated", new."seal")::pg_catalog.text END;
+  EXCEPTION WHEN OTHERS THEN
+    old_text := NULL;
   END;
   INSERT INTO attune_capture.log (relation, columns, old_values, new_values)
   VALUES (tg_relid, /* watched */ 'meter,taken:s,estimated:b,seal:x', old_text, new_text);
@@ -157,49 +194,21 @@ END
 $$;
 
 
-CREATE FUNCTION attune_capture.log_cdffedd3d5dbf337() RETURNS trigger
+CREATE FUNCTION attune_capture.log_c04f81fd916e9710() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
-    SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 DECLARE
-  old_text text;
-  new_text text;
+  old_text pg_catalog.text;
+  new_text pg_catalog.text;
 BEGIN
   BEGIN
-    IF tg_op <> 'INSERT' THEN old_text := ROW(old."id", old."name")::text; END IF;
-    IF tg_op <> 'DELETE' THEN new_text := ROW(new."id", new."name")::text; END IF;
+    old_text := CASE WHEN tg_op OPERATOR(pg_catalog.<>) 'INSERT' THEN ROW(old."id", old."name")::pg_catalog.text END;
+    new_text := CASE WHEN tg_op OPERATOR(pg_catalog.<>) 'DELETE' THEN ROW(new."id", new."name")::pg_catalog.text END;
   EXCEPTION WHEN OTHERS THEN
     old_text := NULL;
-    new_text := NULL;
   END;
   INSERT INTO attune_capture.log (relation, columns, old_values, new_values)
   VALUES (tg_relid, /* watched */ 'id,name', old_text, new_text);
-  RETURN NULL;
-END
-$$;
-
-
-CREATE FUNCTION attune_capture.log_ee832186c0cac2ea() RETURNS trigger
-    LANGUAGE plpgsql SECURITY DEFINER
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    SET "DateStyle" TO 'iso'
-    SET "TimeZone" TO 'utc'
-    SET bytea_output TO 'hex'
-    SET extra_float_digits TO '3'
-    AS $$
-DECLARE
-  old_text text;
-  new_text text;
-BEGIN
-  BEGIN
-    IF tg_op <> 'INSERT' THEN old_text := ROW(old."id", old."thru_z", old."out_z")::text; END IF;
-    IF tg_op <> 'DELETE' THEN new_text := ROW(new."id", new."thru_z", new."out_z")::text; END IF;
-  EXCEPTION WHEN OTHERS THEN
-    old_text := NULL;
-    new_text := NULL;
-  END;
-  INSERT INTO attune_capture.log (relation, columns, old_values, new_values)
-  VALUES (tg_relid, /* watched */ 'id,thru_z:s,out_z:s', old_text, new_text);
   RETURN NULL;
 END
 $$;
@@ -319,7 +328,7 @@ CREATE UNLOGGED TABLE attune_capture.pruned (
 
 CREATE VIEW attune_capture.settings AS
  SELECT (2)::bigint AS format,
-    '4fb9ce629cce2c7492df7655'::text AS random_id,
+    'e112d60d6899378993b15979'::text AS random_id,
     'bounded'::text AS mode,
     (800)::bigint AS lease_ms,
     false AS changing;
@@ -399,27 +408,27 @@ CREATE TABLE public.tenant (
 );
 
 
-INSERT INTO attune_capture.log VALUES ('727', '2026-12-25 18:01:40.964645+00', 16385, 'id,name', NULL, '(100,"Zoë O''Neil")');
-INSERT INTO attune_capture.log VALUES ('729', '2026-12-25 18:01:40.969853+00', 16385, 'id,name', NULL, '(110,"Corner Shop")');
-INSERT INTO attune_capture.log VALUES ('731', '2026-12-25 18:01:40.971233+00', 16385, 'id,name', NULL, '(120,"Moved out")');
-INSERT INTO attune_capture.log VALUES ('732', '2026-12-25 18:01:40.9737+00', 16385, 'id,name', '(120,"Moved out")', NULL);
-INSERT INTO attune_capture.log VALUES ('733', '2026-12-25 18:01:40.976828+00', 16391, 'id,thru_z:s,out_z:s', NULL, '(1,"9999-12-01 23:59:00","9999-12-01 23:59:00")');
-INSERT INTO attune_capture.log VALUES ('734', '2026-12-25 18:01:40.97905+00', 16391, 'id,thru_z:s,out_z:s', NULL, '(2,"9999-12-01 23:59:00","9999-12-01 23:59:00")');
-INSERT INTO attune_capture.log VALUES ('735', '2026-12-25 18:01:40.98048+00', 16391, 'id,thru_z:s,out_z:s', '(2,"9999-12-01 23:59:00","9999-12-01 23:59:00")', NULL);
-INSERT INTO attune_capture.log VALUES ('736', '2026-12-25 18:01:40.981738+00', 16396, 'meter,taken:s,estimated:b,seal:x', NULL, '("it''s (a, ""b"")","2024-02-03 04:05:06.789",t,"\\x00ff")');
+INSERT INTO attune_capture.log VALUES ('727', '2027-01-02 12:26:34.970223+00', 16385, 'id,name', NULL, '(100,"Zoë O''Neil")');
+INSERT INTO attune_capture.log VALUES ('729', '2027-01-02 12:26:34.973808+00', 16385, 'id,name', NULL, '(110,"Corner Shop")');
+INSERT INTO attune_capture.log VALUES ('731', '2027-01-02 12:26:34.974479+00', 16385, 'id,name', NULL, '(120,"Moved out")');
+INSERT INTO attune_capture.log VALUES ('732', '2027-01-02 12:26:34.975472+00', 16385, 'id,name', '(120,"Moved out")', NULL);
+INSERT INTO attune_capture.log VALUES ('733', '2027-01-02 12:26:34.976785+00', 16391, 'id,thru_z:s,out_z:s', NULL, '(1,"9999-12-01 23:59:00","9999-12-01 23:59:00")');
+INSERT INTO attune_capture.log VALUES ('734', '2027-01-02 12:26:34.977956+00', 16391, 'id,thru_z:s,out_z:s', NULL, '(2,"9999-12-01 23:59:00","9999-12-01 23:59:00")');
+INSERT INTO attune_capture.log VALUES ('735', '2027-01-02 12:26:34.978555+00', 16391, 'id,thru_z:s,out_z:s', '(2,"9999-12-01 23:59:00","9999-12-01 23:59:00")', NULL);
+INSERT INTO attune_capture.log VALUES ('736', '2027-01-02 12:26:34.97948+00', 16396, 'meter,taken:s,estimated:b,seal:x', NULL, '("it''s (a, ""b"")","2024-02-03 04:05:06.789",t,"\\x00ff")');
 
 
 
 
 
 
-INSERT INTO public.attune_draft_keys VALUES ('contract', '["1"]', 'rise', '{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2026-12-25T18:01:40.985848Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2026-12-25T18:01:40.985848Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
+INSERT INTO public.attune_draft_keys VALUES ('contract', '["1"]', 'rise', '{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2027-01-02T12:26:34.981815Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2027-01-02T12:26:34.981815Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
 INSERT INTO public.attune_draft_keys VALUES ('tenant', '["110"]', 'rise', '{"order":1,"key":{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}},"base":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}}],"kept":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Café"}}],"added":[],"ended":[],"purged":false}');
 
 
-INSERT INTO public.attune_draft_steps VALUES ('rise', 1, '2026-12-25T18:01:40.983961Z', 'clerk', 'created', '');
-INSERT INTO public.attune_draft_steps VALUES ('rise', 2, '2026-12-25T18:01:40.985848Z', 'clerk', 'edited', 'index-linked');
-INSERT INTO public.attune_draft_steps VALUES ('rise', 3, '2026-12-25T18:01:40.991372Z', 'clerk', 'handed over', 'to manager');
+INSERT INTO public.attune_draft_steps VALUES ('rise', 1, '2027-01-02T12:26:34.980834Z', 'clerk', 'created', '');
+INSERT INTO public.attune_draft_steps VALUES ('rise', 2, '2027-01-02T12:26:34.981815Z', 'clerk', 'edited', 'index-linked');
+INSERT INTO public.attune_draft_steps VALUES ('rise', 3, '2027-01-02T12:26:34.984243Z', 'clerk', 'handed over', 'to manager');
 
 
 INSERT INTO public.attune_drafts VALUES ('rise', 1, 'manager', 'open');
@@ -482,32 +491,32 @@ CREATE INDEX attune_draft_keys_draft ON public.attune_draft_keys USING btree (dr
 CREATE UNIQUE INDEX tenant_idx0 ON public.tenant USING btree (name);
 
 
-CREATE TRIGGER attune_capture_change_a0bc2537460fb785 AFTER DELETE OR UPDATE ON public.tenant FOR EACH ROW WHEN (attune_capture.admit(old.tableoid)) EXECUTE FUNCTION attune_capture.log_cdffedd3d5dbf337();
+CREATE TRIGGER attune_capture_change_a0bc2537460fb785 AFTER DELETE OR UPDATE ON public.tenant FOR EACH ROW WHEN (attune_capture.admit(old.tableoid)) EXECUTE FUNCTION attune_capture.log_c04f81fd916e9710();
 
 ALTER TABLE public.tenant ENABLE ALWAYS TRIGGER attune_capture_change_a0bc2537460fb785;
 
 
-CREATE TRIGGER attune_capture_change_b8f1e10b0b9a241b AFTER DELETE OR UPDATE ON public.reading FOR EACH ROW WHEN (attune_capture.admit(old.tableoid)) EXECUTE FUNCTION attune_capture.log_14c6adbec2667417();
+CREATE TRIGGER attune_capture_change_b8f1e10b0b9a241b AFTER DELETE OR UPDATE ON public.reading FOR EACH ROW WHEN (attune_capture.admit(old.tableoid)) EXECUTE FUNCTION attune_capture.log_afc9e6aee48fc87c();
 
 ALTER TABLE public.reading ENABLE ALWAYS TRIGGER attune_capture_change_b8f1e10b0b9a241b;
 
 
-CREATE TRIGGER attune_capture_change_c88e5c24237ef973 AFTER DELETE OR UPDATE ON public.contract FOR EACH ROW WHEN (attune_capture.admit(old.tableoid)) EXECUTE FUNCTION attune_capture.log_ee832186c0cac2ea();
+CREATE TRIGGER attune_capture_change_c88e5c24237ef973 AFTER DELETE OR UPDATE ON public.contract FOR EACH ROW WHEN (attune_capture.admit(old.tableoid)) EXECUTE FUNCTION attune_capture.log_5a0e9a6e5d32c1e1();
 
 ALTER TABLE public.contract ENABLE ALWAYS TRIGGER attune_capture_change_c88e5c24237ef973;
 
 
-CREATE TRIGGER attune_capture_insert_a0bc2537460fb785 AFTER INSERT ON public.tenant FOR EACH ROW WHEN (attune_capture.admit(new.tableoid)) EXECUTE FUNCTION attune_capture.log_cdffedd3d5dbf337();
+CREATE TRIGGER attune_capture_insert_a0bc2537460fb785 AFTER INSERT ON public.tenant FOR EACH ROW WHEN (attune_capture.admit(new.tableoid)) EXECUTE FUNCTION attune_capture.log_c04f81fd916e9710();
 
 ALTER TABLE public.tenant ENABLE ALWAYS TRIGGER attune_capture_insert_a0bc2537460fb785;
 
 
-CREATE TRIGGER attune_capture_insert_b8f1e10b0b9a241b AFTER INSERT ON public.reading FOR EACH ROW WHEN (attune_capture.admit(new.tableoid)) EXECUTE FUNCTION attune_capture.log_14c6adbec2667417();
+CREATE TRIGGER attune_capture_insert_b8f1e10b0b9a241b AFTER INSERT ON public.reading FOR EACH ROW WHEN (attune_capture.admit(new.tableoid)) EXECUTE FUNCTION attune_capture.log_afc9e6aee48fc87c();
 
 ALTER TABLE public.reading ENABLE ALWAYS TRIGGER attune_capture_insert_b8f1e10b0b9a241b;
 
 
-CREATE TRIGGER attune_capture_insert_c88e5c24237ef973 AFTER INSERT ON public.contract FOR EACH ROW WHEN (attune_capture.admit(new.tableoid)) EXECUTE FUNCTION attune_capture.log_ee832186c0cac2ea();
+CREATE TRIGGER attune_capture_insert_c88e5c24237ef973 AFTER INSERT ON public.contract FOR EACH ROW WHEN (attune_capture.admit(new.tableoid)) EXECUTE FUNCTION attune_capture.log_5a0e9a6e5d32c1e1();
 
 ALTER TABLE public.contract ENABLE ALWAYS TRIGGER attune_capture_insert_c88e5c24237ef973;
 

@@ -35,11 +35,11 @@ INSERT INTO attune_sequences VALUES('contract_ids',1,3);
 CREATE TABLE attune_drafts (name TEXT NOT NULL PRIMARY KEY, format INTEGER NOT NULL, owner TEXT NOT NULL, state TEXT NOT NULL);
 INSERT INTO attune_drafts VALUES('rise',1,'manager','open');
 CREATE TABLE attune_draft_steps (draft TEXT NOT NULL, step INTEGER NOT NULL, taken_at TEXT NOT NULL, owner TEXT NOT NULL, action TEXT NOT NULL, note TEXT NOT NULL, PRIMARY KEY (draft, step));
-INSERT INTO attune_draft_steps VALUES('rise',1,'2026-12-25T18:01:40.682462Z','clerk','created','');
-INSERT INTO attune_draft_steps VALUES('rise',2,'2026-12-25T18:01:40.683803Z','clerk','edited','index-linked');
-INSERT INTO attune_draft_steps VALUES('rise',3,'2026-12-25T18:01:40.687794Z','clerk','handed over','to manager');
+INSERT INTO attune_draft_steps VALUES('rise',1,'2027-01-02T12:26:34.774989Z','clerk','created','');
+INSERT INTO attune_draft_steps VALUES('rise',2,'2027-01-02T12:26:34.775481Z','clerk','edited','index-linked');
+INSERT INTO attune_draft_steps VALUES('rise',3,'2027-01-02T12:26:34.777243Z','clerk','handed over','to manager');
 CREATE TABLE attune_draft_keys (table_name TEXT NOT NULL, object_key TEXT NOT NULL, draft TEXT NOT NULL, edit TEXT NOT NULL, PRIMARY KEY (table_name, object_key));
-INSERT INTO attune_draft_keys VALUES('CONTRACT','["1"]','rise','{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2026-12-25T18:01:40.683803Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2026-12-25T18:01:40.683803Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
+INSERT INTO attune_draft_keys VALUES('CONTRACT','["1"]','rise','{"order":0,"key":{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}},"base":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2024-01-02T00:00:00Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"kept":[],"added":[{"class":"rent.Contract","values":{"id":1,"rent":"900.50","businessDateFrom":"2024-01-01T00:00:00Z","businessDateTo":"2025-01-01T00:00:00Z","processingDateFrom":"2027-01-02T12:26:34.775481Z","processingDateTo":"9999-12-01T23:59:00Z"}},{"class":"rent.Contract","values":{"id":1,"rent":"940.50","businessDateFrom":"2025-01-01T00:00:00Z","businessDateTo":"9999-12-01T23:59:00Z","processingDateFrom":"2027-01-02T12:26:34.775481Z","processingDateTo":"9999-12-01T23:59:00Z"}}],"ended":[],"purged":false}');
 INSERT INTO attune_draft_keys VALUES('TENANT','["110"]','rise','{"order":1,"key":{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}},"base":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Shop"}}],"kept":[{"class":"rent.Tenant","values":{"id":110,"name":"Corner Café"}}],"added":[],"ended":[],"purged":false}');
 CREATE TABLE attune_capture_log (
   id integer PRIMARY KEY,
@@ -50,19 +50,19 @@ CREATE TABLE attune_capture_log (
   old_values text,
   new_values text
 );
-INSERT INTO attune_capture_log VALUES(1,3483559662626721311,1798221700,NULL,NULL,NULL,NULL);
-INSERT INTO attune_capture_log VALUES(2,-3959044275487721589,1798221700.6680116653,'tenant','ID,NAME',NULL,'100,''Zoë O''''Neil''');
-INSERT INTO attune_capture_log VALUES(3,4592211140322110850,1798221700.670988798,'tenant','ID,NAME',NULL,'110,''Corner Shop''');
-INSERT INTO attune_capture_log VALUES(4,-4294929542428358767,1798221700.6719946861,'tenant','ID,NAME',NULL,'120,''Moved out''');
-INSERT INTO attune_capture_log VALUES(5,9049682100707310339,1798221700.6740064621,'tenant','ID,NAME','120,''Moved out''',NULL);
-INSERT INTO attune_capture_log VALUES(6,5960355741879611874,1798221700.6760179996,'contract','ID,THRU_Z,OUT_Z',NULL,'1,''9999-12-01 23:59:00'',''9999-12-01 23:59:00''');
-INSERT INTO attune_capture_log VALUES(7,-8421447930430610637,1798221700.6769835948,'contract','ID,THRU_Z,OUT_Z',NULL,'2,''9999-12-01 23:59:00'',''9999-12-01 23:59:00''');
-INSERT INTO attune_capture_log VALUES(8,-2270881953445809295,1798221700.6789951324,'contract','ID,THRU_Z,OUT_Z','2,''9999-12-01 23:59:00'',''9999-12-01 23:59:00''',NULL);
-INSERT INTO attune_capture_log VALUES(9,6231681709165455452,1798221700.6810069084,'reading','METER,TAKEN,ESTIMATED,SEAL',NULL,'''it''''s (a, "b")'',''2024-02-03 04:05:06.789'',1,X''00FF''');
+INSERT INTO attune_capture_log VALUES(1,-1034419663471423146,1798892794,NULL,NULL,NULL,NULL);
+INSERT INTO attune_capture_log VALUES(2,-6411004483377856680,1798892794.7680144309,'tenant','ID,NAME',NULL,'100,''Zoë O''''Neil''');
+INSERT INTO attune_capture_log VALUES(3,-2467408265587756701,1798892794.7699859142,'tenant','ID,NAME',NULL,'110,''Corner Shop''');
+INSERT INTO attune_capture_log VALUES(4,5684534187714224049,1798892794.7699859142,'tenant','ID,NAME',NULL,'120,''Moved out''');
+INSERT INTO attune_capture_log VALUES(5,3942988550030276245,1798892794.7709918022,'tenant','ID,NAME','120,''Moved out''',NULL);
+INSERT INTO attune_capture_log VALUES(6,1863981277727699066,1798892794.7719976902,'contract','ID,THRU_Z,OUT_Z',NULL,'1,''9999-12-01 23:59:00'',''9999-12-01 23:59:00''');
+INSERT INTO attune_capture_log VALUES(7,2942700900814672579,1798892794.7719976902,'contract','ID,THRU_Z,OUT_Z',NULL,'2,''9999-12-01 23:59:00'',''9999-12-01 23:59:00''');
+INSERT INTO attune_capture_log VALUES(8,2223436541851323379,1798892794.7730035781,'contract','ID,THRU_Z,OUT_Z','2,''9999-12-01 23:59:00'',''9999-12-01 23:59:00''',NULL);
+INSERT INTO attune_capture_log VALUES(9,6074437041204690309,1798892794.7740092277,'reading','METER,TAKEN,ESTIMATED,SEAL',NULL,'''it''''s (a, "b")'',''2024-02-03 04:05:06.789'',1,X''00FF''');
 CREATE TABLE attune_capture_indices (name text PRIMARY KEY, place integer) WITHOUT ROWID;
 INSERT INTO attune_capture_indices VALUES('TENANT_IDX0',2);
 CREATE TABLE attune_capture_settings (format integer NOT NULL, random_id text NOT NULL, mode text NOT NULL, lease_ms integer NOT NULL, changing integer NOT NULL);
-INSERT INTO attune_capture_settings VALUES(2,'fd0c15bf0e271b5984cb3187','bounded',800,0);
+INSERT INTO attune_capture_settings VALUES(2,'f5d87cf9a32703cf3fa7ac79','bounded',800,0);
 CREATE UNIQUE INDEX "TENANT_IDX0" ON "TENANT" ("NAME");
 CREATE INDEX attune_draft_keys_draft ON attune_draft_keys (draft);
 CREATE TRIGGER "attune_capture_delete_contract" AFTER DELETE ON "CONTRACT"

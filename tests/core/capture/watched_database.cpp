@@ -24,7 +24,8 @@ Lines describe(const std::vector<detail::Change>& changes) {
   std::set<std::string> lines;
   for (const detail::Change& change : changes) {
     lines.insert(to_text(change.table) + ": " +
-                 (change.whole_table() ? "*" : side(change.before) + " > " + side(change.after)));
+                 (change.whole_table() ? "*" + (change.sources.empty() ? "" : " of " + side(change.sources))
+                                       : side(change.before) + " > " + side(change.after)));
   }
   return {lines.begin(), lines.end()};
 }
@@ -33,11 +34,12 @@ Watcher::Watcher(std::string url) : url_(std::move(url)), connection_(connect_pa
 
 void Watcher::reconnect() { connection_ = connect_patiently(url_); }
 
-void Watcher::capture(const TableName& table, const Lines& columns) {
+void Watcher::capture(const TableName& table, const Lines& columns, const std::string& source) {
   const Dialect dialect = connection_->dialect();
   Lines statements = detail::install_log_sql(*connection_);
-  detail::append_statements(statements, detail::install_triggers_sql(
-                                            dialect, detail::read_catalog(*connection_, {&table, 1}).front(), columns));
+  detail::append_statements(
+      statements, detail::install_triggers_sql(dialect, detail::read_catalog(*connection_, {&table, 1}).front(),
+                                               {columns, source}));
   if (!statements.empty()) {
     detail::append_statements(
         statements, detail::store_settings_sql(dialect, {"id", Mode::strict, std::chrono::milliseconds(250)}));

@@ -22,7 +22,7 @@ class Watcher {
   explicit Watcher(std::string url);
 
   // Installs or mends capture as init would, adds the table to those that are read, and skips to the log's end.
-  void capture(const TableName& table, const Lines& columns = {"id", "owner"});
+  void capture(const TableName& table, const Lines& columns = {"id", "owner"}, const std::string& source = {});
   void watch(const TableName& table);
   void reconnect();
 

@@ -98,7 +98,8 @@ TEST(Messages, EveryKindIsRecorded) {
 }
 
 TEST(Messages, ABatchKeepsNullsEmptyTextAndAnyBytes) {
-  const FeedBatch sent = full_batch();
+  FeedBatch sent = full_batch();
+  sent.changes.push_back({.table = {"", "CARD"}, .sources = {{"TENANT", "acme"}}});
   const auto received = std::get<FeedBatch>(std::get<FeedReply>(decode_server_message(encode(sent).substr(4))));
   EXPECT_EQ(received.changes, sent.changes);
   EXPECT_EQ(received.fingerprints, sent.fingerprints);

@@ -30,6 +30,14 @@ class Tenants : public Desk {
     std::ranges::transform(cards, std::back_inserter(points), &Card::points);
     return points;
   }
+  // Unlike the reads of the database, these leave out a full cache's work in the background.
+  std::uint64_t misses() {
+    std::uint64_t all = 0;
+    for (const ClassStats& of_class : db.stats().classes) {
+      all += of_class.misses;
+    }
+    return all;
+  }
   Texts cards() const { return stored.rows("SELECT TENANT, ID, POINTS FROM CARD ORDER BY 1, 2"); }
 };
 ATTUNE_ON_BOTH_DATABASES(Tenants);
@@ -101,6 +109,94 @@ TEST_P(Tenants, OneSourcesWritesNeitherTouchAnothersRowsNorCostItsCache) {
         db.transact([](Transaction& tx) { tx.insert(desk::CardData{.tenant = "acme", .id = 1, .board_id = 1}); });
       }),
       ::testing::ContainsRegex("foreign key|FOREIGN KEY"));
+}
+
+TEST_P(Tenants, OneSourcesBulkWriteCostsAnothersCacheNothing) {
+  add_boards();
+  int points = 21;
+  for (const CacheType type : {CacheType::partial, CacheType::full}) {
+    db = open_desk(type);
+    auto acme = db.bound_to("acme");
+    auto other = db.bound_to("it's");
+    const auto read_other = [&] {
+      EXPECT_EQ(other.get<Card>(1).points(), 20);
+      EXPECT_EQ(other.query<Card>().where(K::points > 0).count(), 2U);
+      EXPECT_EQ(other.get<Board>(1).cards(other).size(), 2U);
+      EXPECT_EQ(other.query<Board>().where(B::cards.any(K::points > 20)).list().size(), 1U);
+    };
+    const auto check_after_write = [&](std::size_t cards) {
+      const std::uint64_t before = misses();
+      read_other();
+      EXPECT_EQ(misses(), before);
+      EXPECT_EQ(acme.get<Card>(2).points(), points);
+      EXPECT_EQ(acme.find<Card>(3000).has_value(), cards > 2);
+      EXPECT_EQ(acme.get<Board>(1).cards(acme).size(), cards);
+      EXPECT_EQ(acme.query<Card>().order_by(K::id.desc()).limit(1).list().front().id(), static_cast<int>(cards));
+      EXPECT_EQ(acme.query<Board>().where(B::cards.any(K::id > 2)).exists(), cards > 2);
+      EXPECT_EQ(db.query<Card>().all_sources().count(), cards + 2);
+      EXPECT_EQ(db.query<Card>().all_sources().where(K::board_id == 1).list().size(), cards + 2);
+    };
+    acme.transact([&](auto& tx) { tx.template edit<Card>(2).set_points(points); });
+    await_feed();
+    read_other();
+    check_after_write(2);
+
+    acme.transact([](auto& tx) {
+      for (int id = 3; id <= 3000; ++id) {
+        tx.insert(desk::CardData{.id = id, .board_id = 1});
+      }
+    });
+    check_after_write(3000);
+    stored.sql("UPDATE CARD SET POINTS = POINTS + 1 WHERE TENANT = 'acme'");
+    ++points;
+    await_feed();
+    check_after_write(3000);
+    stored.sql("DELETE FROM CARD WHERE TENANT = 'acme' AND ID > 2");
+    await_feed();
+    check_after_write(2);
+    if (int absent = 5000; type == CacheType::full) {
+      EXPECT_TRUE(eventually([&] { return reads_made(db, [&] { (void)acme.find<Card>(++absent); }) == 0; }));
+    }
+    EXPECT_THAT(db.audit().mismatches, ElementsAre());
+  }
+}
+
+TEST_P(Tenants, ABulkWriteIsToldAsMissedForItsSourceAndItsRowsAreReadAgainTogether) {
+  add_boards();
+  stored.sql(R"(WITH RECURSIVE ids(n) AS (SELECT 3 UNION ALL SELECT n + 1 FROM ids WHERE n < 3000)
+                INSERT INTO CARD SELECT 'acme', n, 1, 0 FROM ids)");
+  await_feed();
+  const auto expect_points = [&](int points) {
+    for (int id = 1; id <= 300; ++id) {
+      EXPECT_EQ(db.get<Card>(source("acme"), id + 2).points(), points);
+    }
+  };
+  expect_points(0);
+  std::atomic<bool> was_told = false;
+  const Subscription told = db.subscribe<Card>([&](const ChangeEvent& event) {
+    was_told = event.kind == ChangeEvent::Kind::missed && event.source == Value("acme") && event.key.empty();
+  });
+  stored.sql("UPDATE CARD SET POINTS = 7 WHERE TENANT = 'acme'");
+  ASSERT_TRUE(eventually([&] { return was_told.load(); }));
+  EXPECT_LE(reads_made(db, [&] { expect_points(7); }), 5U);
+}
+
+TEST_P(Tenants, WithoutALogABulkInsertSparesTheOthersToo) {
+  const TestDatabase unlogged(GetParam());
+  Options options = options_for(unlogged.url());
+  options.mode = Mode::local;
+  Database local = init_and_open(options, desk::model());
+  const Uuid busy = Uuid::version4();
+  const Uuid quiet = Uuid::version4();
+  const auto count_of = [&](Uuid owner) { return local.query<desk::Badge>(source(owner)).count(); };
+  EXPECT_EQ(count_of(busy) + count_of(quiet), 0U);
+  local.transact([&](Transaction& tx) {
+    for (int badge = 0; badge < 1500; ++badge) {
+      tx.insert(desk::BadgeData{.owner = badge < 1000 ? Uuid::version4() : busy, .title = "one of many"});
+    }
+  });
+  EXPECT_EQ(reads_made(local, [&] { EXPECT_EQ(count_of(quiet), 0U); }), 0U);
+  EXPECT_EQ(count_of(busy), 500U);
 }
 
 TEST_P(Tenants, AnIndexThatIsUniqueWithoutTheSourceNeverGivesAwayAnothersRow) {
