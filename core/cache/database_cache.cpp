@@ -140,4 +140,13 @@ bool DatabaseCache::writes_may_spread(const TableName& table) const {
          found->second.state->is_view;
 }
 
+void DatabaseCache::note_spreading(std::span<const TableName> tables) {
+  const MutexLock lock(mutex_);
+  for (const TableName& name : tables) {
+    if (std::optional<TableState>& state = tables_.at(name).state) {
+      state->writes_spread = true;
+    }
+  }
+}
+
 }  // namespace attune::detail

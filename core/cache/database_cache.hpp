@@ -44,6 +44,7 @@ class DatabaseCache final : public ChangeSink {
   std::shared_ptr<const std::vector<TableName>> tables() const;
   // False only if a write to the table is known to change no row but its own.
   bool writes_may_spread(const TableName& table) const;
+  void note_spreading(std::span<const TableName> tables);  // until they are inspected again
 
  private:
   struct Table {

@@ -6,6 +6,7 @@
 #include "core/capture/dialects.hpp"
 #include "core/capture/stored_settings.hpp"
 #include "core/catalog/cells.hpp"
+#include "core/drivers/drivers.hpp"
 #include "core/drivers/vantage.hpp"
 
 namespace attune::detail {
@@ -119,10 +120,18 @@ OwnWrites::OwnWrites(Connection& connection) : connection_(connection) {
   }
 }
 
-std::optional<std::vector<Change>> OwnWrites::commit(std::span<const Statement> last,
-                                                     std::span<const TableName> tables) {
+std::optional<std::vector<Change>> OwnWrites::commit(std::span<const Statement> last, std::span<const TableName> tables,
+                                                     std::span<const TableName> plain) {
   if (PipelinedCommits* commits = PipelinedCommits::of(connection_)) {
-    return postgres_capture::commit_and_read(connection_, *commits, last, tables);
+    if (plain.empty() || behind_pooler(connection_)) {  // there the check would be planned each time
+      return postgres_capture::commit_and_read(connection_, *commits, last, tables);
+    }
+    const std::optional<std::string> mark = postgres_capture::commit_and_check(*commits, last, plain);
+    if (!mark) {
+      return std::nullopt;
+    }
+    found_one_not_plain_ = !mark->empty();
+    return mark->empty() ? std::vector<Change>() : read_own_writes(connection_, *mark, tables);
   }
   commit_after(connection_, last);
   return mark_.empty() ? std::nullopt : read_own_writes(connection_, mark_, tables);

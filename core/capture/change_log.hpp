@@ -110,12 +110,16 @@ class OwnWrites {
  public:
   explicit OwnWrites(Connection& connection);  // when mark_own_writes would be called
 
-  // Runs `last`, commits, and gives what read_own_writes would. Throws as Connection::commit does.
-  std::optional<std::vector<Change>> commit(std::span<const Statement> last, std::span<const TableName> tables);
+  // Runs `last`, commits, and gives what read_own_writes would. Throws as Connection::commit does. A caller that
+  // knows all its writes names their tables as `plain`. If none of those sets off more, it may be given no changes.
+  std::optional<std::vector<Change>> commit(std::span<const Statement> last, std::span<const TableName> tables,
+                                            std::span<const TableName> plain = {});
+  bool found_one_not_plain() const { return found_one_not_plain_; }
 
  private:
   Connection& connection_;
   std::string mark_;
+  bool found_one_not_plain_ = false;
 };
 
 // Takes the lock that lets one server at a time serve the database, without waiting. It lasts while both the result

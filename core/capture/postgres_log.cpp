@@ -14,6 +14,7 @@
 #include "core/catalog/cells.hpp"
 #include "core/catalog/dialects.hpp"
 #include "core/drivers/drivers.hpp"
+#include "core/topology/names.hpp"
 
 namespace attune::detail {
 namespace {
@@ -69,6 +70,16 @@ constexpr const char* read_just_committed = R"(
   SELECT (pg_identify_object_as_address('pg_namespace'::regclass, space, 0)).object_names[1], changed_name, pg_table_is_visible(changed), watched, old_text, new_text,
          CASE WHEN changed IS NULL THEN concat_ws('/', $1::text, )" ATTUNE_SERVER_RUN R"() END
   FROM attune_capture.written($1::text::xid8))";
+
+// It is asked after the commit, so it sees whatever the writes could have met. The functions only check foreign keys.
+constexpr const char* mark_unless_plain = R"(
+  SELECT concat_ws('/', $1::text, )" ATTUNE_SERVER_RUN R"() FROM pg_catalog.pg_class c WHERE c.oid IN ({}) AND (
+    c.relkind <> 'r' OR c.relhasrules OR c.relhassubclass OR c.relispartition OR EXISTS (
+      SELECT FROM pg_catalog.pg_trigger t WHERE t.tgrelid = c.oid
+        AND NOT starts_with(t.tgname, 'attune_capture_') AND NOT starts_with(t.tgname, 'attune_move_')
+        AND t.tgfoid <> ALL ('{{"\"RI_FKey_check_ins\"", "\"RI_FKey_check_upd\"", "\"RI_FKey_restrict_del\"",
+          "\"RI_FKey_restrict_upd\"", "\"RI_FKey_noaction_del\"", "\"RI_FKey_noaction_upd\""}}'::regproc[]::oid[])
+      OFFSET 0)))";
 
 #undef ATTUNE_SERVER_RUN
 
@@ -262,6 +273,18 @@ std::optional<std::vector<Change>> commit_and_read(Connection& connection, Pipel
     return std::nullopt;
   }
   return mark.empty() ? changes.take() : detail::read_own_writes(connection, mark, tables);
+}
+
+std::optional<std::string> commit_and_check(PipelinedCommits& commits, std::span<const Statement> last,
+                                            std::span<const TableName> tables) {
+  const auto add_relation = [](std::string* out, const TableName& table) {
+    *out += quote_text(quote_table(table)) + "::regclass";
+  };
+  const std::string query = fmt::format(fmt::runtime(mark_unless_plain), absl::StrJoin(tables, ", ", add_relation));
+  std::string mark;
+  const bool answered =
+      commits.commit_between(last, query.c_str(), [&](const ResultRow& row) { mark = text_cell(row, 0); });
+  return answered ? std::optional(std::move(mark)) : std::nullopt;
 }
 
 void prune(Connection& connection, std::chrono::seconds older_than) {

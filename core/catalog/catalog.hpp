@@ -107,7 +107,7 @@ struct CatalogTable {
   bool is_partition = false;
   bool has_row_id = false;     // SQLite only
   bool hides_rows = false;     // row-level security applies to the connection's role, or under a view
-  bool writes_spread = false;  // by rules, inheritance or REPLACE
+  bool writes_spread = false;  // by rules, inheritance, REPLACE, or a default that may write
   bool cascades = false;       // foreign keys to it do
   bool has_rules = false;
   bool is_strict = false;  // SQLite only

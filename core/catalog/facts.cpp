@@ -33,6 +33,24 @@ ColumnFacts postgres_facts(const CatalogColumn& column) {
   return {column.is_text && !column.exact ? ColumnKind::loose : ColumnKind::usual};
 }
 
+std::optional<KeptValues> values_kept_by(const CatalogColumn& column) {
+  static const std::map<std::string, Type> types{
+      {"bool", Type::boolean},         {"int2", Type::int64},     {"int4", Type::int64},
+      {"int8", Type::int64},           {"float8", Type::float64}, {"numeric", Type::decimal},
+      {"text", Type::string},          {"varchar", Type::string}, {"uuid", Type::string},
+      {"enum", Type::string},          {"date", Type::date},      {"timestamp", Type::timestamp},
+      {"timestamptz", Type::timestamp}};
+  const auto found = types.find(column.base);
+  if (found == types.end()) {
+    return std::nullopt;
+  }
+  const Type type = found->second;
+  if (!column.size || (type != Type::decimal && type != Type::timestamp)) {
+    return KeptValues{type};
+  }
+  return KeptValues{type, type == Type::decimal ? column.scale : *column.size};
+}
+
 // Only for a decimal does it matter that a column is floating, so an integer one is left as it is.
 ColumnFacts sqlite_facts(const CatalogColumn& column) {
   const Affinity affinity = sqlite_affinity(column);
@@ -59,6 +77,9 @@ TableFacts facts_about(Dialect dialect, const CatalogTable& table) {
   for (const CatalogColumn& column : table.columns) {
     if (dialect == Dialect::postgres) {
       facts.columns[column.name] = postgres_facts(column);
+      if (const auto kept = values_kept_by(column)) {
+        facts.kept[column.name] = *kept;
+      }
     } else {
       facts.columns[absl::AsciiStrToLower(column.name)] = sqlite_facts(column);
     }

@@ -47,7 +47,10 @@ constexpr const char* postgres_relations = R"(
            SELECT FROM reads JOIN pg_class t USING (oid) JOIN pg_roles o ON o.oid = reads.reader
            WHERE t.relrowsecurity AND (row_security_active(t.oid) OR NOT (o.rolsuper OR o.rolbypassrls
                  OR (NOT t.relforcerowsecurity AND pg_has_role(o.oid, t.relowner, 'USAGE'))))) END,
-         c.relhasrules OR c.oid IN (SELECT inhrelid FROM pg_inherits),
+         c.relhasrules OR c.oid IN (SELECT inhrelid FROM pg_inherits) OR EXISTS (
+           SELECT FROM pg_attrdef a JOIN pg_depend d ON d.classid = 'pg_attrdef'::regclass AND d.objid = a.oid
+           JOIN pg_proc p ON d.refclassid = 'pg_proc'::regclass AND p.oid = d.refobjid JOIN pg_language l ON l.oid = p.prolang
+           WHERE a.adrelid = c.oid AND p.provolatile = 'v' AND l.lanname NOT IN ('c', 'internal')),
          c.oid IN (SELECT confrelid FROM pg_constraint WHERE contype = 'f'
                    AND (confdeltype IN ('c', 'n', 'd') OR confupdtype IN ('c', 'n', 'd'))),
          c.relhasrules, current_setting('server_encoding')

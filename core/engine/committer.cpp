@@ -1,7 +1,9 @@
 #include "core/engine/committer.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <set>
+#include <utility>
 
 #include "core/drivers/pipelined_commits.hpp"
 #include "core/engine/cache_directory.hpp"
@@ -32,13 +34,36 @@ void Committer::wrote(const Placement& placement, const Row& before, const Row& 
 
 void Committer::wrote_unknown_rows() { unknown_rows_ = true; }
 
+std::vector<TableName> Committer::plainly_written() const {
+  if (!is_account_exact_ || unknown_rows_ || !bulk_writes_.empty()) {
+    return {};
+  }
+  std::set<TableName> tables;
+  const Placement* checked = nullptr;
+  for (const auto& [placement, before, after, extent] : written_) {
+    if ((before && !before.verbatim()) || (after && !after.verbatim()) ||
+        !placement->known_columns().keeps_watched_as_given()) {
+      return {};
+    }
+    if (std::exchange(checked, placement) != placement) {
+      std::ranges::move(own_tables(*placement), std::inserter(tables, tables.end()));
+    }
+  }
+  const auto spreads = [&](const TableName& table) { return database_.cache().writes_may_spread(table); };
+  return std::ranges::any_of(tables, spreads) ? std::vector<TableName>() : std::vector(tables.begin(), tables.end());
+}
+
 Announcement Committer::commit(std::span<const Statement> last) {
   DatabaseCache& cache = database_.cache();
   const auto tables = cache.tables();
   std::optional<std::vector<Change>> logged;
   try {
     if (own_writes_) {
-      logged = own_writes_->commit(last, *tables);
+      const std::vector<TableName> plain = plainly_written();
+      logged = own_writes_->commit(last, *tables, plain);
+      if (own_writes_->found_one_not_plain()) {
+        cache.note_spreading(plain);
+      }
     } else {
       commit_after(connection_, last);
     }

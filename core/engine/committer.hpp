@@ -39,7 +39,8 @@ class Committer {
   // Local mode has no log, and a trigger may have been dropped a moment ago, so it has to be told. Either row may be
   // missing.
   void wrote(const Placement& placement, const Row& before, const Row& after, Extent extent);
-  void wrote_unknown_rows();  // raw SQL, a set-based write, a bulk load
+  void wrote_unknown_rows();                                   // raw SQL, a set-based write, a bulk load
+  void may_have_written_more() { is_account_exact_ = false; }  // which only a log would tell
 
   // `last` run first. Throws what Connection::commit throws.
   [[nodiscard]] Announcement commit(std::span<const Statement> last = {});
@@ -58,6 +59,8 @@ class Committer {
 
   // The transaction's own account of its writes, but for the tables that the log has something on.
   std::vector<Change> own_account(std::span<const Change> logged) const;
+  // The tables written, if the account has all that the log would, unless one of them has just been altered. Else none.
+  std::vector<TableName> plainly_written() const;
   void invalidate_locally();
   Announcement settle(const std::optional<std::vector<Change>>& logged);
 
@@ -68,6 +71,7 @@ class Committer {
   std::vector<Written> written_;
   std::map<const Placement*, BulkWrite> bulk_writes_;  // what is too much to list
   bool unknown_rows_ = false;
+  bool is_account_exact_ = true;
 };
 
 }  // namespace attune::detail

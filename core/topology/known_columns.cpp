@@ -27,6 +27,13 @@ ColumnFacts suggested_facts(const Class& mapped, const Attribute& attribute, Dia
   return facts;
 }
 
+bool keeps_as_given(const TableFacts& table, const std::string& column, const Attribute& attribute) {
+  const auto found = table.kept.find(column);
+  const Type type = is_integer(attribute.type) ? Type::int64 : attribute.type;
+  const int digits = type == Type::decimal ? attribute.scale : (attribute.whole_milliseconds ? 3 : 6);
+  return found != table.kept.end() && found->second.type == type && found->second.digits.value_or(digits) >= digits;
+}
+
 }  // namespace
 
 KnownColumns::KnownColumns(const Placement& placement) : placement_(placement) {
@@ -51,6 +58,9 @@ KnownColumns::Knowledge KnownColumns::put_together() const {
         ColumnFacts& facts =
             attribute->index < made.own.size() ? made.own[attribute->index] : made.of_subclasses[attribute->name];
         const std::string name = placement_.column(*attribute);
+        if (attribute->role == Attribute::Role::to || std::ranges::binary_search(member->watched, attribute->index)) {
+          made.keeps_watched = made.keeps_watched && made.is_learnt && keeps_as_given(learnt->second, name, *attribute);
+        }
         if (learnt == tables_.end()) {
           facts = suggested_facts(*member, *attribute, placement_.dialect());
         } else if (const auto column = learnt->second.columns.find(

@@ -6,6 +6,7 @@
 #include <atomic>
 #include <deque>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -38,8 +39,16 @@ struct ColumnFacts {
   friend bool operator==(const ColumnFacts&, const ColumnFacts&) = default;
 };
 
+// The values that a PostgreSQL column stores as they are given.
+struct KeptValues {
+  Type type = Type::string;   // int64 stands for all integers
+  std::optional<int> digits;  // after the point, if those are limited
+  friend bool operator==(const KeptValues&, const KeptValues&) = default;
+};
+
 struct TableFacts {
   std::map<std::string, ColumnFacts> columns;  // on SQLite, by their names in lower case
+  std::map<std::string, KeptValues> kept;
   std::string encoding = "UTF8";
   bool diverts_inserts = false;  // by rules or to inheriting tables, so that it cannot return what it inserts
   bool inserts_spread = true;    // an insert may do more than add its row as it is given
@@ -56,6 +65,7 @@ class KnownColumns {
   bool bytes_are_in_order() const;  // of the code points that they stand for
   bool diverts_inserts() const { return current().diverts_inserts; }
   bool inserts_may_spread() const { return !is_learnt() || current().inserts_spread; }
+  bool keeps_watched_as_given() const { return is_learnt() && current().keeps_watched; }  // and the ends of periods
 
   void learn(const TableName& table, const TableFacts& facts) ABSL_LOCKS_EXCLUDED(mutex_);
   // Whether an index has just these attributes. The answer of `ask` is kept until the table is learnt again.
@@ -69,6 +79,7 @@ class KnownColumns {
     std::string encoding = "UTF8";
     bool diverts_inserts = false;
     bool inserts_spread = false;
+    bool keeps_watched = true;
     friend bool operator==(const Knowledge&, const Knowledge&) = default;
   };
 

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "attune/error.hpp"
 #include "core/drivers/postgres/connection.hpp"
@@ -52,19 +53,30 @@ void PgConnection::execute_script(const std::string& sql) {
 
 void PgConnection::insert_rows(const TableName& table, std::span<const std::string> columns,
                                std::span<const Value> cells) {
+  stream_cells(*this, table, columns, cells);
+}
+
+void PgConnection::insert_streamed(const RowsToInsert& rows) {
   constexpr std::size_t rows_per_insert = 16;  // up to here, COPY's extra round trips cost more than it saves
-  if (count_rows(columns, cells) > rows_per_insert && takes_copy(table)) {
-    copy_rows(table, columns, cells);
+  constexpr std::size_t inserts_per_batch = 1000;
+  if (rows.count > rows_per_insert && takes_copy(rows.table)) {
+    copy_rows(rows);
     return;
   }
   std::vector<Statement> inserts;
-  while (!cells.empty()) {
-    const auto part = cells.first(std::min(cells.size(), rows_per_insert * columns.size()));
-    inserts.push_back({insert_text(table, columns, part.size() / columns.size(), "OVERRIDING SYSTEM VALUE "),
-                       {part.begin(), part.end()}});
-    cells = cells.subspan(part.size());
+  for (std::size_t first = 0; first < rows.count; first += rows_per_insert) {
+    const std::size_t end = std::min(first + rows_per_insert, rows.count);
+    std::vector<Value> cells;
+    for (std::size_t row = first; row < end; ++row) {
+      rows.add_row(row, cells);
+    }
+    inserts.push_back(
+        {insert_text(rows.table, rows.columns, end - first, "OVERRIDING SYSTEM VALUE "), {cells.begin(), cells.end()}});
+    // Outside a transaction, only one batch is atomic.
+    if (end == rows.count || (inserts.size() == inserts_per_batch && in_transaction())) {
+      execute_batch(std::exchange(inserts, {}));
+    }
   }
-  execute_batch(inserts);
 }
 
 // COPY refuses views and row security, and ignores rules.
@@ -77,27 +89,41 @@ bool PgConnection::takes_copy(const TableName& table) {
   return plain;
 }
 
-void PgConnection::copy_rows(const TableName& table, std::span<const std::string> columns,
-                             std::span<const Value> cells) {
+// A row that cannot be made fails the statement, and spares the connection.
+void PgConnection::send_copy_data(const RowsToInsert& rows, std::exception_ptr& failure) {
   constexpr std::size_t piece_size = 32 << 10;
-  start_call();
-  const std::string copy = fmt::format("COPY {} ({}) FROM STDIN", quote_table(table), column_list(columns));
-  StatementLog::Round round(statement_log_, copy);
-  round.count_rows(0, count_rows(columns, cells));
-  run_simple(copy, [&] {
-    std::string piece;
-    while (!cells.empty()) {
-      append_copy_row(piece, cells.first(columns.size()));
-      cells = cells.subspan(columns.size());
-      if (piece.size() >= piece_size || cells.empty()) {
-        wire_.check(PQputCopyData(wire_.get(), piece.data(), static_cast<int>(piece.size())));
-        wire_.flush();
-        piece.clear();
-      }
+  std::string piece;
+  std::vector<Value> cells;
+  for (std::size_t row = 0; row < rows.count; ++row) {
+    try {
+      cells.clear();
+      rows.add_row(row, cells);
+      append_copy_row(piece, cells);
+    } catch (const Invalid&) {
+      failure = std::current_exception();
+      break;
     }
-    wire_.check(PQputCopyEnd(wire_.get(), nullptr));
-    wire_.flush();
-  });
+    if (piece.size() >= piece_size || row + 1 == rows.count) {
+      wire_.check(PQputCopyData(wire_.get(), piece.data(), static_cast<int>(piece.size())));
+      wire_.flush();
+      piece.clear();
+    }
+  }
+  wire_.check(PQputCopyEnd(wire_.get(), failure ? "a row could not be made" : nullptr));
+  wire_.flush();
+}
+
+void PgConnection::copy_rows(const RowsToInsert& rows) {
+  start_call();
+  const std::string copy = fmt::format("COPY {} ({}) FROM STDIN", quote_table(rows.table), column_list(rows.columns));
+  StatementLog::Round round(statement_log_, copy);
+  round.count_rows(0, rows.count);
+  std::exception_ptr failure;
+  try {
+    run_simple(copy, [&] { send_copy_data(rows, failure); });
+  } catch (const Error&) {
+    std::rethrow_exception(failure ? failure : std::current_exception());
+  }
   if (transaction_ && transaction_->id.empty()) {
     run({&id_query_, 1}, [&](std::size_t, const PgResult& result) { note_id(result.get()); });
   }

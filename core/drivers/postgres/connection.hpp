@@ -1,6 +1,7 @@
 // A connection to PostgreSQL. One thread uses it at a time.
 #pragma once
 
+#include <exception>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,13 +11,14 @@
 #include "core/drivers/postgres/pipeline.hpp"
 #include "core/drivers/postgres/session.hpp"
 #include "core/drivers/statement_log.hpp"
+#include "core/drivers/streamed_inserts.hpp"
 #include "core/drivers/vantage.hpp"
 
 namespace attune::detail {
 
 std::uint64_t rows_given_or_changed(PGresult* result);
 
-class PgConnection final : public Connection, public PipelinedCommits, public KnowsVantage {
+class PgConnection final : public Connection, public PipelinedCommits, public KnowsVantage, public StreamedInserts {
  public:
   PgConnection(const std::string& url, const ConnectOptions& options);
 
@@ -36,6 +38,7 @@ class PgConnection final : public Connection, public PipelinedCommits, public Kn
                    FunctionRef<void(std::size_t, const ResultRow&)> each_row) override;
   void execute_script(const std::string& sql) override;
   void insert_rows(const TableName& table, std::span<const std::string> columns, std::span<const Value> cells) override;
+  void insert_streamed(const RowsToInsert& rows) override;
 
   void begin(const BeginOptions& options) override;
   void commit() override;
@@ -81,7 +84,8 @@ class PgConnection final : public Connection, public PipelinedCommits, public Kn
 
   void run_simple(const std::string& sql, FunctionRef<void()> pass_copy_data, PgResult* rows = nullptr);
   bool takes_copy(const TableName& table);
-  void copy_rows(const TableName& table, std::span<const std::string> columns, std::span<const Value> cells);
+  void copy_rows(const RowsToInsert& rows);
+  void send_copy_data(const RowsToInsert& rows, std::exception_ptr& failure);
 
   std::string url_;
   ConnectOptions options_;

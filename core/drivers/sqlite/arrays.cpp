@@ -88,18 +88,7 @@ int read_arrays(sqlite3_vtab_cursor* base, sqlite3_context* result, int column) 
   if (array == nullptr || cursor.row >= array->values.size()) {
     return SQLITE_OK;
   }
-  std::string spelling;
-  const ValueView stored = sqlite_form(array->values[cursor.row], spelling);
-  if (const auto* whole = stored.get_if<std::int64_t>()) {
-    sqlite3_result_int64(result, *whole);
-  } else if (const auto* number = stored.get_if<double>()) {
-    sqlite3_result_double(result, *number);
-  } else if (const auto* text = stored.get_if<std::string_view>()) {
-    sqlite3_result_text64(result, text->empty() ? "" : text->data(), text->size(), SQLITE_TRANSIENT, SQLITE_UTF8);
-  } else if (const auto* bytes = stored.get_if<BytesView>()) {
-    const void* start = bytes->empty() ? static_cast<const void*>("") : bytes->data();
-    sqlite3_result_blob64(result, start, bytes->size(), SQLITE_STATIC);
-  }
+  give_value(result, array->values[cursor.row]);
   return SQLITE_OK;
 }
 

@@ -1,5 +1,8 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
+
 #include "attune/error.hpp"
 #include "core/drivers/drivers.hpp"
 #include "core/drivers/sqlite/prepared.hpp"
@@ -10,7 +13,7 @@
 namespace attune::detail {
 namespace {
 
-class SqliteConnection final : public Connection, public KnowsVantage {
+class SqliteConnection final : public Connection, public KnowsVantage, public StreamedInserts {
  public:
   SqliteConnection(const std::string& path, const ConnectOptions& options)
       : handle_(path, options), log_(handle_.name(), options.loggers) {}
@@ -71,13 +74,26 @@ class SqliteConnection final : public Connection, public KnowsVantage {
 
   void insert_rows(const TableName& table, std::span<const std::string> columns,
                    std::span<const Value> cells) override {
-    const std::size_t rows = count_rows(columns, cells);
+    stream_cells(*this, table, columns, cells);
+  }
+
+  // Where a table has triggers, SQLite first puts a statement's rows aside.
+  void insert_streamed(const RowsToInsert& rows) override {
+    constexpr std::size_t rows_of_a_statement = 200'000;
+    RowFeed feed(rows);
     as_one_write([&] {
-      Run run(*this, prepare(insert_text(table, columns, 1)));
-      for (std::size_t row = 0; row < rows; ++row) {
-        run->bind(cells.subspan(row * columns.size(), columns.size()));
-        run.finish();
-        run->reset();
+      for (std::size_t first = 0; first < rows.count; first += rows_of_a_statement) {
+        const std::array<Value, 2> range{
+            static_cast<std::int64_t>(first),
+            static_cast<std::int64_t>(std::min(first + rows_of_a_statement, rows.count) - 1)};
+        Run run(*this, prepare(feed.insert_text()));
+        run->bind(feed, range);
+        try {
+          run.finish();
+        } catch (const Error&) {
+          feed.throw_if_failed();
+          throw;
+        }
       }
     });
   }

@@ -10,6 +10,7 @@
 #include "core/drivers/call_limits.hpp"
 #include "core/drivers/drivers.hpp"
 #include "core/drivers/sqlite/memory_files.hpp"
+#include "core/drivers/sqlite/row_feed.hpp"
 #include "core/drivers/sqlite/storage.hpp"
 #include "core/sql/sqlite_functions.hpp"
 
@@ -89,7 +90,8 @@ void SqliteHandle::configure() {
       [](void* self) { return static_cast<SqliteHandle*>(self)->should_interrupt() ? 1 : 0; }, this);
   for (const int code : {sqlite3_db_config(get(), SQLITE_DBCONFIG_ENABLE_FKEY, 1, nullptr),
                          sqlite3_db_config(get(), SQLITE_DBCONFIG_DQS_DML, 0, nullptr),
-                         sqlite3_db_config(get(), SQLITE_DBCONFIG_DQS_DDL, 0, nullptr), register_arrays(get())}) {
+                         sqlite3_db_config(get(), SQLITE_DBCONFIG_DQS_DDL, 0, nullptr), register_arrays(get()),
+                         RowFeed::register_function(get())}) {
     if (code != SQLITE_OK) {
       throw Unavailable(fmt::format("cannot set up {}: {}", name_, sqlite3_errstr(code)));
     }

@@ -84,6 +84,13 @@ void SqlitePrepared::bind(std::span<const Value> values) {
             [&](int index, std::size_t position) { return bind_value(statement_.get(), index, values[position]); });
 }
 
+void SqlitePrepared::bind(RowFeed& feed, std::span<const Value> others) {
+  bind_each(1 + others.size(), [&](int index, std::size_t position) {
+    return position == 0 ? feed.bind_to(statement_.get(), index)
+                         : bind_value(statement_.get(), index, others[position - 1]);
+  });
+}
+
 const ResultRow* SqlitePrepared::step() {
   if (empty()) {
     return nullptr;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/drivers/sqlite/handle.hpp"
+#include "core/drivers/sqlite/row_feed.hpp"
 #include "core/drivers/sqlite/storage.hpp"
 
 namespace attune::detail {
@@ -27,6 +28,7 @@ class SqlitePrepared {
   // The values have to last until reset().
   void bind(std::span<const Parameter> parameters);
   void bind(std::span<const Value> values);
+  void bind(RowFeed& feed, std::span<const Value> others);
   const ResultRow* step();  // null at the end
   void reset() noexcept;
 

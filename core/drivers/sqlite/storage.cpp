@@ -23,6 +23,21 @@ ValueView sqlite_form(const ValueView& value, std::string& spelling) {
   return std::string_view(spelling);
 }
 
+void give_value(sqlite3_context* result, const ValueView& value) {
+  std::string spelling;
+  const ValueView stored = sqlite_form(value, spelling);
+  if (const auto* whole = stored.get_if<std::int64_t>()) {
+    sqlite3_result_int64(result, *whole);
+  } else if (const auto* number = stored.get_if<double>()) {
+    sqlite3_result_double(result, *number);
+  } else if (const auto* text = stored.get_if<std::string_view>()) {
+    sqlite3_result_text64(result, text->empty() ? "" : text->data(), text->size(), SQLITE_TRANSIENT, SQLITE_UTF8);
+  } else if (const auto* bytes = stored.get_if<BytesView>()) {
+    const void* start = bytes->empty() ? static_cast<const void*>("") : bytes->data();
+    sqlite3_result_blob64(result, start, bytes->size(), SQLITE_TRANSIENT);
+  }
+}
+
 int bind_value(sqlite3_stmt* statement, int index, const ValueView& value) {
   std::string spelling;
   const ValueView stored = sqlite_form(value, spelling);

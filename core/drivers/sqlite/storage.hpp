@@ -17,6 +17,8 @@ ValueView sqlite_form(const ValueView& value, std::string& spelling);
 int bind_value(sqlite3_stmt* statement, int index, const ValueView& value);
 int bind_array(sqlite3_stmt* statement, int index, const ValueArray& array);
 
+void give_value(sqlite3_context* result, const ValueView& value);  // as that of a function or a column
+
 // attune_arrays(A, B, ...) has a row for each position in its arrays, with the columns c1, c2 and so on.
 int register_arrays(sqlite3* database);
 

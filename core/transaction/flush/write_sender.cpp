@@ -23,7 +23,6 @@ namespace attune::detail {
 namespace {
 
 constexpr std::size_t fewest_bulk_rows = 32;  // below this, starting a COPY costs more than it saves
-constexpr std::size_t most_bulk_cells = 100'000;
 constexpr std::size_t most_batched_statements = 1000;
 
 using WriteList = std::vector<const RowWrite*>;
@@ -111,6 +110,8 @@ class WriteSender {
                              write.purges ? Extent::all_versions : Extent::these_rows);
     if (checks_.changed_columns && write.before) {
       link_->committer().wrote_unknown_rows();  // its other columns may have changed since it was read
+    } else if (write.purges || write.storage->aliased || (write.before && !work_.reads_are_stable())) {
+      link_->committer().may_have_written_more();
     }
   }
 
@@ -131,9 +132,9 @@ class WriteSender {
 
   std::size_t bulk_length(std::span<const RowWrite> writes) const {
     const Storage& storage = *writes.front().storage;
-    const std::size_t most = batches(storage) ? most_bulk_cells / storage.mapped.attributes.size() : 0;
+    const std::size_t most = batches(storage) ? writes.size() : 0;
     std::size_t length = 0;
-    while (length < std::min(most, writes.size()) && writes[length].storage == &storage && writes[length].is_insert() &&
+    while (length < most && writes[length].storage == &storage && writes[length].is_insert() &&
            !reads_back(writes[length]) && writes[length].object->left_out == writes.front().object->left_out) {
       ++length;
     }
@@ -152,14 +153,13 @@ class WriteSender {
           columns.push_back(table.columns[at]);
         }
       }
-      cells_.clear();
-      cells_.reserve(writes.size() * written.size());
-      for (const RowWrite& write : writes) {
+      const auto add_row = [&](std::size_t at, std::vector<Value>& cells) {
         for (const Attribute* attribute : written) {
-          cells_.push_back(written_value(storage.placement, *attribute, write.after.get(attribute->field)));
+          cells.push_back(written_value(storage.placement, *attribute, writes[at].after.get(attribute->field)));
         }
-      }
-      explained({&writes.front(), &writes.back()}, [&] { link_->insert_rows(table.name, columns, cells_); });
+      };
+      explained({&writes.front(), &writes.back()},
+                [&] { link_->insert_streamed({table.name, columns, writes.size(), add_row}); });
     }
   }
 
@@ -329,7 +329,6 @@ class WriteSender {
   std::vector<Statement> statements_;
   WriteList batched_;                                      // one for each statement
   std::vector<std::pair<RowWrite*, Attributes>> returns_;  // likewise, or else empty
-  std::vector<Value> cells_;
   bool is_last_ = false;
 };
 

@@ -74,6 +74,10 @@ void Link::insert_rows(const TableName& table, std::span<const std::string> colu
   watched([&] { connection_->insert_rows(table, columns, cells); });
 }
 
+void Link::insert_streamed(const RowsToInsert& rows) {
+  watched([&] { detail::insert_streamed(*connection_, rows); });
+}
+
 void Link::begin(const BeginOptions& options) {
   watched([&] { connection_->begin(options); });
 }
@@ -95,6 +99,9 @@ void Link::commit_with(std::span<const Statement> last) {
   const Cancellation too_late(nullptr);
   close_streams(0);
   if (committer_) {
+    if (ran_raw_sql_) {
+      committer_->may_have_written_more();
+    }
     announcement_ = watched([&] { return committer_->commit(last); });
   } else if (ran_raw_sql_ && connection_) {
     watched([&] { connection_->commit(); });

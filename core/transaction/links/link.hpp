@@ -12,11 +12,12 @@
 
 #include "attune/connection_source.hpp"
 #include "attune/error.hpp"
+#include "core/drivers/streamed_inserts.hpp"
 #include "core/engine/committer.hpp"
 
 namespace attune::detail {
 
-class Link final : public Connection {
+class Link final : public Connection, public StreamedInserts {
  public:
   Link(ConnectionSource& database, ConnectionHandle connection)
       : database_(database), connection_(std::move(connection)) {}
@@ -34,6 +35,7 @@ class Link final : public Connection {
                    FunctionRef<void(std::size_t, const ResultRow&)> each_row) override;
   void execute_script(const std::string& sql) override;
   void insert_rows(const TableName& table, std::span<const std::string> columns, std::span<const Value> cells) override;
+  void insert_streamed(const RowsToInsert& rows) override;
 
   void begin(const BeginOptions& options) override;
   void commit() override;             // and close; a link that only read rows is just closed
