@@ -5,11 +5,12 @@
 #include <array>
 #include <cstdlib>
 
-#include "bench/harness/chart.hpp"
 #include "bench/harness/command_line.hpp"
 #include "bench/harness/machine.hpp"
 #include "bench/harness/markdown.hpp"
 #include "bench/harness/rounds.hpp"
+#include "bench/harness/target_chart.hpp"
+#include "bench/harness/ways_chart.hpp"
 #include "bench/parts.hpp"
 
 namespace attune::bench {
@@ -25,6 +26,8 @@ struct Part {
 };
 
 constexpr std::array all_parts{
+    Part{"site", declare_site, 1, "A link-sharing site", "Attune", "The other"},
+    Part{"tatp", declare_tatp, 1, "TATP", "Attune", "The other"},
     Part{"main", declare_main, 3, "On PostgreSQL", "Attune", "Baseline"},
     Part{"sqlite", declare_sqlite, 1, "On SQLite", "Attune", "Baseline"},
     Part{"shapes", declare_shapes, 3, "Warm reads of every shape", "Attune", "Baseline"},
@@ -64,15 +67,27 @@ Table run_part(const Part& part, const std::string& cluster, const RunOptions& o
   return {part.title, part.figure_heading, part.baseline_heading, judge(lines, figures)};
 }
 
+void write_files(const std::vector<Table>& tables, const std::string& machine_line, const RunOptions& options) {
+  if (!options.appendix_file.empty()) {
+    write_appendix(tables, options.command, machine_line, options.appendix_file);
+  }
+  if (!options.target_chart_file.empty()) {
+    write_target_chart(tables, options.target_chart_file);
+  }
+  if (!options.chart_file.empty()) {
+    write_ways_chart(tables, options.chart_file);
+  }
+}
+
 int run_parts(const RunOptions& options) {
   const char* cluster = std::getenv("ATTUNE_TEST_POSTGRES");  // NOLINT(concurrency-mt-unsafe)
   require(cluster != nullptr, "ATTUNE_TEST_POSTGRES is not set. Run scripts/bench, which starts a PostgreSQL.");
-  print_at_once(describe_run(cluster, options.rows));
+  const std::string machine_line = describe_run(cluster, options.rows);
+  print_at_once(machine_line);
   std::vector<Table> tables;
   for (const Part& part : all_parts) {
     if (options.parts.empty() || std::ranges::count(options.parts, part.name) != 0) {
-      const Table& table = tables.emplace_back(run_part(part, cluster, options));
-      print_at_once(table.outcomes.empty() ? "" : fmt::format("\n{}", as_markdown(table)));
+      print_at_once(as_markdown(tables.emplace_back(run_part(part, cluster, options))));
     }
   }
   if (options.lists_only) {
@@ -80,9 +95,7 @@ int run_parts(const RunOptions& options) {
   }
   require(std::ranges::any_of(tables, [](const Table& table) { return !table.outcomes.empty(); }),
           "No line of any table was measured: the filter is malformed, or matches none of their benchmarks.");
-  if (!options.chart_file.empty()) {
-    write_chart(tables, options.chart_file);
-  }
+  write_files(tables, machine_line, options);
   return exit_status(tables, options.check);
 }
 
@@ -97,6 +110,10 @@ int run_program(int argc, char** argv) {
   turn_off_sqlite_syncing();
   if (!options->report_changes_of.empty()) {
     report_changes_seen(options->report_changes_of);
+    return 0;
+  }
+  if (!options->worker_arguments.empty()) {
+    work_for_application(options->worker_arguments);
     return 0;
   }
   return run_parts(*options);

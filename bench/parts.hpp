@@ -9,6 +9,8 @@
 
 namespace attune::bench {
 
+std::vector<Line> declare_site(Stage& stage);
+std::vector<Line> declare_tatp(Stage& stage);
 std::vector<Line> declare_main(Stage& stage);
 std::vector<Line> declare_sqlite(Stage& stage);
 std::vector<Line> declare_shapes(Stage& stage);
@@ -22,6 +24,9 @@ std::vector<Line> declare_zipf(Stage& stage);
 std::vector<Line> declare_clients(Stage& stage);
 std::vector<Line> declare_relay(Stage& stage);
 std::vector<Line> declare_growth(Stage& stage);
+
+// One of the processes of an application benchmark.
+void work_for_application(const std::vector<std::string>& arguments);
 
 // What must not grow, or must grow no faster than something else, may exceed that by this factor of noise.
 inline constexpr double noise_tolerance = 1.25;

@@ -35,6 +35,14 @@ void Stage::build() {
   }
 }
 
+const World& Stage::copy_of(const World& on_postgres) {
+  const World& copy = worlds_.emplace_back(World{.url = on_postgres.url + "_copy"});
+  cluster()->run(fmt::format("CREATE DATABASE {} TEMPLATE {}", database_name(copy), database_name(on_postgres)));
+  created_.push_back(database_name(copy));
+  cluster()->run("CHECKPOINT");
+  return copy;
+}
+
 std::string database_name(const World& on_postgres) { return on_postgres.url.substr(on_postgres.url.rfind('/') + 1); }
 
 }  // namespace attune::bench

@@ -26,6 +26,9 @@ class Stage {
 
   void build();
 
+  Stage another() const { return {cluster_, rows_}; }  // for databases that are to go sooner
+  const World& copy_of(const World& on_postgres);      // made at once; nothing may be connected to the original
+
  private:
   std::string cluster_;
   int rows_;

@@ -4,6 +4,7 @@
 #include <benchmark/benchmark.h>
 
 #include <chrono>
+#include <cstdint>
 #include <functional>
 #include <stdexcept>
 #include <string>
@@ -14,6 +15,9 @@ namespace attune::bench {
 using Clock = std::chrono::steady_clock;
 
 inline double seconds_of(Clock::duration duration) { return std::chrono::duration<double>(duration).count(); }
+
+// The processes of one machine share this clock.
+inline std::int64_t nanoseconds_now() { return std::chrono::nanoseconds(Clock::now().time_since_epoch()).count(); }
 
 // Real time is measured, since much of the work is a server's. A body that throws has failed, and the run goes on.
 benchmark::internal::Benchmark* declare(const std::string& name, const std::function<void(benchmark::State&)>& body);

@@ -11,11 +11,6 @@ namespace {
 
 constexpr int watched_account = 1;
 
-// Both processes are on one machine, so they share this clock.
-std::int64_t nanoseconds_now() {
-  return std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
-
 void commit_to_visible(benchmark::State& state, const World& world) {
   const LocalServer server(world);
   test::Process reader({test::program("attune-bench"), "--report-changes", server.runtime_file()});

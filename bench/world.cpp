@@ -59,7 +59,7 @@ std::unique_ptr<RawDatabase> World::raw() const {
 }
 
 void World::fill() const {
-  if (fill_otherwise != nullptr) {
+  if (fill_otherwise) {
     fill_otherwise(*this);
     return;
   }

@@ -1,6 +1,7 @@
 // A database that benchmarks work on.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -22,7 +23,7 @@ struct World {
   bool with_plain_accounts = false;
   bool with_other_classes = false;  // rows of Customer and Position
   Mode mode = Mode::bounded;
-  void (*fill_otherwise)(const World&) = nullptr;  // for another model, in place of all the above
+  std::function<void(const World&)> fill_otherwise;  // for another model, in place of all the above
   std::string url;
 
   bool on_sqlite() const { return url.starts_with("sqlite:"); }

@@ -9,8 +9,9 @@ build_packages=(g++:g++ cmake:cmake ninja-build:ninja pkg-config:pkg-config capn
   libabsl-dev libasio-dev libcapnp-dev libcli11-dev libcpp-httplib-dev libfmt-dev libpq-dev libpugixml-dev
   libspdlog-dev libsqlite3-dev libssl-dev libutf8proc-dev nlohmann-json3-dev)
 # shellcheck disable=SC2034
-test_packages=("${build_packages[@]}" libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev sqlite3:sqlite3 openssl:openssl
-  'postgresql:/usr/lib/postgresql/*/bin/initdb' pgbouncer:/usr/sbin/pgbouncer util-linux:setpriv)
+test_packages=("${build_packages[@]}" libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev libhiredis-dev
+  sqlite3:sqlite3 openssl:openssl 'postgresql:/usr/lib/postgresql/*/bin/initdb' pgbouncer:/usr/sbin/pgbouncer
+  util-linux:setpriv)
 
 say() { printf '%s\n' "$*" >&2; }
 fail() { say "$*"; exit 1; }

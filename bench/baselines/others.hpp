@@ -1,4 +1,4 @@
-// Baselines that need optional packages. Each declares nothing, and gives false, if its own are not installed.
+// Baselines through other libraries than a database's own.
 #pragma once
 
 #include <vector>
@@ -7,7 +7,8 @@
 
 namespace attune::bench {
 
+// Declares nothing, and gives false, if SOCI is not installed.
 bool declare_soci(const World& world, const std::vector<int>& keys);  // "soci/select" and "soci/transaction"
-bool declare_redis(const std::vector<int>& keys);                     // "redis/get"
+void declare_redis(const std::vector<int>& keys);                     // "redis/get"
 
 }  // namespace attune::bench

@@ -11,11 +11,6 @@
 namespace attune::bench {
 namespace {
 
-template <class T>
-std::string_view bytes_in(const T& value) {
-  return {reinterpret_cast<const char*>(&value), sizeof value};
-}
-
 class PostgresBaselines final : public RawDatabase {
  public:
   explicit PostgresBaselines(const std::string& url) : raw_(url) {}
@@ -72,15 +67,15 @@ class PostgresBaselines final : public RawDatabase {
       raw_.run("COPY plain_account FROM STDIN (FORMAT binary)");
       std::string data("PGCOPY\n\377\r\n\0\0\0\0\0\0\0\0\0"sv);
       const auto add = [&](std::string_view field) {
-        data.append(bytes_in(binary(static_cast<int>(field.size())))).append(field);
+        data.append(bytes_of(binary(static_cast<int>(field.size())))).append(field);
       };
       for (const measured::AccountData& account : accounts) {
         data += "\0\5"sv;
-        add(bytes_in(binary(account.id)));
-        add(bytes_in(binary(account.customer_id)));
+        add(bytes_of(binary(account.id)));
+        add(bytes_of(binary(account.customer_id)));
         add(account.name);
         add(account.type);
-        add(bytes_in(htobe64(std::bit_cast<std::uint64_t>(account.balance))));
+        add(bytes_of(htobe64(std::bit_cast<std::uint64_t>(account.balance))));
         PQputCopyData(raw_.get(), data.data(), static_cast<int>(data.size()));
         data.clear();
       }

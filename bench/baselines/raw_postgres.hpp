@@ -9,8 +9,18 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <string_view>
+#include <type_traits>
 
 namespace attune::bench {
+
+inline std::string_view bytes_of(std::string_view text) { return text; }
+
+template <class T>
+  requires std::is_trivially_copyable_v<T>
+std::string_view bytes_of(const T& value) {
+  return {reinterpret_cast<const char*>(&value), sizeof value};
+}
 
 class RawPostgres {
  public:
@@ -26,11 +36,11 @@ class RawPostgres {
     PQclear(PQgetResult(get()));
   }
 
-  // The parameters are in PostgreSQL's binary form, and so is the result.
+  // The parameters are in PostgreSQL's binary form, which for text is a string_view. So is the result.
   template <class... Binary>
   Result run_prepared(const char* name, const Binary&... parameters) const {
-    const std::array<const char*, sizeof...(Binary)> values{reinterpret_cast<const char*>(&parameters)...};
-    const std::array<int, sizeof...(Binary)> lengths{sizeof parameters...};
+    const std::array<const char*, sizeof...(Binary)> values{bytes_of(parameters).data()...};
+    const std::array<int, sizeof...(Binary)> lengths{static_cast<int>(bytes_of(parameters).size())...};
     std::array<int, sizeof...(Binary)> formats{};
     formats.fill(1);
     return checked(PQexecPrepared(get(), name, sizeof...(Binary), values.data(), lengths.data(), formats.data(), 1));

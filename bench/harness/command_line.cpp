@@ -4,6 +4,7 @@
 #include <benchmark/benchmark.h>
 
 #include <filesystem>
+#include <span>
 
 namespace attune::bench {
 namespace {
@@ -13,17 +14,30 @@ std::string complaint_about_folder(const std::string& file) {
   return std::filesystem::is_directory(folder) ? "" : "there is no folder " + folder.string();
 }
 
+std::string command_of(std::span<char*> arguments) {
+  std::string command = "scripts/bench";
+  for (const std::string word : arguments) {
+    command += word.find_first_of(" |*?$()[]\\") == std::string::npos ? " " + word : " '" + word + "'";
+  }
+  return command;
+}
+
 void add_options(CLI::App& app, RunOptions& options, const std::vector<std::string>& part_names) {
   app.add_option("--part", options.parts, "Run only these parts")->delimiter(',')->check(CLI::IsMember(part_names));
-  app.add_option("--rows", options.rows, "Rows of ACCOUNT; the targets are meant for the default")
+  app.add_option("--rows", options.rows,
+                 "Rows of ACCOUNT; fewer also shrink the applications. The targets are meant for the default")
       ->check(CLI::Range(10'000, 100'000'000))
       ->capture_default_str();
   app.add_option("--rounds", options.rounds, "Take the median of this many rounds in every part")
       ->check(CLI::Range(1, 1000));
   app.add_flag("--check", options.check, "Exit with the status 1 if a target is missed");
-  app.add_option("--chart", options.chart_file, "Draw the results against their targets, as SVG")
-      ->type_name("FILE")
-      ->check(complaint_about_folder);
+  const auto add_output = [&](const char* name, std::string& file, const char* description) {
+    app.add_option(name, file, description)->type_name("FILE")->check(complaint_about_folder);
+  };
+  add_output("--chart", options.chart_file, "Draw the applications' requests a second, as SVG");
+  add_output("--target-chart", options.target_chart_file, "Draw the results against their targets, as SVG");
+  add_output("--appendix", options.appendix_file, "Write the tables as a Markdown page");
+  app.add_option("--work-for", options.worker_arguments)->group("");
   app.add_option("--report-changes", options.report_changes_of)->group("");
   app.footer(
       "Google Benchmark's options apply too, such as --benchmark_filter=PATTERN and --benchmark_list_tests.\n"
@@ -34,7 +48,7 @@ void add_options(CLI::App& app, RunOptions& options, const std::vector<std::stri
 }  // namespace
 
 std::variant<RunOptions, int> read_command_line(int argc, char** argv, const std::vector<std::string>& part_names) {
-  RunOptions options;
+  RunOptions options{.command = command_of({argv + 1, argv + argc})};
   CLI::App app("Measures Attune against baselines, and prints tables in Markdown.", "scripts/bench");
   add_options(app, options, part_names);
   try {

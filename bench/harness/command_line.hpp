@@ -14,7 +14,11 @@ struct RunOptions {
   bool check = false;
   bool lists_only = false;  // Google Benchmark will name the benchmarks, and run none
   std::string chart_file;
-  std::string report_changes_of;  // makes this the other process of the visibility benchmark
+  std::string target_chart_file;
+  std::string appendix_file;
+  std::string command;                        // that repeats this run
+  std::vector<std::string> worker_arguments;  // make this a process of an application benchmark
+  std::string report_changes_of;              // makes this the other process of the visibility benchmark
 };
 
 // Also hands Google Benchmark its own options. Gives an exit status instead once it has printed help or an error.

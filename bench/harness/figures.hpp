@@ -26,6 +26,11 @@ struct Figures {
     return values[values.size() / 2];
   }
 
+  std::optional<double> highest(const std::string& figure) const {
+    const auto found = rounds.find(figure);
+    return found == rounds.end() ? std::nullopt : std::optional(std::ranges::max(found->second));
+  }
+
   // Its benchmark failed in some round, or should have given the figure and did not.
   bool failed(const std::string& figure) const {
     return failed_benchmarks.contains(figure.substr(0, figure.find(':'))) || (!filtered && !rounds.contains(figure));

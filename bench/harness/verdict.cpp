@@ -13,7 +13,7 @@ Verdict verdict_on(const Line& line, double value) {
   if (!line.target) {
     return Verdict::reported;
   }
-  const bool met = line.measure == Measure::throughput ? value >= *line.target : value <= *line.target;
+  const bool met = more_is_better(line.measure) ? value >= *line.target : value <= *line.target;
   return met ? Verdict::met : Verdict::missed;
 }
 
@@ -24,7 +24,7 @@ std::optional<Outcome> outcome_of(const Line& line, const Figures& figures) {
   if (figures.failed(line.figure) || (!line.baseline.empty() && figures.failed(line.baseline))) {
     return Outcome{line, Verdict::failed};
   }
-  const auto figure = figures.median(line.figure);
+  const auto figure = line.of_worst_round ? figures.highest(line.figure) : figures.median(line.figure);
   if (!figure) {
     return std::nullopt;
   }

@@ -10,8 +10,11 @@
 namespace attune::bench {
 
 // The ratio is the figure over the baseline, and a target is the most that it may be. `throughput` is the other way
-// round in both: its figures are times, and the ratio is that of the work done.
-enum class Measure { time, throughput, bytes, percent, per_second, count };
+// round in both: its figures are times, and the ratio is that of the work done. A `rate` is work done in a second,
+// and its target is the least.
+enum class Measure { time, throughput, rate, bytes, percent, per_second, count, average };
+
+inline bool more_is_better(Measure measure) { return measure == Measure::throughput || measure == Measure::rate; }
 
 // One line of a table.
 struct Line {
@@ -22,6 +25,8 @@ struct Line {
   std::optional<double> target;
   int threads = 1;  // that share a throughput
   bool installed = true;
+  bool of_worst_round = false;  // the highest figure and not the median, for what must never happen
+  std::string way;              // with one, this is a cell in a grid: `way` heads its row, and `work` its column
 };
 
 enum class Verdict { reported, met, missed, no_baseline, not_installed, failed };

@@ -27,13 +27,13 @@ std::vector<Line> declare_alternatives(Stage& stage) {
     time_one_row_commits(state, world);
   })->Iterations(one_row_commits);
   const bool soci = declare_soci(world, keys);
-  const bool redis = declare_redis(keys);
+  declare_redis(keys);
   const auto against = [](const char* work, const char* figure, const char* baseline, bool installed) {
     return Line{work, figure, baseline, Measure::throughput, std::nullopt, 1, installed};
   };
-  return {against("key hit, against a Redis GET", "hit", "redis/get", redis),
+  return {against("key hit, against a Redis GET", "hit", "redis/get", true),
           against("key hit, against a SOCI SELECT", "hit", "soci/select", soci),
-          against("miss by key, against a Redis GET", "miss", "redis/get", redis),
+          against("miss by key, against a Redis GET", "miss", "redis/get", true),
           against("miss by key, against a SOCI SELECT", "miss", "soci/select", soci),
           against("read, change and commit one row, against SOCI", "transaction", "soci/transaction", soci)};
 }

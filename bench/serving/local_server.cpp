@@ -11,17 +11,18 @@
 namespace attune::bench {
 namespace {
 
-std::string runtime_text(const World& world, const std::string& address) {
-  return fmt::format(R"(<MithraRuntime><Model classList="{}"/><Coherence mode="{}" server="{}"/>
+std::string runtime_text(const World& world, std::string_view class_list, const std::string& address) {
+  return fmt::format(R"(<MithraRuntime><Model classList="{}/{}"/><Coherence mode="{}" server="{}"/>
       <ConnectionManager><Property name="url" value="{}"/></ConnectionManager></MithraRuntime>)",
-                     ATTUNE_BENCH_MODEL, world.mode == Mode::strict ? "strict" : "bounded", address, world.url);
+                     ATTUNE_BENCH_FOLDER, class_list, world.mode == Mode::strict ? "strict" : "bounded", address,
+                     world.url);
 }
 
 }  // namespace
 
-LocalServer::LocalServer(const World& world)
+LocalServer::LocalServer(const World& world, std::string_view class_list)
     : address_(fmt::format("127.0.0.1:{}", test::free_port())),
-      runtime_file_(folder_.write("runtime.xml", runtime_text(world, address_))),
+      runtime_file_(folder_.write("runtime.xml", runtime_text(world, class_list, address_))),
       process_({test::program("attune-notifyd"), "--config", runtime_file_}) {
   const auto serving = [&] {
     try {

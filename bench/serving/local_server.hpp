@@ -11,7 +11,8 @@ namespace attune::bench {
 
 class LocalServer {
  public:
-  explicit LocalServer(const World& world);
+  // The class list is named from bench/.
+  explicit LocalServer(const World& world, std::string_view class_list = "model/BenchClassList.xml");
 
   const std::string& address() const { return address_; }
   const std::string& runtime_file() const { return runtime_file_; }

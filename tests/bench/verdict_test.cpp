@@ -24,6 +24,16 @@ TEST(BenchVerdict, AThroughputHasToReachItsTargetOverAllThreads) {
   EXPECT_EQ(status_of_line({"", "work", "raw", Measure::throughput, 0.6, 2}, true), 0);
 }
 
+TEST(BenchVerdict, ARateHasToReachItsTarget) {
+  EXPECT_EQ(status_of_line({"", "work", "raw", Measure::rate, 3}, true), 0);
+  EXPECT_EQ(status_of_line({"", "work", "raw", Measure::rate, 3.1}, true), 1);
+}
+
+TEST(BenchVerdict, OneRoundIsEnoughToMissATargetForTheWorstRound) {
+  EXPECT_EQ(status_of_line({.figure = "work", .target = 30}, true), 0);
+  EXPECT_EQ(status_of_line({.figure = "work", .target = 30, .of_worst_round = true}, true), 1);
+}
+
 TEST(BenchVerdict, ATargetWithoutABaselineIsForTheFigureItself) {
   EXPECT_EQ(status_of_line({"", "work:bytes", "", Measure::bytes, 96}, true), 0);
   EXPECT_EQ(status_of_line({"", "work:bytes", "", Measure::bytes, 95}, true), 1);

@@ -8,7 +8,6 @@
 
 namespace attune::bench {
 
-// Writes SVG with a background of its own, so that it reads the same on light and dark pages.
-void write_chart(const std::vector<Table>& tables, const std::filesystem::path& file);
+void write_target_chart(const std::vector<Table>& tables, const std::filesystem::path& file);
 
 }  // namespace attune::bench

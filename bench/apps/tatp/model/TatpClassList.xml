@@ -1,0 +1,6 @@
+<Mithra>
+  <MithraObjectResource name="Subscriber"/>
+  <MithraObjectResource name="AccessInfo"/>
+  <MithraObjectResource name="SpecialFacility"/>
+  <MithraObjectResource name="CallForwarding"/>
+</Mithra>
