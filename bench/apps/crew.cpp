@@ -1,5 +1,6 @@
 #include "bench/apps/crew.hpp"
 
+#include <algorithm>
 #include <stdexcept>
 
 namespace attune::bench::apps {

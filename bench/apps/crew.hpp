@@ -15,7 +15,7 @@ class Crew {
  public:
   Crew(const Application& application, const Assignment& assignment);
 
-  std::vector<Message> ask_all(Order order, const Message& arguments = {});  // which work at the same time
+  std::vector<Message> ask_all(Order order, const Message& arguments = {});  // they work at the same time
   Message ask_first(Order order, const Message& arguments);
 
  private:

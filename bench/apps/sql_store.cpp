@@ -4,7 +4,11 @@ namespace attune::bench::apps {
 
 SqlStore::SqlStore(const Assignment& assignment, StatementCount& statements)
     : postgres_(assignment.url), statements_(statements) {
-  postgres_.run("SET plan_cache_mode = force_generic_plan");  // or some statements are planned at every call
+  // Each statement is planned once, and as plain look-ups by index: the planner's own choice makes a page of stories
+  // take 70% longer. PostgreSQL 13 has no enable_memoize.
+  postgres_.run(R"(
+    SET plan_cache_mode = force_generic_plan;
+    SELECT set_config(name, 'off', false) FROM pg_settings WHERE name IN ('enable_seqscan', 'enable_memoize'))");
   if (assignment.way == Way::redis) {
     redis_.emplace(std::stoi(assignment.server));
   }

@@ -38,7 +38,7 @@ inline constexpr std::string_view new_body =
 // A story's hotness is its score plus its place in time, which for a submission is after all the others.
 inline int hotness_of_submission(Scale scale) { return scale.of(story_count) + 1; }
 
-// What the checker follows. The last two are the highest keys, and have no key of their own.
+// What the checker follows. The last two are of the whole site, and their versions are the highest keys.
 enum class Subject { score, comments, karma, newest_comment, newest_story };
 inline constexpr int subject_kinds = 5;
 

@@ -11,7 +11,7 @@ namespace {
 std::string page_of_stories(std::string_view order) {
   return fmt::format(R"(
     SELECT s.id, s.score, s.comment_count, s.title, s.url, u.name,
-      array_to_string(ARRAY(SELECT (SELECT name FROM tag WHERE id = tag_id) FROM tagging
+      array_to_string(ARRAY(SELECT t.name FROM tagging JOIN tag t ON t.id = tag_id
                             WHERE story_id = s.id ORDER BY tag_id), ' ')
     FROM story s JOIN users u ON u.id = s.author_id ORDER BY {} LIMIT {})",
                      order, stories_on_page);

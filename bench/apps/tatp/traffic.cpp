@@ -1,6 +1,8 @@
 // TATP's mix of requests, with its uneven choice of subscribers.
 #include <bit>
 #include <random>
+#include <set>
+#include <tuple>
 
 #include "bench/apps/tatp/tatp.hpp"
 #include "tatp_model/common.hpp"
@@ -16,11 +18,14 @@ class Traffic {
  public:
   Traffic(Scale scale, int process) : scale_(scale), process_(process), random_(static_cast<unsigned>(process) + 1) {}
 
-  // Those of the mix, since there are too many keys to read them all.
+  // There are too many keys to read them all. These are the first that the mix asks for, and so the popular ones.
   std::vector<Request> warming_reads() {
     std::vector<Request> reads;
+    std::set<std::tuple<Kind, int, int>> keys;
     while (std::ssize(reads) < scale_.of(warming_read_count)) {
-      if (const Request request = next(); is_read(request.kind)) {
+      const Request request = next();
+      const int type = request.kind == Kind::get_subscriber ? 0 : request.type;
+      if (is_read(request.kind) && keys.emplace(request.kind, request.subscriber, type).second) {
         reads.push_back(request);
       }
     }
