@@ -39,6 +39,7 @@ class RawPostgres {
   // The parameters are in PostgreSQL's binary form, which for text is a string_view. So is the result.
   template <class... Binary>
   Result run_prepared(const char* name, const Binary&... parameters) const {
+    // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): the lengths go with them
     const std::array<const char*, sizeof...(Binary)> values{bytes_of(parameters).data()...};
     const std::array<int, sizeof...(Binary)> lengths{static_cast<int>(bytes_of(parameters).size())...};
     std::array<int, sizeof...(Binary)> formats{};

@@ -53,6 +53,37 @@ inline void show_story(Answers& answers, int id, int score, int comments, std::s
   answers.seen.push_back(version_of(Subject::comments, id, comments));
 }
 
+// Hands each request to the code of one way.
+template <class Code>
+class Router final : public Handler<Request> {
+ public:
+  Router(const Assignment& assignment, StatementCount& statements) : code_(assignment, statements) {}
+
+  void serve(const Request& request, Answers& answers) override {
+    switch (request.kind) {
+      case Kind::story:
+        return code_.story_page(request.story, answers);
+      case Kind::top_stories:
+        return code_.top_stories(answers);
+      case Kind::user:
+        return code_.user_page(request.user, answers);
+      case Kind::newest_comments:
+        return code_.newest_comments(answers);
+      case Kind::newest_stories:
+        return code_.newest_stories(answers);
+      case Kind::vote:
+        return code_.vote(request, answers);
+      case Kind::comment:
+        return code_.add_comment(request, answers);
+      case Kind::submit:
+        return code_.submit(request, answers);
+    }
+  }
+
+ private:
+  Code code_;
+};
+
 void add_rows(RawDatabase& raw, Scale scale);
 std::unique_ptr<Handler<Request>> open_with_sql(const Assignment& assignment, StatementCount& statements);
 std::unique_ptr<Handler<Request>> open_with_attune(const Assignment& assignment, StatementCount& statements);

@@ -8,33 +8,23 @@ namespace {
 
 using site::Comment, site::CommentFinder, site::Story, site::StoryFinder, site::Tag, site::User;
 
-class AttuneSite final : public Handler<Request> {
+List<Story> show_page_of(const QueryOf<Story>& ordered, Answers& answers) {
+  auto stories = ordered.limit(stories_on_page).fetch(StoryFinder::author, StoryFinder::tags).list();
+  for (const Story& story : stories) {
+    show_story(answers, story.id(), story.score(), story.comment_count(), story.title_view(), story.url_view(),
+               stories.fetched(story, StoryFinder::author)->name_view());
+    for (const Tag& tag : stories.fetched(story, StoryFinder::tags)) {
+      answers.show(tag.name_view());
+    }
+  }
+  return stories;
+}
+
+class AttuneSite {
  public:
   AttuneSite(const Assignment& assignment, StatementCount& statements)
       : db_(open_attune(assignment, site::model(), statements)), scale_(assignment.scale) {}
 
-  void serve(const Request& request, Answers& answers) override {
-    switch (request.kind) {
-      case Kind::story:
-        return story_page(request.story, answers);
-      case Kind::top_stories:
-        return top_stories(answers);
-      case Kind::user:
-        return user_page(request.user, answers);
-      case Kind::newest_comments:
-        return newest_comments(answers);
-      case Kind::newest_stories:
-        return newest_stories(answers);
-      case Kind::vote:
-        return vote(request, answers);
-      case Kind::comment:
-        return add_comment(request, answers);
-      case Kind::submit:
-        return submit(request, answers);
-    }
-  }
-
- private:
   void story_page(int id, Answers& answers) {
     const Story story = db_.get<Story>(id);
     const auto comments = db_.query<Comment>()
@@ -48,18 +38,6 @@ class AttuneSite final : public Handler<Request> {
       answers.show(comment.id(), comment.score(), comment.body_view(),
                    comments.fetched(comment, CommentFinder::author)->name_view());
     }
-  }
-
-  static List<Story> show_page_of(const QueryOf<Story>& ordered, Answers& answers) {
-    auto stories = ordered.limit(stories_on_page).fetch(StoryFinder::author, StoryFinder::tags).list();
-    for (const Story& story : stories) {
-      show_story(answers, story.id(), story.score(), story.comment_count(), story.title_view(), story.url_view(),
-                 stories.fetched(story, StoryFinder::author)->name_view());
-      for (const Tag& tag : stories.fetched(story, StoryFinder::tags)) {
-        answers.show(tag.name_view());
-      }
-    }
-    return stories;
   }
 
   void top_stories(Answers& answers) {
@@ -130,6 +108,7 @@ class AttuneSite final : public Handler<Request> {
     });
   }
 
+ private:
   Database db_;
   Scale scale_;
 };
@@ -137,7 +116,7 @@ class AttuneSite final : public Handler<Request> {
 }  // namespace
 
 std::unique_ptr<Handler<Request>> open_with_attune(const Assignment& assignment, StatementCount& statements) {
-  return std::make_unique<AttuneSite>(assignment, statements);
+  return std::make_unique<Router<AttuneSite>>(assignment, statements);
 }
 
 }  // namespace attune::bench::apps::links

@@ -75,7 +75,7 @@ void show_stories(const SqlRows& rows, Answers& answers) {
   }
 }
 
-class SqlSite final : public Handler<Request> {
+class SqlSite {
  public:
   SqlSite(const Assignment& assignment, StatementCount& statements)
       : store_(assignment, statements), scale_(assignment.scale) {
@@ -83,28 +83,6 @@ class SqlSite final : public Handler<Request> {
     prepare_writes(store_);
   }
 
-  void serve(const Request& request, Answers& answers) override {
-    switch (request.kind) {
-      case Kind::story:
-        return story_page(request.story, answers);
-      case Kind::top_stories:
-        return show_stories(store_.read("top_stories"), answers);
-      case Kind::user:
-        return user_page(request.user, answers);
-      case Kind::newest_comments:
-        return newest_comments(answers);
-      case Kind::newest_stories:
-        return newest_stories(answers);
-      case Kind::vote:
-        return vote(request, answers);
-      case Kind::comment:
-        return add_comment(request, answers);
-      case Kind::submit:
-        return submit(request, answers);
-    }
-  }
-
- private:
   void story_page(int id, Answers& answers) {
     const SqlRows rows = store_.read("story", id);
     show_story(answers, id, rows.number(0, 1), static_cast<int>(rows.size()) - 1, rows.text(0, 2), rows.text(0, 4),
@@ -113,6 +91,8 @@ class SqlSite final : public Handler<Request> {
       answers.show(rows.number(row, 0), rows.number(row, 1), rows.text(row, 2), rows.text(row, 3));
     }
   }
+
+  void top_stories(Answers& answers) { show_stories(store_.read("top_stories"), answers); }
 
   void newest_stories(Answers& answers) {
     const SqlRows rows = store_.read("newest_stories");
@@ -155,6 +135,7 @@ class SqlSite final : public Handler<Request> {
     forget_pages({SqlStore::key_of("user", request.user)}, rows, 1);
   }
 
+ private:
   // These pages, and the lists that have the story.
   void forget_pages(std::vector<std::string> keys, const SqlRows& written, std::size_t listings_column) {
     if (!store_.has_redis()) {
@@ -176,7 +157,7 @@ class SqlSite final : public Handler<Request> {
 }  // namespace
 
 std::unique_ptr<Handler<Request>> open_with_sql(const Assignment& assignment, StatementCount& statements) {
-  return std::make_unique<SqlSite>(assignment, statements);
+  return std::make_unique<Router<SqlSite>>(assignment, statements);
 }
 
 }  // namespace attune::bench::apps::links

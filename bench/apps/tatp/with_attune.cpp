@@ -12,64 +12,11 @@ Subscriber subscriber_by_number(Session& session, const Request& request) {
   return session.find(tatp::SubscriberFinder::by_number, phone_number(request.subscriber)).value();
 }
 
-// These three give whether there was anything to do.
-bool update_subscriber(Transaction& tx, const Request& request) {
-  const auto facility = tx.find<SpecialFacility>(request.subscriber, request.type);
-  if (!facility) {
-    return false;
-  }
-  tx.edit<Subscriber>(request.subscriber).set_bit1(request.value % 2 == 1);
-  tx.edit(*facility).set_data_a(request.value % 256);
-  return true;
-}
-
-bool insert_forwarding(Transaction& tx, const Request& request) {
-  const int id = subscriber_by_number(tx, request).id();
-  if (!tx.find<SpecialFacility>(id, request.type) || tx.find<CallForwarding>(id, request.type, request.start_time)) {
-    return false;
-  }
-  tx.insert(tatp::CallForwardingData{.subscriber_id = id,
-                                     .type = request.type,
-                                     .start_time = request.start_time,
-                                     .end_time = request.end_time,
-                                     .destination = phone_number(request.value)});
-  return true;
-}
-
-bool delete_forwarding(Transaction& tx, const Request& request) {
-  const int id = subscriber_by_number(tx, request).id();
-  const auto forwarding = tx.find<CallForwarding>(id, request.type, request.start_time);
-  if (forwarding) {
-    tx.remove(*forwarding);
-  }
-  return forwarding.has_value();
-}
-
-class AttuneRegister final : public Handler<Request> {
+class AttuneRegister {
  public:
   AttuneRegister(const Assignment& assignment, StatementCount& statements)
       : db_(open_attune(assignment, tatp::model(), statements)) {}
 
-  void serve(const Request& request, Answers& answers) override {
-    switch (request.kind) {
-      case Kind::get_subscriber:
-        return get_subscriber(request, answers);
-      case Kind::get_access:
-        return get_access(request, answers);
-      case Kind::get_destination:
-        return get_destination(request, answers);
-      case Kind::update_subscriber:
-        return answers.show(db_.transact([&](Transaction& tx) { return update_subscriber(tx, request); }));
-      case Kind::update_location:
-        return update_location(request, answers);
-      case Kind::insert_forwarding:
-        return answers.show(db_.transact([&](Transaction& tx) { return insert_forwarding(tx, request); }));
-      case Kind::delete_forwarding:
-        return answers.show(db_.transact([&](Transaction& tx) { return delete_forwarding(tx, request); }));
-    }
-  }
-
- private:
   void get_subscriber(const Request& request, Answers& answers) {
     const Subscriber s = db_.get<Subscriber>(request.subscriber);
     answers.show(s.id(), s.number_view());
@@ -105,13 +52,56 @@ class AttuneRegister final : public Handler<Request> {
     answers.written.push_back({request.subscriber, request.value});
   }
 
+  void update_subscriber(const Request& request, Answers& answers) {
+    const bool done = db_.transact([&](Transaction& tx) {
+      const auto facility = tx.find<SpecialFacility>(request.subscriber, request.type);
+      if (!facility) {
+        return false;
+      }
+      tx.edit<Subscriber>(request.subscriber).set_bit1(request.value % 2 == 1);
+      tx.edit(*facility).set_data_a(request.value % 256);
+      return true;
+    });
+    answers.show(done);
+  }
+
+  void insert_forwarding(const Request& request, Answers& answers) {
+    const bool done = db_.transact([&](Transaction& tx) {
+      const int id = subscriber_by_number(tx, request).id();
+      if (!tx.find<SpecialFacility>(id, request.type) ||
+          tx.find<CallForwarding>(id, request.type, request.start_time)) {
+        return false;
+      }
+      tx.insert(tatp::CallForwardingData{.subscriber_id = id,
+                                         .type = request.type,
+                                         .start_time = request.start_time,
+                                         .end_time = request.end_time,
+                                         .destination = phone_number(request.value)});
+      return true;
+    });
+    answers.show(done);
+  }
+
+  void delete_forwarding(const Request& request, Answers& answers) {
+    const bool done = db_.transact([&](Transaction& tx) {
+      const int id = subscriber_by_number(tx, request).id();
+      const auto forwarding = tx.find<CallForwarding>(id, request.type, request.start_time);
+      if (forwarding) {
+        tx.remove(*forwarding);
+      }
+      return forwarding.has_value();
+    });
+    answers.show(done);
+  }
+
+ private:
   Database db_;
 };
 
 }  // namespace
 
 std::unique_ptr<Handler<Request>> open_with_attune(const Assignment& assignment, StatementCount& statements) {
-  return std::make_unique<AttuneRegister>(assignment, statements);
+  return std::make_unique<Router<AttuneRegister>>(assignment, statements);
 }
 
 }  // namespace attune::bench::apps::telecom

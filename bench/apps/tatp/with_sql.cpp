@@ -41,37 +41,21 @@ void prepare_writes(const SqlStore& store) {
     WHERE s.number = $1 AND subscriber_id = s.id AND type = $2 AND start_time = $3 RETURNING subscriber_id)");
 }
 
-class SqlRegister final : public Handler<Request> {
+class SqlRegister {
  public:
   SqlRegister(const Assignment& assignment, StatementCount& statements) : store_(assignment, statements) {
     prepare_reads(store_);
     prepare_writes(store_);
   }
 
-  void serve(const Request& request, Answers& answers) override {
-    switch (request.kind) {
-      case Kind::get_subscriber:
-        return get_subscriber(request, answers);
-      case Kind::get_access:
-        return store_.read("access", request.subscriber, request.type).show_all(answers);
-      case Kind::get_destination:
-        return get_destination(request, answers);
-      case Kind::update_subscriber:
-        return update_subscriber(request, answers);
-      case Kind::update_location:
-        return update_location(request, answers);
-      case Kind::insert_forwarding:
-        return insert_forwarding(request, answers);
-      case Kind::delete_forwarding:
-        return delete_forwarding(request, answers);
-    }
-  }
-
- private:
   void get_subscriber(const Request& request, Answers& answers) {
     const SqlRows rows = store_.read("subscriber", request.subscriber);
     rows.show_all(answers);
     answers.seen.push_back({request.subscriber, rows.number(0, vlr_location_column)});
+  }
+
+  void get_access(const Request& request, Answers& answers) {
+    store_.read("access", request.subscriber, request.type).show_all(answers);
   }
 
   void get_destination(const Request& request, Answers& answers) {
@@ -114,6 +98,7 @@ class SqlRegister final : public Handler<Request> {
     answers.show(rows.size() == 1);
   }
 
+ private:
   void replace_subscriber(const SqlRows& written) {
     if (store_.has_redis() && written.size() == 1) {
       store_.replace(SqlStore::key_of("subscriber", written.number(0, 0)), written);
@@ -132,7 +117,7 @@ class SqlRegister final : public Handler<Request> {
 }  // namespace
 
 std::unique_ptr<Handler<Request>> open_with_sql(const Assignment& assignment, StatementCount& statements) {
-  return std::make_unique<SqlRegister>(assignment, statements);
+  return std::make_unique<Router<SqlRegister>>(assignment, statements);
 }
 
 }  // namespace attune::bench::apps::telecom
