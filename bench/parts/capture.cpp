@@ -63,6 +63,8 @@ std::vector<Line> declare_capture(Stage& stage) {
           Line{(world->on_sqlite() ? "SQLite: " : "PostgreSQL: ") + write.work, name + "/captured", name + "/plain"});
       if (write.rows_in_step == bulk_rows) {
         lines.back().target = world->on_sqlite() ? 5 : 1.5;
+      } else if (write.name == "update" && !world->on_sqlite()) {
+        lines.back().target = 1.25;
       }
       for (const bool captured : {false, true}) {
         declare(captured ? line.figure : line.baseline, [=](benchmark::State& state) {

@@ -12,6 +12,21 @@
 #include "core/topology/watched_tables.hpp"
 
 namespace attune::detail {
+namespace {
+
+bool is_start_of_index(const Class& mapped, const Request& request) {
+  const Selection* page = request.rest.get();
+  if (page == nullptr || !page->limit || !page->filter.empty() || page->order.empty() ||
+      page->order.front().by->op != Op::attribute) {
+    return false;
+  }
+  const auto begins_with_it = [&](std::span<const std::size_t> attributes) {
+    return !attributes.empty() && attributes.front() == page->order.front().by->index;
+  };
+  return begins_with_it(mapped.key) || std::ranges::any_of(mapped.indices, begins_with_it, &Index::attributes);
+}
+
+}  // namespace
 
 ClassCache::ClassCache(const Placement& placement, Answers& answers)
     : placement_(placement),
@@ -215,7 +230,8 @@ void ClassCache::store(const Fill& fill, const RowList& rows, std::optional<Basi
   const bool is_of_full_table = origin == Origin::full_table;
   std::optional<Outdated> when_outdated;
   if (basis) {
-    const bool is_narrow = std::ranges::count(fill.topics_, table_topic(tables_.front())) == 0;
+    const bool is_narrow =
+        std::ranges::count(fill.topics_, table_topic(tables_.front())) == 0 || is_start_of_index(mapped, fill.request_);
     const std::size_t cost = is_of_full_table ? 0 : basis->rows.size() + rows_for_a_query * (is_narrow ? 1 : 8);
     when_outdated = Outdated{.basis = std::move(*basis), .is_of_full_table = is_of_full_table, .cost = cost};
   }

@@ -107,6 +107,35 @@ std::vector<Row> FullTable::rows_found_by_key(std::size_t most, RowTest is_wante
   return rows;
 }
 
+FullTable::Backlog FullTable::backlog_for(const Request& request) const {
+  constexpr std::size_t most_of_small = 16;
+  constexpr std::size_t most_searched = 1000;
+  if (is_current()) {
+    return Backlog::elsewhere;
+  }
+  absl::InlinedVector<std::pair<std::size_t, Value>, 3> asked;  // by place in the key
+  for (std::size_t part = 0; part < mapped_.key.size(); ++part) {
+    if (const Value* value = request.value_of(mapped_.key[part])) {
+      asked.emplace_back(part, columns_.as_loaded(mapped_.key[part], *value));
+    }
+  }
+  const auto may_be_asked = [&](const RowName& name) {
+    return std::ranges::all_of(asked, [&](const auto& part) {
+      return part.first >= name.size() || same_value(name[part.first], part.second);
+    });
+  };
+  const std::lock_guard lock(marking_);
+  const std::size_t count = marked_names_.size() + (names_in_work_ != nullptr ? names_in_work_->size() : 0);
+  if (needs_long_read() || count > most_searched) {
+    return Backlog::large;
+  }
+  if (std::ranges::none_of(marked_names_, may_be_asked) &&
+      (names_in_work_ == nullptr || std::ranges::none_of(*names_in_work_, may_be_asked))) {
+    return Backlog::elsewhere;
+  }
+  return count <= most_of_small ? Backlog::small : Backlog::large;
+}
+
 bool FullTable::refresh(const Filter& held, SnapshotSource& source, Caller caller, FunctionRef<Instant()> wait_until) {
   const std::uint64_t needed = marked_.load();
   wanted_ = true;
@@ -156,7 +185,12 @@ void FullTable::do_work(const Filter& held, SnapshotSource& source) {
     return;  // it was marked just now
   }
   const RowNames names = std::exchange(marked_names_, RowNames(naming_));
+  names_in_work_ = &names;
   marking.unlock();
+  const absl::Cleanup no_longer_in_work = [this] {
+    const std::lock_guard lock(marking_);
+    names_in_work_ = nullptr;
+  };
   try {
     if (!(whole ? reload(held, source, marked) : patch(held, source, names))) {
       mark_again(names);
@@ -169,7 +203,7 @@ void FullTable::do_work(const Filter& held, SnapshotSource& source) {
     mark_all();
     throw;
   }
-  marking.lock();
+  const std::lock_guard lock(marking_);
   refreshed_ = marked;
   garbage_.collect_if_large();
 }

@@ -1,8 +1,8 @@
 // Every row of a class, in memory. Threads may share it.
 //
 // A change only marks its row, so applying a batch never waits for the database. Whoever next needs the table, or a
-// background thread, reads the marked rows as a patch; until then neither they nor the table as a whole answer
-// anything.
+// background thread, reads the marked rows as a patch; until then nothing is answered that they could be
+// part of.
 #pragma once
 
 #include <atomic>
@@ -15,6 +15,7 @@
 
 #include "core/cache/exactness.hpp"
 #include "core/cache/repair.hpp"
+#include "core/cache/request.hpp"
 #include "core/cache/slot_table.hpp"
 #include "core/cache/table_indices.hpp"
 #include "core/cache/tally.hpp"
@@ -51,6 +52,9 @@ class FullTable {
   std::vector<Row> rows_found_by_key(std::size_t most, RowTest is_wanted) const;  // since they were loaded
 
   bool is_current() const { return refreshed_.load() >= marked_.load(); }
+  // How the rows that are yet to be read bear on a request. A row keeps its key, so one with another is nothing to it.
+  enum class Backlog { elsewhere, small, large };
+  Backlog backlog_for(const Request& request) const;
   bool is_worth_waiting_for() const { return work_.load() == Work::brief; }
   void want() { wanted_ = true; }  // from then on it is kept up to date in the background
   bool was_ever_wanted() const { return wanted_.load(); }
@@ -133,6 +137,7 @@ class FullTable {
 
   mutable std::mutex marking_;  // taken last; guards these
   RowNames marked_names_;
+  const RowNames* names_in_work_ = nullptr;
   Garbage garbage_;
 };
 

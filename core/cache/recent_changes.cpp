@@ -52,10 +52,10 @@ std::optional<RecentChanges::Found> RecentChanges::find(const Needed& needed) co
   return patch ? std::optional(Found{std::move(patch), from, patches_.end()}) : std::nullopt;
 }
 
-// It goes back as far as is worth it, for the sake of the other results. A snapshot costs as much as two queries.
+// It goes back as far as is worth it, for the sake of the other results. A snapshot costs as much as four queries.
 std::optional<std::uint64_t> RecentChanges::where_to_start(std::uint64_t needed) const {
   const std::uint64_t earliest = end() - std::min(waiting_, marks_.size());
-  if (is_being_read_ || waiting_ < 2 * rows_for_a_query) {
+  if (is_being_read_ || waiting_ < 4 * rows_for_a_query) {
     return std::nullopt;
   }
   if (patches_.start() <= needed && patches_.end() >= earliest) {

@@ -126,12 +126,12 @@ std::optional<std::vector<Change>> OwnWrites::commit(std::span<const Statement> 
     if (plain.empty() || behind_pooler(connection_)) {  // there the check would be planned each time
       return postgres_capture::commit_and_read(connection_, *commits, last, tables);
     }
-    const std::optional<std::string> mark = postgres_capture::commit_and_check(*commits, last, plain);
-    if (!mark) {
+    const std::optional<std::string> id = postgres_capture::commit_and_check(*commits, last, plain);
+    if (!id) {
       return std::nullopt;
     }
-    found_one_not_plain_ = !mark->empty();
-    return mark->empty() ? std::vector<Change>() : read_own_writes(connection_, *mark, tables);
+    found_one_not_plain_ = !id->empty();
+    return id->empty() ? std::vector<Change>() : postgres_capture::read_after_check(connection_, *id, tables);
   }
   commit_after(connection_, last);
   return mark_.empty() ? std::nullopt : read_own_writes(connection_, mark_, tables);

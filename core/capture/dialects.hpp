@@ -29,9 +29,11 @@ std::optional<std::vector<Change>> read_own_writes(Connection& connection, const
                                                    std::span<const TableName> tables);
 std::optional<std::vector<Change>> commit_and_read(Connection& connection, PipelinedCommits& commits,
                                                    std::span<const Statement> last, std::span<const TableName> tables);
-// Gives the transaction's mark if a write to one of the tables can now set off another, and else an empty one.
+// Gives the transaction's id if a write to one of the tables can now set off another, and else an empty one.
 std::optional<std::string> commit_and_check(PipelinedCommits& commits, std::span<const Statement> last,
                                             std::span<const TableName> tables);
+std::optional<std::vector<Change>> read_after_check(Connection& connection, const std::string& id,
+                                                    std::span<const TableName> tables);
 void prune(Connection& connection, std::chrono::seconds older_than);
 std::shared_ptr<void> try_lock(Connection& connection);
 

@@ -72,14 +72,14 @@ constexpr const char* read_just_committed = R"(
   FROM attune_capture.written($1::text::xid8))";
 
 // It is asked after the commit, so it sees whatever the writes could have met. The functions only check foreign keys.
-constexpr const char* mark_unless_plain = R"(
-  SELECT concat_ws('/', $1::text, )" ATTUNE_SERVER_RUN R"() FROM pg_catalog.pg_class c WHERE c.oid IN ({}) AND (
-    c.relkind <> 'r' OR c.relhasrules OR c.relhassubclass OR c.relispartition OR EXISTS (
-      SELECT FROM pg_catalog.pg_trigger t WHERE t.tgrelid = c.oid
-        AND NOT starts_with(t.tgname, 'attune_capture_') AND NOT starts_with(t.tgname, 'attune_move_')
-        AND t.tgfoid <> ALL ('{{"\"RI_FKey_check_ins\"", "\"RI_FKey_check_upd\"", "\"RI_FKey_restrict_del\"",
-          "\"RI_FKey_restrict_upd\"", "\"RI_FKey_noaction_del\"", "\"RI_FKey_noaction_upd\""}}'::regproc[]::oid[])
-      OFFSET 0)))";
+constexpr const char* id_unless_plain = R"(
+  SELECT $1::text FROM pg_catalog.pg_class
+  WHERE oid IN ({0}) AND (relkind <> 'r' OR relhasrules OR relhassubclass OR relispartition)
+  UNION ALL
+  SELECT $1::text FROM pg_catalog.pg_trigger WHERE tgrelid IN ({0})
+    AND tgname NOT LIKE 'attune\_capture\_%' AND tgname NOT LIKE 'attune\_move\_%'
+    AND tgfoid <> ALL ('{{"\"RI_FKey_check_ins\"", "\"RI_FKey_check_upd\"", "\"RI_FKey_restrict_del\"",
+      "\"RI_FKey_restrict_upd\"", "\"RI_FKey_noaction_del\"", "\"RI_FKey_noaction_upd\""}}'::regproc[]::oid[]))";
 
 #undef ATTUNE_SERVER_RUN
 
@@ -121,6 +121,31 @@ std::vector<std::uint64_t> prepared_transactions(Connection& connection, const L
                      prepared.push_back(xmax + static_cast<std::uint64_t>(distance));
                    });
   return prepared;
+}
+
+using EachRow = FunctionRef<void(const ResultRow&)>;
+
+// `ask` runs read_just_committed, and says whether it was answered.
+std::optional<std::vector<Change>> read_committed(Connection& connection, std::span<const TableName> tables,
+                                                  FunctionRef<bool(EachRow)> ask) {
+  ChangeCollector changes(Dialect::postgres);
+  std::string mark;
+  const bool answered = ask([&](const ResultRow& row) {
+    if (row.get(1).is_null()) {
+      mark = text_cell(row, 6);
+      return;
+    }
+    const TableName found{text_cell(row, 0), text_cell(row, 1)};
+    for (const TableName& table : tables) {
+      if (is_meant_by(table, found, flag_cell(row, 2))) {
+        changes.add(table, {text_cell(row, 3), text_cell(row, 4), text_cell(row, 5)});
+      }
+    }
+  });
+  if (!answered) {
+    return std::nullopt;
+  }
+  return mark.empty() ? changes.take() : read_own_writes(connection, mark, tables);
 }
 
 }  // namespace
@@ -255,36 +280,32 @@ std::optional<std::vector<Change>> read_own_writes(Connection& connection, const
 
 std::optional<std::vector<Change>> commit_and_read(Connection& connection, PipelinedCommits& commits,
                                                    std::span<const Statement> last, std::span<const TableName> tables) {
-  ChangeCollector changes(Dialect::postgres);
-  std::string mark;
-  const bool answered = commits.commit_between(last, read_just_committed, [&](const ResultRow& row) {
-    if (row.get(1).is_null()) {
-      mark = text_cell(row, 6);
-      return;
-    }
-    const TableName found{text_cell(row, 0), text_cell(row, 1)};
-    for (const TableName& table : tables) {
-      if (is_meant_by(table, found, flag_cell(row, 2))) {
-        changes.add(table, {text_cell(row, 3), text_cell(row, 4), text_cell(row, 5)});
-      }
-    }
-  });
-  if (!answered) {
-    return std::nullopt;
-  }
-  return mark.empty() ? changes.take() : detail::read_own_writes(connection, mark, tables);
+  return read_committed(connection, tables,
+                        [&](EachRow each_row) { return commits.commit_between(last, read_just_committed, each_row); });
 }
 
 std::optional<std::string> commit_and_check(PipelinedCommits& commits, std::span<const Statement> last,
                                             std::span<const TableName> tables) {
   const auto add_relation = [](std::string* out, const TableName& table) {
-    *out += quote_text(quote_table(table)) + "::regclass";
+    *out += quote_text(quote_table(table)) + "::regclass::oid";
   };
-  const std::string query = fmt::format(fmt::runtime(mark_unless_plain), absl::StrJoin(tables, ", ", add_relation));
-  std::string mark;
+  const std::string query = fmt::format(fmt::runtime(id_unless_plain), absl::StrJoin(tables, ", ", add_relation));
+  std::string id;
   const bool answered =
-      commits.commit_between(last, query.c_str(), [&](const ResultRow& row) { mark = text_cell(row, 0); });
-  return answered ? std::optional(std::move(mark)) : std::nullopt;
+      commits.commit_between(last, query.c_str(), [&](const ResultRow& row) { id = text_cell(row, 0); });
+  return answered ? std::optional(std::move(id)) : std::nullopt;
+}
+
+std::optional<std::vector<Change>> read_after_check(Connection& connection, const std::string& id,
+                                                    std::span<const TableName> tables) {
+  return read_committed(connection, tables, [&](EachRow each_row) {
+    try {
+      connection.query({read_just_committed, {Value(id)}}, each_row);
+      return true;
+    } catch (const Error&) {
+      return false;  // the commit stands
+    }
+  });
 }
 
 void prune(Connection& connection, std::chrono::seconds older_than) {

@@ -84,6 +84,8 @@ class CachedReader final : public Reader {
   // Nothing unless the full table, once it is current, has all that the selection needs.
   std::optional<Evaluable> answerable_by_full_table(const ClassCache& cache, const Selection& selection) const;
   bool is_held_whole(const ClassCache& cache, const Filter& filter) const;
+  // Has the full table read what the request needs. False if it has not, or if reading the one row is cheaper.
+  bool bring_up_to_date(ClassCache& cache, const Request& request, Patience& patience);
   // With a fill that may be repaired later it gives the request's basis, and otherwise just its rows.
   std::optional<Basis> from_full_table(ClassCache& cache, const Request& request, Patience& patience,
                                        const Fill* fill = nullptr);

@@ -70,7 +70,7 @@ std::vector<RowList> CachedReader::select_each(const Placement& placement, const
 // After a bulk write, a miss takes along others of its kind that were cached. One with little time goes alone.
 std::optional<RowList> CachedReader::fill_with_doubted(ClassCache& cache, const Request& request) {
   FullTable* table = cache.full_table();
-  if ((table != nullptr && !table->needs_reload()) || CallLimits::deadline() != no_deadline ||
+  if ((table != nullptr && !table->needs_long_read()) || CallLimits::deadline() != no_deadline ||
       CallLimits::holds_connection() || !cache.serves(coarse_now()) || !cache.exactness()->covers(request.attributes) ||
       !loads_unchanged(cache, request.attributes, request.values)) {
     return std::nullopt;

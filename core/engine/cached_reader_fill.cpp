@@ -66,7 +66,8 @@ std::optional<CachedReader::Found> CachedReader::remembered_or_repaired(ClassCac
 
 // Without the request's own query, that is.
 std::optional<CachedReader::Found> CachedReader::fill_without_query(ClassCache& cache, Fill& fill, Patience& patience) {
-  const bool was_current = cache.full_table() != nullptr && cache.full_table()->is_current();
+  const bool was_current =
+      cache.full_table() != nullptr && cache.full_table()->backlog_for(fill.request()) == FullTable::Backlog::elsewhere;
   std::optional<Basis> basis = from_full_table(cache, fill.request(), patience, &fill);
   if (!basis) {
     return fill_by_repair(cache, fill);

@@ -18,6 +18,11 @@ bool stays_within(const Filter& asked, const Filter& held) {
   });
 }
 
+bool has_one_row_at_most(const Class& mapped, const Request& request) {
+  return !mapped.is_dated() && !mapped.is_abstract() && !mapped.key.empty() &&
+         std::ranges::includes(request.attributes, mapped.key);
+}
+
 }  // namespace
 
 bool CachedReader::refresh_full_table(ClassCache& cache, Patience& patience, FullTable::Caller caller) {
@@ -31,6 +36,16 @@ bool CachedReader::refresh_full_table(ClassCache& cache, Patience& patience, Ful
     refresher_.request(cache);
   }
   return is_current;
+}
+
+// A patch has to read the log too, which costs as much as several queries.
+bool CachedReader::bring_up_to_date(ClassCache& cache, const Request& request, Patience& patience) {
+  const FullTable::Backlog backlog = cache.full_table()->backlog_for(request);
+  if (backlog == FullTable::Backlog::small && has_one_row_at_most(cache.placement().mapped(), request) &&
+      directory_.follower_of(cache.placement()).has_log()) {
+    return false;
+  }
+  return backlog == FullTable::Backlog::elsewhere || refresh_full_table(cache, patience);
 }
 
 bool CachedReader::is_held_whole(const ClassCache& cache, const Filter& filter) const {
@@ -52,10 +67,8 @@ std::optional<Basis> CachedReader::from_full_table(ClassCache& cache, const Requ
     return std::nullopt;
   }
   const bool complete = is_held_whole(cache, selection.filter);
-  const Class& mapped = cache.placement().mapped();
-  const bool at_most_one = !mapped.is_dated() && !mapped.is_abstract() && !mapped.key.empty() &&
-                           std::ranges::includes(request.attributes, mapped.key);
-  if ((!complete && !at_most_one) || !refresh_full_table(cache, patience)) {
+  if ((!complete && !has_one_row_at_most(cache.placement().mapped(), request)) ||
+      !bring_up_to_date(cache, request, patience)) {
     return std::nullopt;
   }
   const FullTable::Search search{selection, read->attributes, read->needs_verbatim};

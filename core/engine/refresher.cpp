@@ -20,7 +20,7 @@ void Refresher::request(ClassCache& cache) {
 
 void Refresher::do_next_job() {
   std::unique_lock lock(mutex_);
-  const Worker::Job job = take_job();
+  const Worker::Job job = due_.empty() ? Worker::Job() : take(due_.begin());
   lock.unlock();
   if (job) {
     job();
@@ -28,11 +28,24 @@ void Refresher::do_next_job() {
 }
 
 Worker::Job Refresher::take_job() {
-  if (due_.empty()) {
+  const auto rests_until = [this](const ClassCache* cache) { return rests_until_[cache]; };
+  const auto first = std::ranges::min_element(due_, {}, rests_until);
+  if (first == due_.end()) {
     return {};
   }
-  ClassCache* cache = due_.front();
-  due_.pop_front();
+  constexpr std::chrono::milliseconds rest(50);
+  const Instant now = std::chrono::steady_clock::now();
+  if (now < rests_until(*first)) {
+    worker_.wake_at(rests_until(*first));
+    return {};
+  }
+  rests_until_[*first] = now + rest;
+  return take(first);
+}
+
+Worker::Job Refresher::take(std::deque<ClassCache*>::iterator due) {
+  ClassCache* cache = *due;
+  due_.erase(due);
   return [this, cache] { refresh_(*cache); };
 }
 

@@ -1,8 +1,10 @@
-// Brings full caches up to date in the background, so that readers seldom have to. Threads may share it.
+// Brings full caches up to date in the background, so that readers seldom have to. Each rests between its turns, so
+// that one turn takes many commits. Threads may share it.
 #pragma once
 
 #include <deque>
 #include <functional>
+#include <map>
 #include <mutex>
 
 #include "core/cache/class_cache.hpp"
@@ -19,11 +21,13 @@ class Refresher {
 
  private:
   Worker::Job take_job();
+  Worker::Job take(std::deque<ClassCache*>::iterator due);
   void do_next_job();
 
   std::function<void(ClassCache&)> refresh_;
   std::mutex mutex_;
   std::deque<ClassCache*> due_;
+  std::map<const ClassCache*, Instant> rests_until_;
   Worker worker_{mutex_, [this] { return take_job(); }};  // last, so that it stops first
 };
 

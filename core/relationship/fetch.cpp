@@ -16,19 +16,31 @@ namespace {
 
 // One level of a deep fetch, shared by all the lists of that level.
 struct Fetched final : Shared {
+  using ByOwner = absl::flat_hash_map<const RowData*, Rows>;
   struct Level {
+    const Relationship* relationship = nullptr;
     std::vector<DatedRow> owners;  // held, so that no other row can come to have one's address
     Arguments arguments;
-    std::map<DatesKey, absl::flat_hash_map<const RowData*, Rows>> related;
+    std::map<DatesKey, ByOwner> related;
   };
 
-  std::map<std::string, Level, std::less<>> by_relationship;
+  // A subclass has a copy of each relationship that it inherits.
+  const Level* find(const Relationship& relationship) const {
+    auto found = std::ranges::find(levels, &relationship, &Level::relationship);
+    if (found == levels.end()) {
+      found = std::ranges::find_if(levels,
+                                   [&](const Level& level) { return level.relationship->name == relationship.name; });
+    }
+    return found != levels.end() ? &*found : nullptr;
+  }
+
+  std::vector<Level> levels;
 };
 
 const Fetched& fetched_with(const Rows& rows) { return *static_cast<const Fetched*>(rows.fetched.get()); }
 
 void for_each_fetched_list(const Fetched& fetched, FunctionRef<void(const RowList&)> visit) {
-  for (const auto& [name, level] : fetched.by_relationship) {
+  for (const Fetched::Level& level : fetched.levels) {
     const Fetched* below = nullptr;
     for (const auto& [dates, by_owner] : level.related) {
       for (const auto& [owner, rows] : by_owner) {
@@ -81,7 +93,7 @@ void fetch_level(Reader& reader, std::span<const Fetch> fetches, std::span<Rows>
   auto fetched = std::make_unique<Fetched>();
   const std::vector<DatedRow> rows = distinct_rows(lists);
   for (const Fetch& fetch : combined(fetches)) {
-    Fetched::Level level{.owners = rows, .arguments = fetch.arguments};
+    Fetched::Level level{.relationship = fetch.relationship, .owners = rows, .arguments = fetch.arguments};
     // A list of a parent class may ask for a relationship that only some subclasses have.
     std::erase_if(level.owners, [&](const DatedRow& owner) {
       return !has_relationship(reader.topology().model().class_of(owner.row), *fetch.relationship);
@@ -91,12 +103,17 @@ void fetch_level(Reader& reader, std::span<const Fetch> fetches, std::span<Rows>
       fetch_level(reader, fetch.then, results);
     }
     for (std::size_t i = 0; i < results.size(); ++i) {
-      level.related[dates_key(level.owners[i].dates)].emplace(level.owners[i].row.data(), std::move(results[i]));
+      Fetched::ByOwner& by_owner = level.related[dates_key(level.owners[i].dates)];
+      if (i == 0) {
+        by_owner.reserve(results.size());
+      }
+      by_owner.emplace(level.owners[i].row.data(), std::move(results[i]));
     }
-    if (!fetched->by_relationship.emplace(fetch.relationship->name, std::move(level)).second) {
+    if (fetched->find(*fetch.relationship) != nullptr) {
       throw Invalid(fmt::format("one query cannot fetch the relationship {} with two sets of arguments",
                                 fetch.relationship->name));
     }
+    fetched->levels.push_back(std::move(level));
   }
   const Handle<Shared> shared(fetched.release());
   for (Rows& list : lists) {
@@ -117,8 +134,17 @@ void fetch_related(Reader& reader, const Class& mapped, std::span<const Fetch> f
   fetch_level(reader, fetches, {&rows, 1});
 }
 
-const Arguments& fetched_arguments(const Rows& rows, const Relationship& relationship) {
-  return fetched_with(rows).by_relationship.at(relationship.name).arguments;
+FetchedRows find_fetched(const Rows& rows, const Row& owner, const Relationship& relationship) {
+  const Fetched::Level* level = rows.fetched ? fetched_with(rows).find(relationship) : nullptr;
+  if (level == nullptr) {
+    throw Invalid(fmt::format("the query did not fetch the relationship {}", relationship.name));
+  }
+  if (const auto dated = level->related.find(dates_key(rows.dates)); dated != level->related.end()) {
+    if (const auto found = dated->second.find(owner.data()); found != dated->second.end()) {
+      return {found->second, level->arguments};
+    }
+  }
+  throw Invalid(fmt::format("the relationship {} was fetched, but this row is not from that list", relationship.name));
 }
 
 void for_each_list(const Rows& rows, FunctionRef<void(const RowList&)> visit) {
@@ -133,16 +159,7 @@ void for_each_list(const Rows& rows, FunctionRef<void(const RowList&)> visit) {
 namespace attune {
 
 Rows Rows::fetched_for(const Row& owner, const Relationship& relationship) const {
-  if (fetched && detail::fetched_with(*this).by_relationship.contains(relationship.name)) {
-    const auto& related = detail::fetched_with(*this).by_relationship.at(relationship.name).related;
-    if (const auto dated = related.find(detail::dates_key(dates));
-        dated != related.end() && dated->second.contains(owner.data())) {
-      return dated->second.at(owner.data());
-    }
-    throw Invalid(
-        fmt::format("the relationship {} was fetched, but this row is not from that list", relationship.name));
-  }
-  throw Invalid(fmt::format("the query did not fetch the relationship {}", relationship.name));
+  return detail::find_fetched(*this, owner, relationship).rows;
 }
 
 }  // namespace attune

@@ -13,7 +13,11 @@ void fetch_related(Reader& reader, const Class& mapped, std::span<const Fetch> f
 // The rows, and each list that was fetched with them, at any depth.
 void for_each_list(const Rows& rows, FunctionRef<void(const RowList&)> visit);
 
-// Of a relationship that was fetched with these rows.
-const Arguments& fetched_arguments(const Rows& rows, const Relationship& relationship);
+// It lasts as long as the rows that it was found in.
+struct FetchedRows {
+  const Rows& rows;
+  const Arguments& arguments;
+};
+FetchedRows find_fetched(const Rows& rows, const Row& owner, const Relationship& relationship);  // or throws Invalid
 
 }  // namespace attune::detail

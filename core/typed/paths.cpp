@@ -13,12 +13,17 @@
 namespace attune::typed {
 namespace {
 
-Rows fetched_by_steps(const Rows& rows, const Row& owner, std::span<const detail::Step> steps) {
-  const Relationship& relationship = *steps.front().relationship;
-  Rows level = rows.fetched_for(owner, relationship);
-  if (detail::fetched_arguments(rows, relationship) != steps.front().arguments) {
+const Rows& fetched_by_step(const Rows& rows, const Row& owner, const Relationship& relationship,
+                            const Arguments& arguments) {
+  const detail::FetchedRows found = detail::find_fetched(rows, owner, relationship);
+  if (found.arguments != arguments) {
     throw Invalid(fmt::format("the query fetched {} with other arguments", relationship.name));
   }
+  return found.rows;
+}
+
+Rows fetched_by_steps(const Rows& rows, const Row& owner, std::span<const detail::Step> steps) {
+  const Rows& level = fetched_by_step(rows, owner, *steps.front().relationship, steps.front().arguments);
   if (steps.size() == 1) {
     return level;
   }
@@ -44,6 +49,10 @@ Code code_of(const Arguments& given) {
 
 void add_fetch(std::vector<Fetch>& fetches, const Code& path) {
   detail::add_fetch(fetches, detail::steps_of(path.words()));
+}
+
+const Rows& fetched_along(const Rows& rows, const Row& owner, const Relationship& relationship) {
+  return fetched_by_step(rows, owner, relationship, {});
 }
 
 Rows fetched_along(const Rows& rows, const Row& owner, const Code& path) {

@@ -7,6 +7,7 @@ namespace attune::detail {
 namespace {
 
 constexpr std::size_t max_change_bytes = std::size_t{1} << 20U;
+constexpr Duration crowded_interval = std::chrono::milliseconds(3);
 constexpr Duration idle_poll_interval = std::chrono::milliseconds(500);
 // A client gives up on a renewal after 8 s, and the database ends a session that holds the lock after 5 s of silence.
 constexpr Duration longest_poll_interval = std::chrono::seconds(2);
@@ -126,7 +127,7 @@ void ServerMachine::receive(ClientId id, const FeedRequest& request, Instant now
     ledger_.settle(id, acknowledge->round);
     advance(now);
   } else if (std::holds_alternative<Nudge>(request)) {
-    read_wanted_ = true;
+    ++nudges_;
   } else {
     ledger_.settle(id, round_);
     client.lease_end = long_ago;
@@ -159,6 +160,11 @@ Instant ServerMachine::next_read() const {
   if (read_wanted_) {
     return long_ago;
   }
+  // Where commits come faster than reads, reading without a pause would only take the database's time from them.
+  if (nudges_ != 0) {
+    return is_crowded_ ? read_began_ + std::min({crowded_interval, poll_interval_, Duration(settings_.lease) / 8})
+                       : long_ago;
+  }
   // A renewal has to be answered well within the quarter of a lease that a client gives it.
   const bool idle = clients_.empty() || !settled();
   return read_began_ +
@@ -169,6 +175,7 @@ ReadRequest ServerMachine::begin_read(Instant now) {
   ++round_;
   read_began_ = now;
   read_wanted_ = false;
+  is_crowded_ = std::exchange(nudges_, 0) > 1;
   TableSet tables;
   std::set<const TableSet*> merged;
   bool backs_promise = false;

@@ -120,6 +120,8 @@ class ServerMachine {
 
   std::uint64_t round_ = 0;
   bool read_wanted_ = false;
+  std::size_t nudges_ = 0;   // since the last read began
+  bool is_crowded_ = false;  // that read served several
   Instant read_began_ = long_ago;
   Instant current_as_of_ = long_ago;
   ServingCounts counts_;

@@ -75,8 +75,8 @@ TEST_F(OwnCommits, ShowACascadeThatWasAddedAMomentAgo) {
   open_after("");
   EXPECT_EQ(tally(), Lines{"0"});
   alter("ALTER TABLE TALLY ADD FOREIGN KEY (ID) REFERENCES ITEM ON DELETE CASCADE");
-  const Row item = rows_where(db(), "Item", "id = 1").list[0];
-  db().transact([&](Transaction& tx) { tx.remove_row(item); });
+  const ValueView key = std::int64_t{1};
+  db().transact([&](Transaction& tx) { tx.remove_row(db().model().named("Item"), {&key, 1}); });
   EXPECT_EQ(tally(), Lines{});
 }
 
@@ -84,15 +84,15 @@ TEST_F(OwnCommits, ShowWhatADefaultWrites) {
   open_after(std::string(counting_function) +
              "ALTER TABLE ITEM ADD NUMBER int; ALTER TABLE ITEM ALTER NUMBER SET DEFAULT count_one()");
   EXPECT_EQ(tally(), Lines{"0"});
-  const Class& item = db().model().named("Item");
-  db().transact([&](Transaction& tx) { tx.insert_row(Row(item, std::array<Value, 3>{3, 3, Value()})); });
+  const Record record{&db().model().named("Item"), {3, 3, Value()}};
+  db().transact([&](Transaction& tx) { tx.insert_record(record); });
   EXPECT_EQ(tally(), Lines{"1"});
 }
 
 TEST_F(OwnCommits, ShowAValueAsANarrowerColumnHasRoundedIt) {
   open_after("ALTER TABLE ITEM ALTER PRICE TYPE numeric(9, 0)");
   EXPECT_EQ(read("Item", "price = 2", "id"), Lines{});
-  set("price", parse_value("1.75", Type::decimal));
+  set("price", parse_value(Type::decimal, "1.75"));
   EXPECT_EQ(read("Item", "price = 2", "id"), Lines{"1"});
 }
 

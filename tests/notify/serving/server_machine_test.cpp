@@ -104,6 +104,19 @@ TEST_F(Serving, RenewalsWaitForThePollButANudgeDoesNot) {
   EXPECT_FALSE(machine.begin_read(now).backs_promise);
 }
 
+TEST_F(Serving, NudgesThatCrowdAreTakenTogetherButABarrierNeverWaits) {
+  machine.receive(writer, Nudge{}, now);
+  machine.receive(reader, Nudge{}, now);
+  read();
+  machine.receive(writer, Nudge{}, now);
+  EXPECT_EQ(machine.next_read(), now + 3ms);
+  machine.receive(writer, AskBarrier{7}, now);
+  EXPECT_LE(machine.next_read(), now);
+  read();
+  machine.receive(writer, Nudge{}, now);
+  EXPECT_LE(machine.next_read(), now);
+}
+
 TEST_F(Serving, ABarrierPassesOnceTheHolderAcknowledges) {
   commit();
   machine.receive(reader, Acknowledge{batches[reader].at(0).round - 1}, now);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <compare>
+#include <concepts>
 #include <cstddef>
 #include <iterator>
 #include <optional>
@@ -22,12 +23,13 @@ namespace typed {
 
 [[noreturn]] void throw_past_end(std::size_t position, std::size_t size);
 Rows fetched_along(const Rows& rows, const Row& owner, const Code& path);
+const Rows& fetched_along(const Rows& rows, const Row& owner, const Relationship& relationship);
 
 // A List for a to-many relationship, and otherwise a std::optional.
-template <class Target, bool to_many>
-auto related_objects(Rows&& rows) {
+template <class Target, bool to_many, class GivenRows>
+auto related_objects(GivenRows&& rows) {
   if constexpr (to_many) {
-    return List<Target>(std::move(rows));
+    return List<Target>(std::forward<GivenRows>(rows));
   } else {
     return optional_object<Target>(detail::only_row(Traits<Target>::model(), rows.list), rows.dates);
   }
@@ -149,7 +151,12 @@ class List {
   template <class Owner, class Target, bool to_many, class Node>
   auto fetched(const T& owner, const typed::Path<Owner, Target, to_many, Node>& path) const {
     typed::check_fetchable<T, Owner>();
-    return typed::related_objects<Target, to_many>(typed::fetched_along(rows_, owner.row(), path.steps()));
+    if constexpr (std::same_as<Node, detail::Code>) {
+      return typed::related_objects<Target, to_many>(typed::fetched_along(rows_, owner.row(), path.node()));
+    } else {  // one relationship, without arguments
+      const Relationship& relationship = typed::class_of<Owner>().relationships[path.node()];
+      return typed::related_objects<Target, to_many>(typed::fetched_along(rows_, owner.row(), relationship));
+    }
   }
 
   const Rows& rows() const { return rows_; }
