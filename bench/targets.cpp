@@ -1,4 +1,4 @@
-// The main table: its lines, their targets on PostgreSQL, and the same without targets on SQLite.
+// The main table: its lines, their targets on PostgreSQL, and the same on SQLite, where only inserting has one.
 #include <fmt/core.h>
 
 #include "bench/parts.hpp"
@@ -61,7 +61,7 @@ std::vector<Line> declare_sqlite(Stage& stage) {
   declare_main_work(stage.on_sqlite(whole_world(stage)));
   std::vector<Line> lines = all_targets();
   for (Line& line : lines) {
-    line.target.reset();
+    line.target = line.figure == "insert" ? std::optional(0.4) : std::nullopt;
   }
   return lines;
 }

@@ -18,6 +18,9 @@ struct TextSize {
 };
 
 TextSize measure(std::string_view text, std::size_t limit) {
+  if (std::ranges::all_of(text, [](unsigned char byte) { return byte != 0 && byte < 0x80; })) {
+    return {.characters = text.size(), .bytes_within_limit = std::min(text.size(), limit)};
+  }
   TextSize size;
   std::size_t at = 0;
   for (const detail::Utf8Character& character : detail::Utf8Characters(text)) {

@@ -4,6 +4,7 @@
 #include <absl/strings/match.h>
 
 #include <algorithm>
+#include <array>
 #include <optional>
 
 #include "core/value/utf8.hpp"
@@ -12,14 +13,20 @@ namespace attune::detail {
 namespace {
 
 // The words that PostgreSQL refuses as bare names of tables and columns.
-constexpr std::string_view reserved_words =
-    " all analyse analyze and any array as asc asymmetric authorization binary both case cast check collate collation"
-    " column concurrently constraint create cross current_catalog current_date current_role current_schema"
-    " current_time current_timestamp current_user default deferrable desc distinct do else end except false fetch for"
-    " foreign freeze from full grant group having ilike in initially inner intersect into is isnull join lateral"
-    " leading left like limit localtime localtimestamp natural not notnull null offset on only or order outer overlaps"
-    " placing primary references returning right select session_user similar some symmetric table tablesample then to"
-    " trailing true union unique user using variadic verbose when where window with ";
+// clang-format off
+constexpr auto reserved_words = std::to_array<std::string_view>({
+    "all", "analyse", "analyze", "and", "any", "array", "as", "asc", "asymmetric", "authorization", "binary",
+    "both", "case", "cast", "check", "collate", "collation", "column", "concurrently", "constraint", "create",
+    "cross", "current_catalog", "current_date", "current_role", "current_schema", "current_time",
+    "current_timestamp", "current_user", "default", "deferrable", "desc", "distinct", "do", "else", "end", "except",
+    "false", "fetch", "for", "foreign", "freeze", "from", "full", "grant", "group", "having", "ilike", "in",
+    "initially", "inner", "intersect", "into", "is", "isnull", "join", "lateral", "leading", "left", "like",
+    "limit", "localtime", "localtimestamp", "natural", "not", "notnull", "null", "offset", "on", "only", "or",
+    "order", "outer", "overlaps", "placing", "primary", "references", "returning", "right", "select",
+    "session_user", "similar", "some", "symmetric", "table", "tablesample", "then", "to", "trailing", "true",
+    "union", "unique", "user", "using", "variadic", "verbose", "when", "where", "window", "with"});
+// clang-format on
+static_assert(std::ranges::is_sorted(reserved_words));
 
 std::optional<std::string_view> inside_wrapping(std::string_view name) {
   using Marks = std::pair<std::string_view, std::string_view>;
@@ -74,7 +81,7 @@ std::string stored_name(Dialect dialect, std::string_view mapped_name) {
   }
   if (!inner && is_bare_name(name)) {
     std::string folded = absl::AsciiStrToLower(name);
-    if (reserved_words.find(" " + folded + " ") == std::string_view::npos) {
+    if (!std::ranges::binary_search(reserved_words, std::string_view(folded))) {
       name = std::move(folded);
     }
   }
