@@ -74,8 +74,8 @@ void write_files(const std::vector<Table>& tables, const std::string& machine_li
   if (!options.target_chart_file.empty()) {
     write_target_chart(tables, options.target_chart_file);
   }
-  if (!options.chart_file.empty()) {
-    write_ways_chart(tables, options.chart_file);
+  if (!options.application_chart_file.empty()) {
+    write_ways_chart(tables, options.application_chart_file);
   }
 }
 

@@ -34,8 +34,8 @@ void add_options(CLI::App& app, RunOptions& options, const std::vector<std::stri
   const auto add_output = [&](const char* name, std::string& file, const char* description) {
     app.add_option(name, file, description)->type_name("FILE")->check(complaint_about_folder);
   };
-  add_output("--chart", options.chart_file, "Draw the applications' requests a second, as SVG");
-  add_output("--target-chart", options.target_chart_file, "Draw the results against their targets, as SVG");
+  add_output("--application-chart", options.application_chart_file, "Draw the applications' requests a second, as SVG");
+  add_output("--chart", options.target_chart_file, "Draw the results against their targets, as SVG");
   add_output("--appendix", options.appendix_file, "Write the tables as a Markdown page");
   app.add_option("--work-for", options.worker_arguments)->group("");
   app.add_option("--report-changes", options.report_changes_of)->group("");

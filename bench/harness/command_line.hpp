@@ -13,7 +13,7 @@ struct RunOptions {
   int rounds = 0;  // 0 leaves it to each part
   bool check = false;
   bool lists_only = false;  // Google Benchmark will name the benchmarks, and run none
-  std::string chart_file;
+  std::string application_chart_file;
   std::string target_chart_file;
   std::string appendix_file;
   std::string command;                        // that repeats this run

@@ -41,12 +41,15 @@ std::optional<KeptValues> values_kept_by(const CatalogColumn& column) {
       {"enum", Type::string},          {"date", Type::date},      {"timestamp", Type::timestamp},
       {"timestamptz", Type::timestamp}};
   const auto found = types.find(column.base);
-  if (found == types.end()) {
+  if (found == types.end() || column.computed) {
     return std::nullopt;
   }
   const Type type = found->second;
-  if (!column.size || (type != Type::decimal && type != Type::timestamp)) {
+  if (!column.size) {
     return KeptValues{type};
+  }
+  if (type == Type::string) {
+    return KeptValues{.type = type, .length = static_cast<std::size_t>(*column.size)};
   }
   return KeptValues{type, type == Type::decimal ? column.scale : *column.size};
 }

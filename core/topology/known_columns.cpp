@@ -31,7 +31,12 @@ bool keeps_as_given(const TableFacts& table, const std::string& column, const At
   const auto found = table.kept.find(column);
   const Type type = is_integer(attribute.type) ? Type::int64 : attribute.type;
   const int digits = type == Type::decimal ? attribute.scale : (attribute.whole_milliseconds ? 3 : 6);
-  return found != table.kept.end() && found->second.type == type && found->second.digits.value_or(digits) >= digits;
+  if (found == table.kept.end()) {
+    return false;
+  }
+  const KeptValues& kept = found->second;
+  return kept.type == type && kept.digits.value_or(digits) >= digits &&
+         (attribute.trim || attribute.max_length.value_or(SIZE_MAX) <= kept.length.value_or(SIZE_MAX));
 }
 
 }  // namespace

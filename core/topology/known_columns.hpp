@@ -41,8 +41,9 @@ struct ColumnFacts {
 
 // The values that a PostgreSQL column stores as they are given.
 struct KeptValues {
-  Type type = Type::string;   // int64 stands for all integers
-  std::optional<int> digits;  // after the point, if those are limited
+  Type type = Type::string;           // int64 stands for all integers
+  std::optional<int> digits;          // after the point, if those are limited
+  std::optional<std::size_t> length;  // beyond which spaces are cut off
   friend bool operator==(const KeptValues&, const KeptValues&) = default;
 };
 

@@ -299,6 +299,20 @@ TEST_P(Validate, AMissingSequenceIsOneFindingWhichTheMigrationMends) {
   expect_drift({"", "", sqlite ? "warning table" : "error table", sqlite ? "attune_sequences" : "sequence tickets"});
 }
 
+TEST_P(Validate, TheMigrationRetypesASourceColumnThatCaptureNames) {
+  const auto with_source = [](const std::string& type) {
+    return model_of({{"Ticket", "<SourceAttribute name='tenant' javaType='" + type + "' columnName='TENANT'/>" +
+                                    "<Attribute name='id' javaType='int' columnName='ID' primaryKey='true'/>"}});
+  };
+  init(options, with_source("int"));
+  model = with_source("String");
+  const Validation before = run({Check::table});
+  ASSERT_THAT(summary(before), ElementsAre("error table tenant"));
+  database.sql(before.migration);
+  init(options, model);
+  EXPECT_THAT(summary(run({Check::table, Check::capture})), IsEmpty());
+}
+
 TEST_P(Validate, AProgramCanRefuseToStart) {
   create_parcel("varchar(20)", "varchar(21)");
   const Settings settings = make_settings(options, *model);

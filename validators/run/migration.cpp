@@ -84,6 +84,24 @@ std::string rebuild_sql(const Subject& subject) {
          sql_comment(fmt::format("Once you have checked the result: DROP TABLE {};", quote_name(old_name)));
 }
 
+// PostgreSQL refuses to retype a column that a trigger's condition names, as those of capture do the source.
+std::string free_source_column_sql(const Subject& subject) {
+  const CatalogColumn* source = subject.find(subject.wanted.source_column);
+  const auto retypes_it = [&](const std::string& statement) {
+    return statement.find(fmt::format(" ALTER COLUMN {} TYPE ", quote_name(source->name))) != std::string::npos;
+  };
+  if (source == nullptr || std::ranges::none_of(subject.statements, retypes_it)) {
+    return {};
+  }
+  std::vector<std::string> drops;
+  for (const CatalogTrigger& trigger : subject.found.triggers) {
+    if (!trigger.cloned && trigger.condition.starts_with("attune_capture.admit_source(")) {
+      drops.push_back(fmt::format("DROP TRIGGER {} ON {}", quote_name(trigger.name), subject.table_sql()));
+    }
+  }
+  return as_script(drops);
+}
+
 }  // namespace
 
 std::string migration_sql(const std::string& database, std::span<const Subject> subjects) {
@@ -98,7 +116,8 @@ std::string migration_sql(const std::string& database, std::span<const Subject> 
       }
     }
     rebuilds = rebuilds || !subject.changes.empty();
-    body += (subject.changes.empty() ? "" : rebuild_sql(subject)) + as_script(subject.statements);
+    body += (subject.changes.empty() ? "" : rebuild_sql(subject)) + free_source_column_sql(subject) +
+            as_script(subject.statements);
   }
   if (body.empty()) {
     return {};

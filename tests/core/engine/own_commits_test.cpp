@@ -14,7 +14,8 @@ class OwnCommits : public ::testing::Test {
     Options options = options_for(stored_.url());
     options.lease = std::chrono::minutes(10);
     init(options, model_);
-    stored_.sql("INSERT INTO ITEM VALUES (1, 1, 0), (2, 2, 0); INSERT INTO TALLY VALUES (1, 0);" + sql);
+    stored_.sql("INSERT INTO ITEM (ID, SHELF, PRICE) VALUES (1, 1, 0), (2, 2, 0); INSERT INTO TALLY VALUES (1, 0);" +
+                sql);
     init(options, model_);
     db_.emplace(open(options, model_));
   }
@@ -41,7 +42,8 @@ class OwnCommits : public ::testing::Test {
       model_of({{"Item", R"(<Attribute name="id" javaType="int" columnName="ID" primaryKey="true"/>
            <Attribute name="shelf" javaType="int" columnName="SHELF"/>
            <Attribute name="price" javaType="BigDecimal" columnName="PRICE" precision="9" scale="2"/>
-           <Index name="byShelf">shelf</Index><Index name="byPrice">price</Index>)"},
+           <Attribute name="code" javaType="String" columnName="CODE" trim="false"/>
+           <Index name="byCode">code</Index><Index name="byShelf">shelf</Index><Index name="byPrice">price</Index>)"},
                 {"Tally", R"(<Attribute name="id" javaType="int" columnName="ID" primaryKey="true"/>
            <Attribute name="count" javaType="int" columnName="COUNT"/>)"}});
   std::optional<Database> db_;
@@ -84,7 +86,7 @@ TEST_F(OwnCommits, ShowWhatADefaultWrites) {
   open_after(std::string(counting_function) +
              "ALTER TABLE ITEM ADD NUMBER int; ALTER TABLE ITEM ALTER NUMBER SET DEFAULT count_one()");
   EXPECT_EQ(tally(), Lines{"0"});
-  const Record record{&db().model().named("Item"), {3, 3, Value()}};
+  const Record record{&db().model().named("Item"), {3, 3, Value(), Value()}};
   db().transact([&](Transaction& tx) { tx.insert_record(record); });
   EXPECT_EQ(tally(), Lines{"1"});
 }
@@ -94,6 +96,20 @@ TEST_F(OwnCommits, ShowAValueAsANarrowerColumnHasRoundedIt) {
   EXPECT_EQ(read("Item", "price = 2", "id"), Lines{});
   set("price", parse_value(Type::decimal, "1.75"));
   EXPECT_EQ(read("Item", "price = 2", "id"), Lines{"1"});
+}
+
+TEST_F(OwnCommits, ShowTextAsAShorterColumnHasCutIt) {
+  open_after("ALTER TABLE ITEM ALTER CODE TYPE varchar(2)");
+  EXPECT_EQ(read("Item", "code = 'ab'", "id"), Lines{});
+  set("code", Value("ab  "));
+  EXPECT_EQ(read("Item", "code = 'ab'", "id"), Lines{"1"});
+}
+
+TEST_F(OwnCommits, ShowAGeneratedColumnThatTheMappingTakesForPlain) {
+  open_after("ALTER TABLE ITEM DROP PRICE, ADD PRICE numeric(9, 2) GENERATED ALWAYS AS (SHELF * 2) STORED");
+  EXPECT_EQ(read("Item", "price = 10", "id"), Lines{});
+  set("shelf", 5);
+  EXPECT_EQ(read("Item", "price = 10", "id"), Lines{"1"});
 }
 
 }  // namespace
