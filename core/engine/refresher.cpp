@@ -20,7 +20,7 @@ void Refresher::request(ClassCache& cache) {
 
 void Refresher::do_next_job() {
   std::unique_lock lock(mutex_);
-  const Worker::Job job = due_.empty() ? Worker::Job() : take(due_.begin());
+  const Worker::Job job = due_.empty() ? Worker::Job() : take(due_.front());
   lock.unlock();
   if (job) {
     job();
@@ -40,12 +40,11 @@ Worker::Job Refresher::take_job() {
     return {};
   }
   rests_until_[*first] = now + rest;
-  return take(first);
+  return take(*first);
 }
 
-Worker::Job Refresher::take(std::deque<ClassCache*>::iterator due) {
-  ClassCache* cache = *due;
-  due_.erase(due);
+Worker::Job Refresher::take(ClassCache* cache) {
+  std::erase(due_, cache);
   return [this, cache] { refresh_(*cache); };
 }
 

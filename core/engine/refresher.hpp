@@ -21,7 +21,7 @@ class Refresher {
 
  private:
   Worker::Job take_job();
-  Worker::Job take(std::deque<ClassCache*>::iterator due);
+  Worker::Job take(ClassCache* cache);
   void do_next_job();
 
   std::function<void(ClassCache&)> refresh_;

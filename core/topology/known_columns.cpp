@@ -39,6 +39,14 @@ bool keeps_as_given(const TableFacts& table, const std::string& column, const At
          (attribute.trim || attribute.max_length.value_or(SIZE_MAX) <= kept.length.value_or(SIZE_MAX));
 }
 
+bool keeps_watched(const Placement& placement, const Class& mapped, const MappedTable& table, const TableFacts& facts) {
+  return std::ranges::all_of(table.attributes, [&](const Attribute* attribute) {
+    const bool is_logged =
+        attribute->role == Attribute::Role::to || std::ranges::binary_search(mapped.watched, attribute->index);
+    return !is_logged || keeps_as_given(facts, placement.column(*attribute), *attribute);
+  });
+}
+
 }  // namespace
 
 KnownColumns::KnownColumns(const Placement& placement) : placement_(placement) {
@@ -58,14 +66,12 @@ KnownColumns::Knowledge KnownColumns::put_together() const {
         made.encoding = learnt->second.encoding;
         made.diverts_inserts = made.diverts_inserts || learnt->second.diverts_inserts;
         made.inserts_spread = made.inserts_spread || learnt->second.inserts_spread;
+        made.keeps_watched = made.keeps_watched && keeps_watched(placement_, *member, table, learnt->second);
       }
       for (const Attribute* attribute : table.attributes) {
         ColumnFacts& facts =
             attribute->index < made.own.size() ? made.own[attribute->index] : made.of_subclasses[attribute->name];
         const std::string name = placement_.column(*attribute);
-        if (attribute->role == Attribute::Role::to || std::ranges::binary_search(member->watched, attribute->index)) {
-          made.keeps_watched = made.keeps_watched && made.is_learnt && keeps_as_given(learnt->second, name, *attribute);
-        }
         if (learnt == tables_.end()) {
           facts = suggested_facts(*member, *attribute, placement_.dialect());
         } else if (const auto column = learnt->second.columns.find(
