@@ -69,7 +69,7 @@ Table run_part(const Part& part, const std::string& cluster, const RunOptions& o
 
 void write_files(const std::vector<Table>& tables, const std::string& machine_line, const RunOptions& options) {
   if (!options.appendix_file.empty()) {
-    write_appendix(tables, options.command, machine_line, options.appendix_file);
+    write_appendix(tables, machine_line, options.appendix_file);
   }
   if (!options.target_chart_file.empty()) {
     write_target_chart(tables, options.target_chart_file);

@@ -4,7 +4,6 @@
 #include <benchmark/benchmark.h>
 
 #include <filesystem>
-#include <span>
 
 namespace attune::bench {
 namespace {
@@ -12,14 +11,6 @@ namespace {
 std::string complaint_about_folder(const std::string& file) {
   const std::filesystem::path folder = std::filesystem::absolute(file).parent_path();
   return std::filesystem::is_directory(folder) ? "" : "there is no folder " + folder.string();
-}
-
-std::string command_of(std::span<char*> arguments) {
-  std::string command = "scripts/bench";
-  for (const std::string word : arguments) {
-    command += word.find_first_of(" |*?$()[]\\") == std::string::npos ? " " + word : " '" + word + "'";
-  }
-  return command;
 }
 
 void add_options(CLI::App& app, RunOptions& options, const std::vector<std::string>& part_names) {
@@ -36,7 +27,8 @@ void add_options(CLI::App& app, RunOptions& options, const std::vector<std::stri
   };
   add_output("--application-chart", options.application_chart_file, "Draw the applications' requests a second, as SVG");
   add_output("--chart", options.target_chart_file, "Draw the results against their targets, as SVG");
-  add_output("--appendix", options.appendix_file, "Write the tables as a Markdown page");
+  add_output("--appendix", options.appendix_file,
+             "Write the tables to a Markdown page, which keeps those of other parts");
   app.add_option("--work-for", options.worker_arguments)->group("");
   app.add_option("--report-changes", options.report_changes_of)->group("");
   app.footer(
@@ -48,7 +40,7 @@ void add_options(CLI::App& app, RunOptions& options, const std::vector<std::stri
 }  // namespace
 
 std::variant<RunOptions, int> read_command_line(int argc, char** argv, const std::vector<std::string>& part_names) {
-  RunOptions options{.command = command_of({argv + 1, argv + argc})};
+  RunOptions options;
   CLI::App app("Measures Attune against baselines, and prints tables in Markdown.", "scripts/bench");
   add_options(app, options, part_names);
   try {

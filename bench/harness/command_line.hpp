@@ -16,7 +16,6 @@ struct RunOptions {
   std::string application_chart_file;
   std::string target_chart_file;
   std::string appendix_file;
-  std::string command;                        // that repeats this run
   std::vector<std::string> worker_arguments;  // make this a process of an application benchmark
   std::string report_changes_of;              // makes this the other process of the visibility benchmark
 };

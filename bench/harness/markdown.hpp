@@ -17,7 +17,7 @@ std::string target_text(const Line& line);
 std::string as_markdown(const Table& table);
 
 // A page with all the tables of a run.
-void write_appendix(const std::vector<Table>& tables, const std::string& command, const std::string& machine_line,
+void write_appendix(const std::vector<Table>& tables, const std::string& machine_line,
                     const std::filesystem::path& file);
 
 }  // namespace attune::bench

@@ -108,17 +108,14 @@ bool ClassCache::has_outdated(const Request& request) const {
 // Keeping a result costs several times as much as finding it in a full table.
 bool ClassCache::is_worth_keeping(const Selection& selection) {
   constexpr std::size_t results_kept_at_once = 1000;
-  constexpr std::size_t selections_noted = 1U << 15U;
   if (!full_) {
     return true;
   }
   Code code;
   add_clauses(code, selection);
   const std::uint64_t hash = absl::HashOf(absl::MakeConstSpan(code.words()));
-  const auto sign = static_cast<std::uint16_t>(hash >> 48U);
   const MutexLock lock(mutex_);
-  asked_once_.resize(selections_noted);
-  return std::exchange(asked_once_[hash % selections_noted], sign) == sign || entries_.entries() < results_kept_at_once;
+  return asked_once_.note(hash) || entries_.entries() < results_kept_at_once;
 }
 
 std::shared_ptr<const Exactness> ClassCache::exactness() const {

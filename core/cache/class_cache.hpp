@@ -24,6 +24,7 @@
 #include "core/cache/misses.hpp"
 #include "core/cache/recent_changes.hpp"
 #include "core/cache/region_index.hpp"
+#include "core/cache/seen_once.hpp"
 #include "core/cache/version_picker.hpp"
 #include "core/coherence/clock.hpp"
 #include "core/threads/mutex.hpp"
@@ -187,7 +188,7 @@ class ClassCache {
   std::uint64_t changes_ ABSL_GUARDED_BY(mutex_) = 0;
   std::uint64_t position_of_change_ ABSL_GUARDED_BY(mutex_) = 0;  // that is being applied, among the recent ones
   bool has_dependent_answers_ ABSL_GUARDED_BY(mutex_) = false;
-  std::vector<std::uint16_t> asked_once_ ABSL_GUARDED_BY(mutex_);  // parts of hashes, each in the place of another part
+  SeenOnce asked_once_ ABSL_GUARDED_BY(mutex_);
   LostTopics lost_topics_ ABSL_GUARDED_BY(mutex_);
   OpenFills fills_ ABSL_GUARDED_BY(mutex_);
 };
