@@ -52,9 +52,11 @@ void BulkWrite::add(const Row& row) {
 
 std::vector<Change> BulkWrite::changes() const {
   std::vector<LoggedValue> sources;
-  for (std::size_t at = 0; sources_.size() <= most_whole_sources && at < sources_.size(); ++at) {
-    const Attribute& attribute = placement_.mapped().attributes[placement_.mapped().key.front()];
-    sources.push_back({placement_.column(attribute), to_text(placement_.to_column(attribute, sources_[at]))});
+  if (const Class& mapped = placement_.mapped(); sources_.size() <= most_whole_sources) {
+    for (const Value& source : sources_) {
+      const Attribute& attribute = mapped.attributes[mapped.key.front()];
+      sources.push_back({placement_.column(attribute), to_text(placement_.to_column(attribute, source))});
+    }
   }
   std::vector<Change> changes;
   for (TableName& table : own_tables(placement_)) {

@@ -160,15 +160,14 @@ Instant ServerMachine::next_read() const {
   if (read_wanted_) {
     return long_ago;
   }
+  // A renewal has to be answered well within the quarter of a lease that a client gives it.
+  const Duration usual = std::min({poll_interval_, Duration(settings_.lease) / 8, longest_poll_interval});
   // Where commits come faster than reads, reading without a pause would only take the database's time from them.
   if (nudges_ != 0) {
-    return is_crowded_ ? read_began_ + std::min({crowded_interval, poll_interval_, Duration(settings_.lease) / 8})
-                       : long_ago;
+    return is_crowded_ ? read_began_ + std::min(crowded_interval, usual) : long_ago;
   }
-  // A renewal has to be answered well within the quarter of a lease that a client gives it.
   const bool idle = clients_.empty() || !settled();
-  return read_began_ +
-         (idle ? idle_poll_interval : std::min({poll_interval_, Duration(settings_.lease) / 8, longest_poll_interval}));
+  return read_began_ + (idle ? idle_poll_interval : usual);
 }
 
 ReadRequest ServerMachine::begin_read(Instant now) {

@@ -49,8 +49,7 @@ void check_triggers(Subject& subject, const CatalogTable& table, std::span<const
   }
 }
 
-void check_period_ends(Subject& subject) {
-  const TableCapture capture = judge_capture(subject.dialect(), subject.found);
+void check_period_ends(Subject& subject, const TableCapture& capture) {
   const auto is_unlogged = [&](const std::string& column) {
     const CatalogColumn* found = subject.find(column);
     return found != nullptr && !found->computed_on_read && !has_name(subject.dialect(), capture.logged_columns, column);
@@ -64,8 +63,7 @@ void check_period_ends(Subject& subject) {
   }
 }
 
-void check_source_column(Subject& subject) {
-  const TableCapture capture = judge_capture(subject.dialect(), subject.found);
+void check_source_column(Subject& subject, const TableCapture& capture) {
   const std::string& source = subject.wanted.source_column;
   if (capture.source_column.empty() && has_name(subject.dialect(), capture.logged_columns, source)) {
     subject.report(Check::capture, Severity::warning,
@@ -172,8 +170,9 @@ void check_capture(Subject& subject, std::span<const CatalogTable> catalog) {
     check_view(subject, catalog);
   } else {
     check_triggers(subject, subject.found, subject.wanted.watched);
-    check_period_ends(subject);
-    check_source_column(subject);
+    const TableCapture capture = judge_capture(subject.dialect(), subject.found);
+    check_period_ends(subject, capture);
+    check_source_column(subject, capture);
   }
 }
 
